@@ -1,0 +1,199 @@
+"""Validation of single fields, shared by the input classes."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Iterator, Mapping, Sequence, Set
+from decimal import Decimal
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucfast.errors import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+Bools: TypeAlias = NDArray[np.bool_]
+#: One value for all periods, or one value a period. Stored as a float or a read-only array.
+Series: TypeAlias = float | Sequence[float] | Floats
+Flags: TypeAlias = bool | Sequence[bool] | Bools
+
+#: Larger magnitudes are refused: sums of them lose the precision that a proof of optimality needs.
+LARGEST = 1e15
+
+
+class Record:
+    """Base of the frozen input classes: equality by value, and arrays that stay read-only."""
+
+    def _values(self) -> Iterator[tuple[str, Any]]:
+        for field in dataclasses.fields(self):  # type: ignore[arg-type]
+            yield field.name, getattr(self, field.name)
+
+    def _by_period(self) -> dict[str, NDArray[Any]]:
+        """The fields that hold one value a period."""
+        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Record) or type(other) is not type(self):
+            return NotImplemented
+        return all(_same(value, getattr(other, name)) for name, value in self._values())
+
+    def __hash__(self) -> int:
+        return hash((type(self).__name__, getattr(self, "name", None)))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        for array in self._by_period().values():
+            array.flags.writeable = False
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        return type(a) is type(b) and np.array_equal(a, b)
+    return bool(a == b)
+
+
+class Fields:
+    """Checks the fields of one record and stores each in its normal form."""
+
+    def __init__(self, record: Record, place: str) -> None:
+        self._values = vars(record)
+        self._place = place
+
+    @classmethod
+    def named(cls, record: Record, kind: str) -> Fields:
+        name = vars(record)["name"]
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"{kind} name must be a non-empty string, not {name!r}")
+        vars(record)["name"] = name = str(name)
+        return cls(record, f"{kind} {name!r}")
+
+    def fail(self, field: str, cause: str) -> InputError:
+        return InputError(f"{self._place}: {field} {cause}")
+
+    def store(self, field: str, value: Any) -> None:
+        self._values[field] = value
+
+    def as_number(self, field: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+        if isinstance(value, np.ndarray) and value.ndim == 0:
+            value = value.item()
+        if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real | Decimal)):
+            raise self.fail(field, f"must be a number, not {_short(value)}")
+        try:
+            number = float(value)
+        except OverflowError:
+            number = math.inf
+        if not math.isfinite(number):
+            raise self.fail(field, f"must be a finite number, not {number}")
+        if abs(number) > LARGEST:
+            raise self.fail(field, f"is {number:g}; magnitudes above {LARGEST:g} are not supported")
+        if number < low:
+            raise self.fail(field, f"must be at least {low:g}, not {number:g}")
+        if number > high:
+            raise self.fail(field, f"must be at most {high:g}, not {number:g}")
+        return number
+
+    def number(self, field: str, low: float = -math.inf, high: float = math.inf) -> float:
+        self._values[field] = number = self.as_number(field, self._values[field], low, high)
+        return number
+
+    def optional(self, field: str, low: float = -math.inf) -> float | None:
+        return None if self._values[field] is None else self.number(field, low)
+
+    def limit(self, field: str) -> float | None:
+        """A limit that may be missing. Infinity is stored as None, since both mean no limit."""
+        if isinstance(self._values[field], float) and self._values[field] == math.inf:
+            self._values[field] = None
+        return self.optional(field, 0.0)
+
+    def series(self, field: str, low: float = -math.inf) -> float | Floats:
+        value = self._values[field]
+        if not is_sequence(value):
+            return self.number(field, low)
+        array = self._array(field, value, "numbers")
+        if array.dtype.kind not in "iuf":
+            array = np.array([self.as_number(f"{field} in period {t}", v) for t, v in enumerate(value, 1)])
+        array = array.astype(np.float64)
+        bad = ~((array >= low) & (np.abs(array) <= LARGEST))
+        if bad.any():
+            t = int(bad.argmax())
+            self.as_number(f"{field} in period {t + 1}", array[t], low)
+        return self._freeze(field, array)
+
+    def flag(self, field: str) -> bool:
+        self._values[field] = flag = self.as_flag(field, self._values[field])
+        return flag
+
+    def as_flag(self, field: str, value: Any) -> bool:
+        if isinstance(value, Real | np.bool_) and value in (0, 1):
+            return bool(value)
+        raise self.fail(field, f"must be true or false, not {_short(value)}")
+
+    def flags(self, field: str) -> bool | Bools:
+        value = self._values[field]
+        if not is_sequence(value):
+            return self.flag(field)
+        array = self._array(field, value, "true or false values")
+        if array.dtype.kind != "b":
+            array = np.array([self.as_flag(f"{field} in period {t}", v) for t, v in enumerate(value, 1)])
+        return self._freeze(field, array.astype(np.bool_))
+
+    def pairs(self, field: str, first: str, second: str) -> tuple[tuple[float, float], ...]:
+        """Points whose first coordinates rise strictly."""
+        value = self._values[field]
+        if not is_sequence(value) or not len(value) or not all(is_sequence(p) and len(p) == 2 for p in value):
+            raise self.fail(field, f"must be a list of ({first}, {second}) pairs, not {_short(value)}")
+        points = tuple(
+            (self.as_number(f"{field} point {k} {first}", x, 0.0), self.as_number(f"{field} point {k} {second}", y))
+            for k, (x, y) in enumerate(value, 1)
+        )
+        for k in range(1, len(points)):
+            if points[k][0] <= points[k - 1][0]:
+                raise self.fail(
+                    field, f"must rise in {first}, but point {k + 1} has {points[k][0]:g} after {points[k - 1][0]:g}"
+                )
+        self._values[field] = points
+        return points
+
+    def ordered(self, lower: str, upper: str) -> None:
+        """Require ``lower <= upper`` in every period; both are already in normal form."""
+        low, high = self._values[lower], self._values[upper]
+        if type(low) is float and type(high) is float:
+            if low > high:
+                raise self.fail(lower, f"{low:g} is above {upper} {high:g}")
+            return
+        if np.ndim(low) and np.ndim(high) and len(low) != len(high):
+            raise self.fail(lower, f"has {len(low)} values but {upper} has {len(high)}")
+        low, high = np.broadcast_arrays(low, high)
+        if (low > high).any():
+            t = int((low > high).argmax())
+            raise self.fail(lower, f"{low[t]:g} is above {upper} {high[t]:g} in period {t + 1}")
+
+    def _array(self, field: str, value: Any, what: str) -> NDArray[Any]:
+        try:
+            array = np.asarray(value)
+        except ValueError:
+            array = np.empty((0, 0))
+        if array.ndim != 1 or not array.size:
+            raise self.fail(field, f"must be a flat, non-empty list of {what}, one a period")
+        if np.ma.is_masked(value):
+            raise self.fail(field, f"is masked in period {int(value.mask.argmax()) + 1}")
+        return array
+
+    def _freeze(self, field: str, array: NDArray[Any]) -> NDArray[Any]:
+        array.flags.writeable = False
+        self._values[field] = array
+        return array
+
+
+def is_sequence(value: Any) -> bool:
+    if type(value) is float or isinstance(value, str | bytes | Mapping | Set):
+        return False
+    return hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0
+
+
+def _short(value: Any) -> str:
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,91 @@
+"""Resources that need no commitment: renewables and storage."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from ucfast.problem.fields import Fields, Record, Series
+
+
+@dataclass(frozen=True, eq=False)
+class Renewable(Record):
+    """A source that can be curtailed from ``p_max`` down to ``p_min``, at ``linear_cost`` per MWh produced.
+
+    Each value may be by period. It gives no reserve.
+    """
+
+    name: str
+    _: KW_ONLY
+    p_max: Series
+    p_min: Series = 0.0
+    linear_cost: Series = 0.0
+
+    def __post_init__(self) -> None:
+        fields = Fields.named(self, "renewable")
+        fields.series("p_min", 0.0)
+        fields.series("p_max", 0.0)
+        fields.ordered("p_min", "p_max")
+        fields.series("linear_cost")
+
+
+@dataclass(frozen=True, eq=False)
+class Storage(Record):
+    """Pumped storage or a battery. It gives no reserve, and may charge and discharge within one period.
+
+    Attributes:
+        charge_max, discharge_max: MW taken from and given to the grid; one value, or one a period.
+        energy_max, energy_min: Limits in MWh on the level at the end of each period; each may be by period.
+        charge_efficiency, discharge_efficiency: In (0, 1].
+        standing_loss: Share of the level lost in an hour.
+        charge_cost, discharge_cost: Per MWh at the grid; each may be by period.
+        initial_energy: Level before period 1.
+        final_energy: Least level after the last period.
+        final_energy_max: Greatest level after the last period.
+        cyclic: The level before period 1 is free and equals the level after the last period.
+    """
+
+    name: str
+    _: KW_ONLY
+    charge_max: Series
+    discharge_max: Series
+    energy_max: Series
+    energy_min: Series = 0.0
+    charge_efficiency: float = 1.0
+    discharge_efficiency: float = 1.0
+    standing_loss: float = 0.0
+    charge_cost: Series = 0.0
+    discharge_cost: Series = 0.0
+    initial_energy: float = 0.0
+    final_energy: float | None = None
+    final_energy_max: float | None = None
+    cyclic: bool = False
+
+    def __post_init__(self) -> None:
+        fields = Fields.named(self, "storage")
+        for field in ("charge_max", "discharge_max", "energy_max", "energy_min"):
+            fields.series(field, 0.0)
+        fields.ordered("energy_min", "energy_max")
+        for field in ("charge_efficiency", "discharge_efficiency"):
+            if fields.number(field, 0.0, 1.0) == 0:
+                raise fields.fail(field, "must be above 0")
+        fields.number("standing_loss", 0.0, 1.0)
+        fields.series("charge_cost")
+        fields.series("discharge_cost")
+        self._check_ends(fields)
+
+    def _check_ends(self, fields: Fields) -> None:
+        initial = fields.number("initial_energy", 0.0)
+        if fields.flag("cyclic") and initial:
+            raise fields.fail("initial_energy", "cannot be given with cyclic, which leaves the first level free")
+        if isinstance(self.energy_max, float):
+            fields.ordered("initial_energy", "energy_max")
+        least, most = fields.optional("final_energy", 0.0), fields.limit("final_energy_max")
+        floor, ceiling = float(np.ravel(self.energy_min)[-1]), float(np.ravel(self.energy_max)[-1])
+        if least is not None and least > ceiling:
+            raise fields.fail("final_energy", f"{least:g} is above energy_max {ceiling:g}")
+        if most is not None and most < floor:
+            raise fields.fail("final_energy_max", f"{most:g} is below energy_min {floor:g}")
+        if least is not None and most is not None:
+            fields.ordered("final_energy", "final_energy_max")

@@ -1,0 +1,179 @@
+"""A thermal unit."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from ucfast.problem.fields import Fields, Flags, Record, Series, is_sequence
+
+#: A cost curve may rise above its lower convex hull by this share of its largest cost.
+CONVEXITY_TOLERANCE = 1e-4
+#: A cost curve may fall short of p_min or p_max by this share of p_max; its end segment is then extended.
+_END_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Cooling(Record):
+    """Start cost of a boiler that cools: ``fixed + cold * (1 - exp(-hours_off / time_constant))``."""
+
+    cold: float
+    time_constant: float
+    fixed: float = 0.0
+
+    def __post_init__(self) -> None:
+        fields = Fields(self, "Cooling")
+        fields.number("cold", 0.0)
+        fields.number("fixed")
+        if fields.number("time_constant") <= 0:
+            raise fields.fail("time_constant", f"must be above 0 hours, not {self.time_constant:g}")
+
+
+@dataclass(frozen=True, eq=False)
+class Unit(Record):
+    """A thermal unit, in MW, hours and money. docs/model.md states every rule as an equation.
+
+    Attributes:
+        p_min, p_max: Output limits while on; one value, or one a period.
+        no_load_cost, linear_cost, quadratic_cost: Fuel per hour on is
+            ``no_load_cost + linear_cost * p + quadratic_cost * p**2`` (the paper's a, b, c); each may be by period.
+        cost_curve: Instead of those three, convex ``(MW, cost per hour)`` points that span the output limits.
+        fuel_price: Multiplies the fuel cost of either form; one value, or one a period.
+        start_cost: A constant, ``(hours off, cost)`` steps, or a :class:`Cooling`. The last step reached applies,
+            and the first step also covers shorter stops.
+        stop_cost: Paid at each stop.
+        banking_cost: Paid for each hour off (the paper's h).
+        min_up, min_down: Least hours of a run and of a stop.
+        ramp_up, ramp_down: MW per hour between two periods on. None is no limit.
+        start_limit, stop_limit: Cap on output plus reserve in the first and the last period of a run.
+        must_run: True, or one flag a period.
+        outage: True, or one flag a period. An outage overrides must_run, min_up and stop_limit.
+        commitment: Decisions taken already: one of True, False or None (free) a period. Overrides no other rule.
+        provides_reserve: Whether the unit's headroom counts as reserve.
+        initial_hours: Hours on (positive) or off (negative) before period 1. None leaves the state free.
+        initial_power: Output just before period 1. None puts no ramp or stop limit on period 1.
+    """
+
+    name: str
+    p_min: Series
+    p_max: Series
+    no_load_cost: Series = 0.0
+    linear_cost: Series = 0.0
+    quadratic_cost: Series = 0.0
+    _: KW_ONLY
+    cost_curve: Sequence[tuple[float, float]] | None = None
+    fuel_price: Series = 1.0
+    start_cost: float | Sequence[tuple[float, float]] | Cooling = 0.0
+    stop_cost: float = 0.0
+    banking_cost: float = 0.0
+    min_up: float = 0.0
+    min_down: float = 0.0
+    ramp_up: float | None = None
+    ramp_down: float | None = None
+    start_limit: float | None = None
+    stop_limit: float | None = None
+    must_run: Flags = False
+    outage: Flags = False
+    commitment: Sequence[bool | None] | None = None
+    provides_reserve: bool = True
+    initial_hours: float | None = None
+    initial_power: float | None = None
+
+    def __post_init__(self) -> None:
+        fields = Fields.named(self, "unit")
+        fields.series("p_min", 0.0)
+        fields.series("p_max", 0.0)
+        fields.ordered("p_min", "p_max")
+        self._check_costs(fields)
+        self._check_limits(fields)
+        self._check_states(fields)
+
+    def _check_costs(self, fields: Fields) -> None:
+        fields.series("no_load_cost")
+        fields.series("linear_cost")
+        fields.series("quadratic_cost", 0.0)
+        fields.series("fuel_price", 0.0)
+        fields.number("stop_cost")
+        fields.number("banking_cost")
+        if is_sequence(self.start_cost):
+            fields.pairs("start_cost", "hours off", "cost")
+        elif not isinstance(self.start_cost, Cooling):
+            fields.number("start_cost")
+        if self.cost_curve is not None:
+            self._check_curve(fields)
+
+    def _check_curve(self, fields: Fields) -> None:
+        points = fields.pairs("cost_curve", "MW", "cost")
+        for term in ("no_load_cost", "linear_cost", "quadratic_cost"):
+            if np.any(getattr(self, term)):
+                raise fields.fail("cost_curve", f"and {term} are both given; the curve is the whole fuel cost")
+        low, high = float(np.min(self.p_min)), float(np.max(self.p_max))
+        slack = _END_TOLERANCE * max(high, 1.0)
+        if points[0][0] > low + slack or points[-1][0] < high - slack:
+            raise fields.fail(
+                "cost_curve",
+                f"covers {points[0][0]:.10g} to {points[-1][0]:.10g} MW, "
+                f"but the unit runs from {low:.10g} to {high:.10g} MW",
+            )
+        hull = convex_hull(points)
+        if len(hull) < len(points):
+            mw, cost = np.array(points).T
+            excess = cost - np.interp(mw, *np.array(hull).T)
+            if excess.max() > CONVEXITY_TOLERANCE * np.abs(cost).max():
+                k = int(excess.argmax())
+                raise fields.fail(
+                    "cost_curve", f"is not convex: the point at {mw[k]:g} MW lies {excess[k]:.6g} above its convex hull"
+                )
+
+    def _check_limits(self, fields: Fields) -> None:
+        fields.number("min_up", 0.0)
+        fields.number("min_down", 0.0)
+        fields.limit("ramp_up")
+        fields.limit("ramp_down")
+        for verb in ("start", "stop"):
+            limit = fields.limit(f"{verb}_limit")
+            if limit is not None and limit < (lowest := float(np.min(self.p_min))):
+                error = fields.fail(
+                    f"{verb}_limit", f"{limit:.10g} is below p_min {lowest:.10g}, so the unit can never {verb}"
+                )
+                # Limits by period may be a window of a longer horizon in which the unit can start or stop.
+                if not np.ndim(self.p_min):
+                    raise error
+                warnings.warn(str(error), stacklevel=4)
+
+    def _check_states(self, fields: Fields) -> None:
+        fields.flags("must_run")
+        fields.flags("outage")
+        fields.flag("provides_reserve")
+        if self.commitment is not None:
+            if not is_sequence(self.commitment):
+                raise fields.fail("commitment", "must be a list of True, False or None, one a period")
+            decisions = (
+                None if on is None else fields.as_flag(f"commitment in period {t}", on)
+                for t, on in enumerate(self.commitment, 1)
+            )
+            fields.store("commitment", tuple(decisions))
+        hours = fields.optional("initial_hours")
+        power = fields.optional("initial_power", 0.0)
+        if hours == 0:
+            raise fields.fail("initial_hours", "is 0; give hours on as positive, hours off as negative, or nothing")
+        if hours is None and power is not None:
+            raise fields.fail("initial_power", "needs initial_hours, which tells whether the unit is on")
+        if hours is not None and hours < 0 and power:
+            raise fields.fail("initial_power", f"is {power:g}, but initial_hours {hours:g} says the unit is off")
+
+
+def convex_hull(points: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
+    """The corners of the lower convex hull of points that rise in x."""
+    hull: list[tuple[float, float]] = []
+    for x, y in points:
+        while len(hull) > 1:
+            (x0, y0), (x1, y1) = hull[-2:]
+            if (y1 - y0) * (x - x1) < (y - y1) * (x1 - x0):
+                break
+            hull.pop()
+        hull.append((x, y))
+    return hull

@@ -1,0 +1,105 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from ucfast.problem.fields import Bools, Floats
+
+if TYPE_CHECKING:
+    from ucfast.solver.labeling import Labels
+
+Status: TypeAlias = Literal["optimal", "within_gap", "feasible", "infeasible", "no_solution"]
+
+#: The relative gap at or below which a schedule is called optimal.
+OPTIMAL_GAP = 1e-6
+
+
+def relative_gap(cost: float | None, bound: float | None) -> float | None:
+    """``(cost - bound) / |cost|``, or None where that is unknown or infinite."""
+    if cost is None or bound is None:
+        return None
+    if bound >= cost:
+        return 0.0
+    return (cost - bound) / abs(cost) if cost else None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """A schedule, its cost and what is proven about it. Whatever is unknown is None.
+
+    Attributes:
+        status: ``optimal`` (proven to 1e-6), ``within_gap``, ``feasible`` (stopped first), ``infeasible`` (proven)
+            or ``no_solution`` (stopped first).
+        method: The method that ran.
+        cost: Cost of the schedule.
+        bound: A lower bound on the cost of every schedule of the problem.
+        seconds: Time spent solving.
+        reason: Why there is no schedule, or why the solve ended short of the gap; otherwise empty.
+        costs: ``cost`` split into ``fuel``, ``start``, ``stop``, ``banking``, ``renewables``, ``storage`` and
+            ``penalties``.
+        names, renewable_names, storage_names: The rows of the arrays, in the problem's order.
+        on, power: State and MW of the thermal units, (units, periods).
+        price, reserve_price: Marginal prices per MWh with the commitment fixed, (periods,).
+        bound_price, bound_reserve_price: The prices behind the priced lower bound, (periods,). They approach the
+            convex-hull prices as far as the gap asked for needed; :func:`ucfast.settle` converges them.
+        renewable_power: MW, (renewables, periods).
+        charge, discharge, energy: MW at the grid and MWh at the end of the period, (storage, periods).
+        unserved, surplus, reserve_shortfall: MW, (periods,).
+        demand, hours, timestamps: Copied from the problem, so that a result can be shown on its own.
+        labels: The (δ, γ) labels, from ``method="labeling"`` only. They are not saved to files.
+    """
+
+    status: Status
+    method: str
+    cost: float | None = None
+    bound: float | None = None
+    seconds: float | None = None
+    reason: str = ""
+    costs: dict[str, float] | None = None
+    names: tuple[str, ...] = ()
+    on: Bools | None = None
+    power: Floats | None = None
+    price: Floats | None = None
+    reserve_price: Floats | None = None
+    bound_price: Floats | None = None
+    bound_reserve_price: Floats | None = None
+    renewable_names: tuple[str, ...] = ()
+    renewable_power: Floats | None = None
+    storage_names: tuple[str, ...] = ()
+    charge: Floats | None = None
+    discharge: Floats | None = None
+    energy: Floats | None = None
+    unserved: Floats | None = None
+    surplus: Floats | None = None
+    reserve_shortfall: Floats | None = None
+    demand: Floats | None = None
+    hours: Floats | None = None
+    timestamps: tuple[str, ...] | None = None
+    labels: Labels | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """``(cost - bound) / |cost|``."""
+        return relative_gap(self.cost, self.bound)
+
+    def __repr__(self) -> str:
+        figures = (("cost", self.cost, ",.2f"), ("bound", self.bound, ",.2f"), ("gap", self.gap, ".4%"))
+        parts = [f"{name} {value:{style}}" for name, value, style in figures if value is not None]
+        return f"<Result {', '.join([self.status, *parts])}{': ' if self.reason else ''}{self.reason}>"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a running solve, as passed to its ``progress`` callback."""
+
+    seconds: float
+    stage: str
+    cost: float | None
+    bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        """``(cost - bound) / |cost|``."""
+        return relative_gap(self.cost, self.bound)
