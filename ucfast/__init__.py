@@ -1,8 +1,20 @@
 """Fast unit commitment with proven bounds."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from ucfast.errors import InputError, Interrupted, MethodError
 from ucfast.problem import Cooling, Problem, Renewable, Storage, Unit
 from ucfast.result import Progress, Result
+
+if TYPE_CHECKING:
+    from ucfast.checker import check
+    from ucfast.files import example, read, read_result, write
+    from ucfast.files.pypsa import from_pypsa, solve_pypsa, to_pypsa
+    from ucfast.files.tables import from_dataframes
+    from ucfast.planning import solve_many, solve_rolling
+    from ucfast.solver.entry import solve
+    from ucfast.solver.settlement import settle
 
 __version__ = "0.1.0"
 
@@ -17,4 +29,40 @@ __all__ = [
     "Result",
     "Storage",
     "Unit",
+    "check",
+    "example",
+    "from_dataframes",
+    "from_pypsa",
+    "read",
+    "read_result",
+    "settle",
+    "solve",
+    "solve_many",
+    "solve_pypsa",
+    "solve_rolling",
+    "to_pypsa",
+    "write",
 ]
+
+# Functions are imported on first use, so that `import ucfast` loads little more than NumPy.
+_HOMES = {
+    "checker": ("check",),
+    "files": ("example", "read", "read_result", "write"),
+    "files.pypsa": ("from_pypsa", "solve_pypsa", "to_pypsa"),
+    "files.tables": ("from_dataframes",),
+    "planning": ("solve_many", "solve_rolling"),
+    "solver.entry": ("solve",),
+    "solver.settlement": ("settle",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            globals()[name] = value = getattr(import_module(f"ucfast.{module}"), name)
+            return value
+    raise AttributeError(f"module 'ucfast' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
