@@ -1,0 +1,25 @@
+"""Translations that the readers of several outside formats share."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ucfast.problem.fields import Floats
+
+#: Stands for "has just started" or "has just stopped". It is far below the 1e-6 hours to which durations are compared.
+JUST_NOW = 1e-9
+#: Two figures that should be equal may differ by this share, from the arithmetic of whatever wrote the file.
+ROUNDING = 1e-9
+
+
+def run_end_limit(limit: float | None, p_min: float | Floats, ramp: float | None = None) -> float | None:
+    """The cap on the first or last period of a run, in a model that ramps the output above ``p_min`` from and to zero.
+
+    ``ramp`` is in MW a period. A limit that only rounding has put below ``p_min`` is taken to be ``p_min``.
+    """
+    lowest = p_min if isinstance(p_min, float) else float(np.min(p_min))
+    if limit is not None and lowest * (1 - ROUNDING) <= limit < lowest:
+        limit = lowest
+    if ramp is None:
+        return limit
+    return lowest + ramp if limit is None else min(limit, lowest + ramp)

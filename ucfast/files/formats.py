@@ -1,0 +1,100 @@
+"""Choosing the reader or writer for a file."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ucfast.errors import InputError
+from ucfast.files.entry import Entry, located
+from ucfast.files.jsonfile import load_json, save_json
+from ucfast.files.pglib import problem_from_pglib
+from ucfast.files.problem_json import problem_from_dict, problem_to_dict
+from ucfast.files.result_json import result_from_dict, result_to_dict
+from ucfast.files.unmodelled import Ignore, Unmodelled
+from ucfast.problem import Problem
+from ucfast.result import Result
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_TABLES_READ = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+_TABLES_WRITTEN = (".csv", ".tsv", ".xlsx")
+
+
+def read(path: PathLike, *, demand: PathLike | None = None, ignore: Ignore = ()) -> Problem:
+    """Read a problem.
+
+    Args:
+        path: JSON of ucfast, pglib-uc or UnitCommitment.jl, gzipped or not and told apart by content; a unit table
+            (CSV, TSV, xlsx), a folder of tables, or RTS-GMLC's gen.csv; a PyPSA .nc file or CSV folder.
+        demand: The demand table that goes with a unit table or with gen.csv.
+        ignore: Names of things that the file holds and ucfast does not model, to be left out with a logged warning;
+            True for all of them. Otherwise they are refused, and the message gives their names.
+    """
+    path = _as_path(path)
+    if os.path.isdir(path) or path.suffix.lower() in _TABLES_READ:
+        from ucfast.files.tables import read_tables
+
+        return read_tables(path, demand=demand, ignore=ignore)
+    unmodelled = Unmodelled(ignore, path)
+    document = load_json(path)
+    with located(path):
+        problem = _problem_from_json(document, Path(path.name.removesuffix(".gz")).stem, unmodelled)
+    _refuse_demand(path, demand)
+    unmodelled.settle()
+    return problem
+
+
+def write(problem: Problem, path: PathLike) -> None:
+    """Write a problem atomically: exactly as ucfast JSON (.json, .json.gz), or as tables (.csv, .tsv, .xlsx)."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"write takes a Problem and then a path, not {type(problem).__name__}")
+    path = _as_path(path)
+    if path.suffix.lower() in _TABLES_WRITTEN:
+        from ucfast.files.tables import write_tables
+
+        write_tables(problem, path)
+    elif path.name.lower().endswith((".json", ".json.gz")):
+        save_json(problem_to_dict(problem), path)
+    else:
+        raise InputError(f"{path}: the name must end in .json, .json.gz, {', '.join(_TABLES_WRITTEN)}")
+
+
+def read_result(path: PathLike) -> Result:
+    """Read a result.json, gzipped or not."""
+    document = load_json(_as_path(path))
+    with located(path):
+        return result_from_dict(document)
+
+
+def write_result(result: Result, path: PathLike) -> None:
+    """Write a result atomically as strict JSON, gzipped if the name ends in .gz."""
+    if not isinstance(result, Result):
+        raise InputError(f"write_result takes a Result and then a path, not {type(result).__name__}")
+    save_json(result_to_dict(result), _as_path(path))
+
+
+def _problem_from_json(document: Any, name: str, unmodelled: Unmodelled) -> Problem:
+    top = Entry(document)
+    if "thermal_generators" in top:
+        return problem_from_pglib(document, name, unmodelled)
+    if "status" in top:
+        raise InputError("holds a result, not a problem")
+    if "format_version" in top or "units" in top:
+        return problem_from_dict(document)
+    raise InputError(
+        "is in no known format: it has none of the keys 'format_version' (ucfast), 'thermal_generators' (pglib-uc) "
+        "and 'Parameters' (UnitCommitment.jl)"
+    )
+
+
+def _refuse_demand(path: Path, demand: PathLike | None) -> None:
+    if demand is not None:
+        raise InputError(f"{path}: holds its own demand; a demand file goes only with a table of units")
+
+
+def _as_path(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in str(path):
+        raise InputError(f"expected the path of a file, not {path!r:.60}")
+    return Path(path)

@@ -1,0 +1,143 @@
+"""result.json."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucfast.errors import InputError
+from ucfast.files.entry import Entry, show
+from ucfast.problem.fields import Floats
+from ucfast.result import Result, Status
+
+FORMAT = "ucfast-result"
+FORMAT_VERSION = 1
+
+_SERIES = (
+    "demand",
+    "hours",
+    "price",
+    "reserve_price",
+    "bound_price",
+    "bound_reserve_price",
+    "unserved",
+    "surplus",
+    "reserve_shortfall",
+)
+#: For each table of the file: the word for a row, the Result field of the names, and the Result field of each key.
+_TABLES = {
+    "units": ("unit", "names", {"on": "on", "power": "power"}),
+    "renewables": ("renewable", "renewable_names", {"power": "renewable_power"}),
+    "storage": ("storage", "storage_names", {"charge": "charge", "discharge": "discharge", "energy": "energy"}),
+}
+
+
+def result_to_dict(result: Result) -> dict[str, Any]:
+    """The result as plain JSON values. Whatever is unknown or not finite is None; ``labels`` is left out."""
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "status": result.status,
+        "method": result.method,
+        **{key: _finite(getattr(result, key)) for key in ("cost", "bound", "gap", "seconds")},
+        "reason": result.reason,
+        "costs": None if result.costs is None else {part: _finite(cost) for part, cost in result.costs.items()},
+        "timestamps": None if result.timestamps is None else list(result.timestamps),
+        **{key: _plain(getattr(result, key)) for key in _SERIES},
+    }
+    for table, (_, names_field, columns) in _TABLES.items():
+        names = getattr(result, names_field)
+        document[table] = rows = {name: dict.fromkeys(columns) for name in names}
+        for key, field in columns.items():
+            if (array := getattr(result, field)) is not None:
+                if len(array) != len(rows):
+                    raise InputError(f"result: {field} has {len(array)} rows for {len(rows)} distinct {names_field}")
+                for row, values in zip(rows.values(), _plain(array), strict=True):
+                    row[key] = values
+    # Tables without rows have nowhere else to tell an array of no rows from an unknown one.
+    for table, (_, _, columns) in _TABLES.items():
+        if not document[table] and all(getattr(result, field) is None for field in columns.values()):
+            document[table] = {} if table == "units" else None
+    return document
+
+
+def result_from_dict(document: Any) -> Result:
+    """The inverse of :func:`result_to_dict`. ``gap`` follows from cost and bound; keys of other tools are skipped."""
+    top = Entry(document)
+    top.check_version(FORMAT_VERSION, default=1)
+    if top.get("format", FORMAT) != FORMAT or "status" not in top:
+        raise InputError("is not a result: it has no status")
+    if (status := top.text("status")) not in get_args(Status):
+        raise top.fail("status", f"must be one of {', '.join(get_args(Status))}, not {show(status)}")
+    reader = _Arrays()
+    fields: dict[str, Any] = {key: top.number(key, None) for key in ("cost", "bound", "seconds")}
+    fields |= {key: reader.row(top, key) for key in _SERIES}
+    if "costs" in top:
+        costs = top.child("costs")
+        fields["costs"] = {part: costs.number(part, math.nan) for part in costs.unread()}
+    if (stamps := top.items("timestamps", None)) is not None:
+        if not all(isinstance(stamp, str) for stamp in stamps):
+            raise top.fail("timestamps", "must be a list of strings")
+        fields["timestamps"] = tuple(stamps)
+    for table, (kind, names_field, columns) in _TABLES.items():
+        rows = top.members(table, kind, {})
+        fields[names_field] = tuple(rows)
+        if rows or (table in top and table != "units"):
+            fields |= {field: reader.table(list(rows.values()), key) for key, field in columns.items()}
+    top.check_length("timestamps", stamps or [], reader.periods if stamps else None)
+    return Result(status=status, method=top.text("method", ""), reason=top.text("reason", ""), **fields)
+
+
+class _Arrays:
+    """Reads lists that must all be as long as the first."""
+
+    periods: int | None = None
+
+    def row(self, entry: Entry, key: str) -> NDArray[Any] | None:
+        values = entry.items(key, None)
+        if values is None:
+            return None
+        entry.check_length(key, values, self.periods)
+        self.periods = len(values)
+        return _states(entry, values) if key == "on" else _numbers(entry, key, values)
+
+    def table(self, entries: list[Entry], key: str) -> NDArray[Any] | None:
+        if not entries:
+            return np.empty((0, self.periods or 0))
+        if not any(key in entry for entry in entries):
+            return None
+        for entry in entries:
+            entry.get(key)
+        return np.array([self.row(entry, key) for entry in entries])
+
+
+def _states(entry: Entry, values: list[Any]) -> NDArray[np.bool_]:
+    if values.count(0) + values.count(1) < len(values):
+        t, value = next((t, value) for t, value in enumerate(values, 1) if value not in (0, 1))
+        raise entry.fail(f"on item {t}", f"must be 1 or 0 (or true or false), not {show(value)}")
+    return np.array(values, dtype=np.bool_)
+
+
+def _numbers(entry: Entry, key: str, values: list[Any]) -> Floats:
+    if None not in values:
+        return entry.as_array(key, values)
+    array = entry.as_array(key, [0.0 if value is None else value for value in values])
+    array[[value is None for value in values]] = np.nan
+    return array
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _plain(values: Any) -> Any:
+    if values is None:
+        return None
+    array = np.asarray(values)
+    if array.dtype.kind == "b":
+        return array.astype(np.int8).tolist()
+    finite = np.isfinite(array)
+    return (array if finite.all() else np.where(finite, array.astype(object), np.array(None))).tolist()

@@ -1,0 +1,59 @@
+"""What an input holds and ucfast does not model: refused by name, unless the user opts to ignore it."""
+
+from __future__ import annotations
+
+import logging
+import shlex
+from collections.abc import Collection
+from typing import TypeAlias
+
+from ucfast.errors import InputError
+
+#: Names of unmodelled things to leave out, in any letter case, or True for all of them.
+Ignore: TypeAlias = Collection[str] | bool
+
+_log = logging.getLogger(__name__)
+_PLACES_SHOWN = 3
+
+
+class Unmodelled:
+    """Collects findings with :meth:`add`, so that :meth:`settle` can name all of them at once.
+
+    ``source``, such as a file name, begins each message.
+    """
+
+    def __init__(self, ignore: Ignore = (), source: object = "") -> None:
+        names = () if isinstance(ignore, bool) else (ignore,) if isinstance(ignore, str) else ignore
+        if not isinstance(names, Collection) or not all(isinstance(name, str) for name in names):
+            raise InputError(f"ignore must be a list of names, or True for all, not {ignore!r}")
+        self._all = ignore is True
+        self._ignored = {name.strip().casefold() for name in names}
+        self._prefix = f"{source}: " if source else ""
+        self._found: dict[str, dict[str, None]] = {}
+
+    def add(self, name: str, where: str = "") -> None:
+        """Note that the input holds ``name``, which is also the word that ignores it. ``where`` helps to find it."""
+        places = self._found.setdefault(name, {})
+        if where:
+            places[where] = None
+
+    def settle(self) -> None:
+        """Raise an InputError if anything found is not ignored; otherwise log a warning for each name."""
+        refused = [name for name in self._found if not self._all and name.strip().casefold() not in self._ignored]
+        if refused:
+            options = " ".join(f"--ignore {shlex.quote(name)}" for name in refused)
+            raise InputError(
+                f"{self._prefix}ucfast does not model {'; '.join(map(self._describe, refused))}. "
+                f"To solve without {'it' if len(refused) == 1 else 'them'}, pass ignore={refused!r}, "
+                f"or on the command line {options}"
+            )
+        for name in self._found:
+            _log.warning("%signoring %s", self._prefix, self._describe(name))
+        self._found.clear()
+
+    def _describe(self, name: str) -> str:
+        places = list(self._found[name])
+        if not places:
+            return repr(name)
+        more = f" and {len(places) - _PLACES_SHOWN} more" if len(places) > _PLACES_SHOWN else ""
+        return f"{name!r} ({', '.join(places[:_PLACES_SHOWN])}{more})"
