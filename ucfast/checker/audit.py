@@ -1,0 +1,44 @@
+"""The order of a check."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ucfast.checker.claims import check_claims
+from ucfast.checker.report import Findings, Report
+from ucfast.checker.schedule import read_schedule
+from ucfast.checker.storage import check_storage
+from ucfast.checker.system import check_system
+from ucfast.checker.units import Fleet
+from ucfast.errors import InputError
+from ucfast.problem import Problem
+from ucfast.result import Result
+
+
+def check(problem: Problem, result: Result) -> Report:
+    """Recompute the cost of a result's schedule, and list every rule of docs/model.md that it breaks.
+
+    Rows are matched to the problem by name, or by position if the result has no names. ``on`` and ``power`` are enough
+    unless the problem has storage: missing renewable output and priced slacks are taken to be the cheapest that fit.
+    A result without a schedule does not pass. A bound is checked against this schedule's cost, not proven again.
+    """
+    if not isinstance(problem, Problem) or not isinstance(result, Result):
+        raise InputError(
+            f"check takes a Problem and a Result, not {type(problem).__name__} and {type(result).__name__}"
+        )
+    findings = Findings()
+    schedule = read_schedule(problem, result, findings)
+    if schedule is None:
+        return findings.report(None)
+
+    hours = np.asarray(problem.hours)
+    fleet = Fleet(problem.units, hours, schedule.on, schedule.power)
+    fleet.check_states(findings)
+    headroom = fleet.check_output(findings)
+    costs = fleet.costs() | check_system(problem, schedule, headroom, findings)
+    if schedule.charge is not None and schedule.discharge is not None and schedule.energy is not None:
+        costs["storage"] = check_storage(
+            problem.storage, hours, schedule.charge, schedule.discharge, schedule.energy, findings
+        )
+    check_claims(result, costs, findings)
+    return findings.report(sum(costs.values()))

@@ -1,0 +1,119 @@
+"""What a check finds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+#: A limit may be passed by this many MW, plus this share of its size.
+MW_TOLERANCE = 1e-6
+SHARE_TOLERANCE = 1e-9
+HOURS_TOLERANCE = 1e-6
+
+_LINES_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule.
+
+    Attributes:
+        kind: The field whose limit is broken, such as ``p_max``, ``min_up``, ``demand`` or ``cost``; or ``off``
+            (output while off), ``schedule`` (missing), ``names``, ``shape`` or ``number`` (NaN and the like).
+        unit: The name of the unit, renewable or storage, or None for a rule of the whole system.
+        period: Counted from 1, or None for a rule of the whole horizon.
+        amount: By how much, in the rule's own MW, MWh, hours or money; None where a rule has no measure.
+        message: All of that in words.
+    """
+
+    kind: str
+    unit: str | None
+    period: int | None
+    amount: float | None
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """The outcome of :func:`ucfast.check`. It is true if there is no violation.
+
+    Attributes:
+        cost: The schedule's cost, recomputed; None if the result holds no usable schedule.
+        violations: Every broken rule: those of the whole horizon first, then by period.
+    """
+
+    cost: float | None
+    violations: tuple[Violation, ...]
+
+    @property
+    def ok(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __str__(self) -> str:
+        count = len(self.violations)
+        head = f"{count or 'no'} violation{'' if count == 1 else 's'}"
+        lines = [head if self.cost is None else f"{head}; recomputed cost {self.cost:,.2f}"]
+        lines += [f"  {violation}" for violation in self.violations[:_LINES_SHOWN]]
+        if count > _LINES_SHOWN:
+            lines.append(f"  and {count - _LINES_SHOWN:,} more")
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return f"<Report: {self}>"
+
+
+class Findings:
+    """Gathers violations. Tables are (rows, periods), and ``names`` names the rows; without it there is one row."""
+
+    def __init__(self) -> None:
+        self.violations: list[Violation] = []
+
+    def add(
+        self, kind: str, text: str, unit: str | None = None, index: int | None = None, amount: float | None = None
+    ) -> None:
+        period = None if index is None else int(index) + 1
+        place = ", ".join(part for part in (unit and repr(unit), period and f"period {period}") if part)
+        amount = None if amount is None else float(amount)
+        self.violations.append(Violation(kind, unit, period, amount, f"{place}: {text}" if place else text))
+
+    def where(self, kind: str, text: str, broken: Array, names: Sequence[str] | None = None) -> None:
+        """Add a violation for each true cell."""
+        if np.count_nonzero(broken):
+            for row, t in np.argwhere(np.atleast_2d(broken)):
+                self.add(kind, text, names[row] if names else None, t)
+
+    def at_most(
+        self, kind: str, text: str, value: Any, limit: Any, names: Sequence[str] | None = None, sign: int = 1
+    ) -> None:
+        """Add a violation wherever ``value`` is above ``limit``; ``text`` is formatted with those two."""
+        excess = value - limit if sign > 0 else limit - value
+        suspect = excess > MW_TOLERANCE
+        if not np.count_nonzero(suspect):
+            return
+        value, limit, excess = np.broadcast_arrays(*np.atleast_2d(value, limit, excess))
+        for row, t in np.argwhere(excess > MW_TOLERANCE + SHARE_TOLERANCE * np.abs(limit)):
+            words = text.format(figure(value[row, t]), figure(limit[row, t]))
+            self.add(kind, words, names[row] if names else None, t, excess[row, t])
+
+    def at_least(self, kind: str, text: str, value: Any, limit: Any, names: Sequence[str] | None = None) -> None:
+        self.at_most(kind, text, value, limit, names, sign=-1)
+
+    def report(self, cost: float | None) -> Report:
+        return Report(cost, tuple(sorted(self.violations, key=lambda violation: violation.period or 0)))
+
+
+def figure(value: float) -> str:
+    """Enough digits to show the smallest violation, and no noise."""
+    return f"{round(float(value), 7) + 0.0:,.13g}"

@@ -1,0 +1,109 @@
+"""A result's arrays, checked for form and put in the problem's order."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ucfast.checker.report import Array, Findings
+from ucfast.problem import Problem
+from ucfast.result import Result
+
+#: Anything larger is no power, and its square would overflow sums.
+_LARGEST = 1e100
+_SERIES = ("unserved", "surplus", "reserve_shortfall")
+
+
+@dataclass
+class Schedule:
+    """The decisions of a result. What it leaves out is None."""
+
+    on: Array
+    power: Array
+    renewable_power: Array | None = None
+    charge: Array | None = None
+    discharge: Array | None = None
+    energy: Array | None = None
+    unserved: Array | None = None
+    surplus: Array | None = None
+    reserve_shortfall: Array | None = None
+
+
+def read_schedule(problem: Problem, result: Result, findings: Findings) -> Schedule | None:
+    """The schedule, or None after adding the violations that make it unusable."""
+    if result.on is None or result.power is None:
+        reason = f" ({result.reason})" if result.reason else ""
+        findings.add("schedule", f"the result holds no schedule; its status is {result.status}{reason}")
+        return None
+    periods = problem.periods
+    arrays: dict[str, Any] = {}
+    for members, given, word, fields in (
+        (problem.units, result.names, "unit", ("on", "power")),
+        (problem.renewables, result.renewable_names, "renewable", ("renewable_power",)),
+        (problem.storage, result.storage_names, "storage", ("charge", "discharge", "energy")),
+    ):
+        names, given = tuple([member.name for member in members]), tuple(given)
+        if given and given != names and not _same_names(names, given, word, findings):
+            continue
+        for field in fields:
+            values = getattr(result, field)
+            if values is None:
+                if names and word == "storage":
+                    findings.add("schedule", f"the problem has storage, but the result has no {field}")
+            elif names or np.size(values):
+                array = _array(values, field, (len(names), periods), given or names, findings)
+                if array is not None and given and given != names:
+                    row = {name: k for k, name in enumerate(given)}
+                    array = array[[row[name] for name in names]]
+                arrays[field] = array
+    for field in _SERIES:
+        if (values := getattr(result, field)) is not None:
+            arrays[field] = _array(values, field, (periods,), None, findings)
+    if findings.violations:
+        return None
+    for field in ("price", "reserve_price"):
+        if (values := getattr(result, field)) is not None:
+            _array(values, field, (periods,), None, findings)
+    return Schedule(**arrays)
+
+
+def _same_names(names: Sequence[str], given: Sequence[str], word: str, findings: Findings) -> bool:
+    before = len(findings.violations)
+    counts, known = Counter(given), set(names)
+    for name in names:
+        if counts[name] != 1:
+            cause = f"appears {counts[name]} times in" if counts[name] else "is missing from"
+            findings.add("names", f"this {word} {cause} the result", name)
+    for name in counts:
+        if name not in known:
+            findings.add("names", f"the problem has no such {word}", name)
+    return len(findings.violations) == before
+
+
+def _array(
+    values: Any, field: str, shape: tuple[int, ...], names: Sequence[str] | None, findings: Findings
+) -> Array | None:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        findings.add("shape", f"the rows of {field} differ in length")
+        return None
+    if array.shape != shape:
+        findings.add("shape", f"{field} has shape {array.shape}, but the problem needs {shape}")
+        return None
+    if array.dtype.kind not in "biuf":
+        findings.add("number", f"{field} holds values that are not numbers")
+        return None
+    if field == "on":
+        if array.dtype.kind != "b":
+            findings.where("number", "on is neither 0 nor 1", (array != 0) & (array != 1), names)
+        return array.astype(np.bool_, copy=False)
+    array = array.astype(np.float64, copy=False)
+    usable = np.abs(array) < _LARGEST
+    if np.count_nonzero(usable) < array.size:
+        findings.where("number", f"{field} is not a finite number", ~usable, names)
+    return array

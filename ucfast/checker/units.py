@@ -1,0 +1,155 @@
+"""The rules and costs of thermal units."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ucfast.checker.report import HOURS_TOLERANCE, Array, Findings, figure
+from ucfast.checker.tables import Columns, Points
+from ucfast.problem import Cooling, Unit
+
+#: How long a unit without an initial state has been in its period-1 state.
+_LONG_AGO = 1e9
+_FIELDS = (
+    *("p_min", "p_max", "ramp_up", "ramp_down", "start_limit", "stop_limit", "provides_reserve"),
+    *("min_up", "min_down", "must_run", "outage", "commitment", "initial_hours", "initial_power"),
+    *("no_load_cost", "linear_cost", "quadratic_cost", "cost_curve", "fuel_price"),
+    *("start_cost", "stop_cost", "banking_cost"),
+)
+
+
+class Fleet:
+    """The thermal units with their schedule. Tables are (units, periods)."""
+
+    def __init__(self, units: Sequence[Unit], hours: Array, on: Array, power: Array) -> None:
+        self._units = columns = Columns(units, len(hours), *_FIELDS)
+        self._hours, self._on, self._power = hours, on, power
+        self._begins = hours.cumsum() - hours
+        self._outage = columns.unless("outage", False)
+
+        initial = np.array([held or 0.0 for held in columns.raw("initial_hours")])
+        self._was_on = was_on = np.empty(on.shape, dtype=np.bool_)
+        was_on[:, 1:] = on[:, :-1]
+        was_on[:, 0] = np.where(initial, initial > 0, on[:, 0])
+
+        # Every switch, by unit and then by period, with the hours that the unit had spent in the state it leaves.
+        self._unit, self._period = unit, period = (on != was_on).nonzero()
+        self._is_start = on[unit, period]
+        when = self._begins[period]
+        since = -np.abs(np.where(initial, initial, _LONG_AGO))[unit]
+        np.copyto(since[1:], when[:-1], where=unit[1:] == unit[:-1])
+        self._held = when - since
+
+    def check_states(self, findings: Findings) -> None:
+        """Minimum times, outages, must-run and fixed decisions."""
+        names, on = self._units.names, self._on
+        min_up, min_down = np.array((self._units.raw("min_up"), self._units.raw("min_down")))
+        least = np.where(self._is_start, min_down[self._unit], min_up[self._unit])
+        outage = None if self._outage is None else np.broadcast_to(self._outage, on.shape)
+        for k in (self._held < least - HOURS_TOLERANCE).nonzero()[0]:
+            i, t = self._unit[k], self._period[k]
+            kind, verb, state = ("min_down", "starts", "off") if self._is_start[k] else ("min_up", "stops", "on")
+            if self._is_start[k] or outage is None or not outage[i, t]:
+                text = f"{verb} after {figure(self._held[k])} h {state}, but {kind} is {figure(least[k])} h"
+                findings.add(kind, text, names[i], t, least[k] - self._held[k])
+        if outage is not None:
+            findings.where("outage", "is on in an outage", on & outage, names)
+        if (must_run := self._units.unless("must_run", False)) is not None:
+            idle = must_run & ~on
+            if outage is not None:
+                idle &= ~self._excused(outage, min_down)
+            findings.where("must_run", "is off, but must run", idle, names)
+        for i, decisions in enumerate(self._units.raw("commitment")):
+            if decisions is not None:
+                for t, (fixed, state) in enumerate(zip(decisions, on[i].tolist(), strict=True)):
+                    if fixed is not None and fixed != state:
+                        text = "is on, but is fixed off" if state else "is off, but is fixed on"
+                        findings.add("commitment", text, names[i], t)
+
+    def _excused(self, outage: Array, min_down: Array) -> Array:
+        """Where must-run is waived: in an outage, and until ``min_down`` hours after the latest one began."""
+        first = outage.copy()
+        first[:, 1:] &= ~outage[:, :-1]
+        began = np.maximum.accumulate(np.where(first, self._begins, -np.inf), axis=1)
+        return outage | (self._begins - began < min_down[:, None] - HOURS_TOLERANCE)
+
+    def check_output(self, findings: Findings) -> Array:
+        """Output limits and ramps. Returns the reserve that the fleet holds in each period."""
+        units, names, on, power = self._units, self._units.names, self._on, self._power
+        # NaN compares false and np.fmin skips it, so it stands for a value or limit that does not apply.
+        running = np.where(on, power, np.nan)
+        findings.at_most("off", "is off, but its output is not 0: {} MW", np.where(on, 0.0, np.abs(power)), 0.0, names)
+        findings.at_least("p_min", "output {} MW is below p_min {}", running, units["p_min"], names)
+        available = units["p_max"]
+        findings.at_most("p_max", "output {} MW is above p_max {}", running, available, names)
+
+        if (limit := units.given("start_limit")) is not None:
+            cap = np.where(self._was_on, np.nan, limit)
+            findings.at_most("start_limit", "starts at {} MW, above start_limit {}", running, cap, names)
+            available = np.fmin(available, cap)
+
+        ramp_up, ramp_down, limit = units.given("ramp_up"), units.given("ramp_down"), units.given("stop_limit")
+        if ramp_up is not None or ramp_down is not None or limit is not None:
+            before = np.empty(power.shape)
+            before[:, 1:] = running[:, :-1]
+            before[:, 0] = np.where(self._was_on[:, 0], np.array(units.raw("initial_power"), dtype=np.float64), np.nan)
+        if ramp_up is not None:
+            cap = before + ramp_up * self._hours
+            findings.at_most("ramp_up", "output {} MW is above the {} that ramp_up allows", running, cap, names)
+            available = np.fmin(available, cap)
+        if ramp_down is not None:
+            floor = before - ramp_down * self._hours
+            findings.at_least("ramp_down", "output {} MW is below the {} that ramp_down allows", running, floor, names)
+        if limit is not None:
+            cap = np.where(on if self._outage is None else on | self._outage, np.nan, limit)
+            findings.at_most("stop_limit", "stops from {} MW, above stop_limit {}", before, cap, names)
+            available = np.fmin(available, np.column_stack((cap[:, 1:], np.full(len(cap), np.nan))))
+
+        headroom = np.fmax(available - running, 0.0)
+        return np.array(units.raw("provides_reserve"), dtype=np.float64).dot(headroom)
+
+    def costs(self) -> dict[str, float]:
+        units = self._units
+        banking, stop = units.unless("banking_cost", 0.0), units.unless("stop_cost", 0.0)
+        return {
+            "fuel": self._fuel(),
+            "start": self._starts(),
+            "stop": 0.0 if stop is None else float(stop[self._unit[~self._is_start]].sum()),
+            "banking": 0.0 if banking is None else float((banking * ~self._on).dot(self._hours).sum()),
+        }
+
+    def _fuel(self) -> float:
+        units, power = self._units, self._power
+        curves = units.raw("cost_curve")
+        polynomial = curves.count(None)
+        if polynomial:
+            hourly = units["no_load_cost"] + power * (units["linear_cost"] + power * units["quadratic_cost"])
+            hourly *= self._on
+        else:
+            hourly = np.zeros(power.shape)
+        if polynomial < len(curves):
+            points = Points([curve or ((0.0, 0.0),) for curve in curves])
+            points.keep_lower_hull()
+            hourly[self._on] += points.interpolate(self._on.nonzero()[0], power[self._on])
+        if (price := units.unless("fuel_price", 1.0)) is not None:
+            hourly *= price
+        return float(np.einsum("it,t->", hourly, self._hours))
+
+    def _starts(self) -> float:
+        costs = self._units.raw("start_cost")
+        starts = zip(self._unit[self._is_start].tolist(), self._held[self._is_start].tolist(), strict=True)
+        return math.fsum(_start_cost(costs[i], hours_off) for i, hours_off in starts)
+
+
+def _start_cost(cost: float | Sequence[tuple[float, float]] | Cooling, hours_off: float) -> float:
+    if isinstance(cost, float | int):
+        return cost
+    if isinstance(cost, Cooling):
+        return cost.fixed + cost.cold * (1 - math.exp(-hours_off / cost.time_constant))
+    for hours, step in reversed(cost):
+        if hours <= hours_off + HOURS_TOLERANCE:
+            return step
+    return cost[0][1]
