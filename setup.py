@@ -1,0 +1,43 @@
+"""Builds the Cython kernels. UCFAST_CHECKED=1 adds bounds checks and the address and undefined-behaviour sanitizers."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+checked = os.environ.get("UCFAST_CHECKED") == "1"
+# No -march or -ffast-math: vector code is chosen at run time, and results must be equal on every CPU.
+flags = ["/O2", "/fp:precise"] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
+sanitizers = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if checked else []
+if checked:
+    flags += ["-O1", "-g", "-fno-wrapv", "-fno-omit-frame-pointer"]
+
+extensions = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [source.as_posix()],
+        depends=[header.as_posix() for header in source.parent.glob("*.h")],
+        include_dirs=[source.parent.as_posix()],
+        extra_compile_args=flags + sanitizers,
+        extra_link_args=sanitizers,
+    )
+    for source in sorted(Path("ucfast").rglob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/checked" if checked else "build/fast",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": checked,
+            "initializedcheck": checked,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)

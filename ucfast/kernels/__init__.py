@@ -1,0 +1,1 @@
+"""Compiled per-unit and per-group work. Kernels see arrays only."""

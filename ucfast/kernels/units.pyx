@@ -1,0 +1,164 @@
+"""The fleet in compiled form, and what can be read off a given schedule: its costs, limits and reserve."""
+
+import numpy as np
+
+from libc.math cimport INFINITY
+from libc.stdlib cimport calloc, free
+
+
+cdef class Units:
+    """Points into the arrays of :class:`ucfast.solver.fleet.Fleet`, which documents them."""
+
+    def __cinit__(
+        self, const double[::1] hours, const double[::1] edges, const double[:, :, ::1] series,
+        const double[:, ::1] scalars, const unsigned char[:, ::1] outage, const unsigned char[::1] ramped,
+        const unsigned char[::1] capped, const Py_ssize_t[::1] first_piece, const double[:, ::1] pieces,
+        const Py_ssize_t[::1] first_step, const double[:, ::1] steps
+    ):
+        cdef Unit *u
+        cdef int i, k
+        self.arrays = (hours, edges, series, scalars, outage, pieces, steps)
+        self.count, self.periods = series.shape[1], series.shape[2]
+        self.unit = <Unit *> calloc(self.count + 1, sizeof(Unit))
+        if self.unit == NULL:
+            raise MemoryError
+        for i in range(self.count):
+            u = &self.unit[i]
+            u.periods, u.hours, u.edges, u.outage = self.periods, &hours[0], &edges[0], &outage[i, 0]
+            u.p_min, u.p_max, u.no_load = &series[0, i, 0], &series[1, i, 0], &series[2, i, 0]
+            u.linear, u.quadratic, u.scale = &series[3, i, 0], &series[4, i, 0], &series[5, i, 0]
+            u.stop_cost, u.banking, u.min_up, u.min_down = scalars[i, 0], scalars[i, 1], scalars[i, 2], scalars[i, 3]
+            u.ramp_up, u.ramp_down = scalars[i, 4], scalars[i, 5]
+            u.start_limit, u.stop_limit = scalars[i, 6], scalars[i, 7]
+            u.initial_hours, u.initial_power, u.reserve = scalars[i, 8], scalars[i, 9], scalars[i, 10] != 0
+            u.cooling, u.time_constant = scalars[i, 11], scalars[i, 12]
+            u.ramped, u.capped = ramped[i], capped[i]
+            k = first_piece[i]
+            u.pieces, u.x, u.y, u.slope = first_piece[i + 1] - k, &pieces[0, k], &pieces[1, k], &pieces[2, k]
+            k = first_step[i]
+            u.steps, u.step_hours, u.step_cost = first_step[i + 1] - k, &steps[0, k], &steps[1, k]
+            u.monotone, u.cold_hours, u.cold_cost = True, 0, u.step_cost[u.steps - 1] + u.cooling
+            for k in range(1, u.steps):
+                if u.step_cost[k] != u.step_cost[k - 1]:
+                    u.cold_hours = u.step_hours[k]
+                    u.monotone = u.monotone and u.step_cost[k] > u.step_cost[k - 1]
+            if u.cooling:
+                u.cold_hours = 40 * u.time_constant  # exp(-40) is below the precision of a double
+
+    def __dealloc__(self):
+        free(self.unit)
+
+    cdef int check_shape(self, Py_ssize_t rows, Py_ssize_t columns) except -1:
+        if rows != self.count or columns != self.periods:
+            raise ValueError(f"expected shape ({self.count}, {self.periods}), not ({rows}, {columns})")
+        return 0
+
+    def start_terms(self):
+        """By unit: the least start cost, the cold one, the hours off that make a start cold, and if it never falls."""
+        result = np.empty((4, self.count))
+        cdef double[:, ::1] out = result
+        cdef const Unit *u
+        cdef int i, k
+        for i in range(self.count):
+            u = &self.unit[i]
+            out[0, i] = start_cost(u, max(u.min_down - HOURS_SLACK, 0.0))
+            for k in range(u.steps):
+                if u.step_hours[k] >= u.min_down - HOURS_SLACK and not u.cooling:
+                    out[0, i] = min(out[0, i], u.step_cost[k])
+            out[1, i], out[2, i], out[3, i] = u.cold_cost, u.cold_hours, u.monotone
+        return result
+
+    def start_costs(self, int i, const double[::1] hours_off):
+        """The cost of a start of unit ``i`` after each of ``hours_off``."""
+        if not 0 <= i < self.count:
+            raise IndexError(i)
+        return np.array([start_cost(&self.unit[i], hours_off[k]) for k in range(hours_off.shape[0])])
+
+    def fuel_at(self, const Py_ssize_t[::1] units, const Py_ssize_t[::1] periods, const double[:, ::1] power):
+        """Fuel per hour and marginal cost, for several outputs (columns) of each given unit and period (rows)."""
+        result = np.empty((2, power.shape[0], power.shape[1]))
+        cdef double[:, :, ::1] out = result
+        cdef const Unit *u
+        cdef Py_ssize_t row, column
+        cdef int k
+        if not units.shape[0] == periods.shape[0] == power.shape[0]:
+            raise ValueError("units, periods and power must have equal lengths")
+        for row in range(power.shape[0]):
+            if not (0 <= units[row] < self.count and 0 <= periods[row] < self.periods):
+                raise IndexError(row)
+            u = &self.unit[units[row]]
+            for column in range(power.shape[1]):
+                k = piece_at(u, power[row, column])
+                out[0, row, column] = fuel_on_piece(u, periods[row], k, power[row, column])
+                out[1, row, column] = marginal_on_piece(u, periods[row], k, power[row, column])
+        return result
+
+    def costs(self, const unsigned char[:, ::1] on, const double[:, ::1] power):
+        """Fuel, start, stop and banking cost of each unit: (4, units)."""
+        self.check_shape(on.shape[0], on.shape[1])
+        self.check_shape(power.shape[0], power.shape[1])
+        result = np.zeros((4, self.count))
+        cdef double[:, ::1] out = result
+        cdef const Unit *u
+        cdef double since
+        cdef int i, t
+        with nogil:
+            for i in range(self.count):
+                u = &self.unit[i]
+                since = began_at(u)
+                for t in range(self.periods):
+                    if on[i, t]:
+                        out[0, i] += u.hours[t] * fuel(u, t, power[i, t])
+                        if starts_at(u, &on[i, 0], t):
+                            out[1, i] += start_cost(u, u.edges[t] - since)
+                    else:
+                        out[3, i] += u.hours[t] * u.banking
+                        if on[i, t - 1] if t else u.initial_hours > 0:
+                            out[2, i] += u.stop_cost
+                            since = u.edges[t]
+        return result
+
+    def envelope(self, const unsigned char[:, ::1] on):
+        """The least and the most output, and the most output plus reserve, that ramps and limits allow: (3, ...)."""
+        self.check_shape(on.shape[0], on.shape[1])
+        result = np.zeros((3, self.count, self.periods))
+        cdef double[:, :, ::1] out = result
+        cdef int i
+        with nogil:
+            for i in range(self.count):
+                reach(&self.unit[i], &on[i, 0], &out[0, i, 0], &out[1, i, 0], &out[2, i, 0])
+        return result
+
+    def available(self, const unsigned char[:, ::1] on, const double[:, ::1] power):
+        """The most output plus reserve of each unit and period, given the output before it."""
+        self.check_shape(on.shape[0], on.shape[1])
+        self.check_shape(power.shape[0], power.shape[1])
+        result = np.zeros((self.count, self.periods))
+        cdef double[:, ::1] out = result
+        cdef int i, t
+        with nogil:
+            for i in range(self.count):
+                for t in range(self.periods):
+                    if on[i, t]:
+                        out[i, t] = available(&self.unit[i], &on[i, 0], &power[i, 0], t)
+        return result
+
+
+cdef void reach(const Unit *u, const unsigned char *on, double *low, double *high, double *most) noexcept nogil:
+    cdef int t
+    cdef double before
+    for t in range(u.periods):
+        if on[t]:
+            low[t], high[t] = u.p_min[t], available(u, on, high, t)
+            before = -INFINITY if starts_at(u, on, t) else low[t - 1] if t else u.initial_power
+            if u.ramped:
+                low[t] = max(low[t], before - u.ramp_down * u.hours[t])
+    if u.ramped:
+        for t in range(u.periods - 1, 0, -1):
+            if on[t] and on[t - 1]:
+                low[t - 1] = max(low[t - 1], low[t] - u.ramp_up * u.hours[t])
+                high[t - 1] = min(high[t - 1], high[t] + u.ramp_down * u.hours[t])
+    for t in range(u.periods):
+        if on[t]:
+            high[t] = max(high[t], low[t])
+            most[t] = max(available(u, on, high, t), high[t])
