@@ -12,6 +12,7 @@ from ucfast.files.jsonfile import load_json, save_json
 from ucfast.files.pglib import problem_from_pglib
 from ucfast.files.problem_json import problem_from_dict, problem_to_dict
 from ucfast.files.result_json import result_from_dict, result_to_dict
+from ucfast.files.ucjl import problem_from_ucjl
 from ucfast.files.unmodelled import Ignore, Unmodelled
 from ucfast.problem import Problem
 from ucfast.result import Result
@@ -79,6 +80,8 @@ def _problem_from_json(document: Any, name: str, unmodelled: Unmodelled) -> Prob
     top = Entry(document)
     if "thermal_generators" in top:
         return problem_from_pglib(document, name, unmodelled)
+    if "Parameters" in top or "Generators" in top:
+        return problem_from_ucjl(document, name, unmodelled)
     if "status" in top:
         raise InputError("holds a result, not a problem")
     if "format_version" in top or "units" in top:

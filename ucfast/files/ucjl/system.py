@@ -1,0 +1,78 @@
+"""The sections of a file, put together as one bus."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ucfast.files.entry import Entry, show
+from ucfast.files.ucjl.members import profiled_unit, storage_unit, thermal_unit
+from ucfast.files.ucjl.reserves import read_reserve
+from ucfast.files.ucjl.steps import Steps
+from ucfast.files.unmodelled import Unmodelled
+from ucfast.problem import Problem
+
+_NEWEST = (0, 4)
+_FLOW_LIMITS = ("Normal flow limit (MW)", "Emergency flow limit (MW)")
+
+
+def problem_from_ucjl(document: Any, name: str, unmodelled: Unmodelled) -> Problem:
+    top = Entry(document)
+    parameters = top.child("Parameters")
+    _check_version(parameters)
+    steps = Steps.read(parameters)
+    buses = top.members("Buses", "bus")
+    generators = top.members("Generators", "unit")
+    stores = top.members("Storage units", "storage", {})
+    for entry in (*generators.values(), *stores.values()):
+        if (bus := entry.text("Bus")) not in buses:
+            raise entry.fail("Bus", f"is {show(bus)}, which is not in Buses")
+    thermal = {key: entry for key, entry in generators.items() if _is_thermal(entry)}
+    reserve = read_reserve(top, parameters, thermal, steps, unmodelled)
+    problem = Problem(
+        [thermal_unit(key, entry, key in reserve.providers, steps, unmodelled) for key, entry in thermal.items()],
+        sum((steps.series(bus, "Load (MW)") for bus in buses.values()), np.zeros(steps.count)),
+        hours=steps.hours,
+        reserve=reserve.amount,
+        renewables=[profiled_unit(key, entry, steps) for key, entry in generators.items() if key not in thermal],
+        storage=[storage_unit(key, entry, steps, unmodelled) for key, entry in stores.items()],
+        unserved_price=steps.hourly(parameters, "Power balance penalty ($/MW)", 1000.0),
+        reserve_shortfall_price=reserve.price,
+        name=name,
+    )
+    _report_network(top, unmodelled)
+    top.skip("SOURCE", "LICENSE")
+    parameters.skip("Scenario name", "Scenario weight")
+    for entry in (top, parameters, *buses.values(), *generators.values(), *stores.values()):
+        entry.report_unread(unmodelled)
+    return problem
+
+
+def _check_version(parameters: Entry) -> None:
+    version = parameters.get("Version", "0.0")
+    parts = re.match(r"v?(\d{1,9})\.(\d{1,9})", str(version))
+    if parts is None:
+        raise parameters.fail("Version", f'must be like "0.4", not {show(version)}')
+    if (int(parts[1]), int(parts[2])) > _NEWEST:
+        raise parameters.fail("Version", f"is {version}, but ucfast reads up to {_NEWEST[0]}.{_NEWEST[1]}")
+
+
+def _is_thermal(generator: Entry) -> bool:
+    kind = generator.text("Type", "Thermal")
+    if kind.lower() not in ("thermal", "profiled"):
+        raise generator.fail("Type", f"must be Thermal or Profiled, not {show(kind)}")
+    return kind.lower() == "thermal"
+
+
+def _report_network(top: Entry, unmodelled: Unmodelled) -> None:
+    """Lines without limits, and their outages, leave the system one bus."""
+    lines = top.members("Transmission lines", "line", {})
+    limited = [line for line in lines.values() if any(key in line for key in _FLOW_LIMITS)]
+    for line in limited:
+        unmodelled.add("Transmission lines", f"flow limit of {line.place}")
+    for contingency in top.members("Contingencies", "contingency", {}).values():
+        contingency.skip("Affected lines")
+        if limited or any(contingency.get(key, None) for key in contingency.unread()):
+            unmodelled.add("Contingencies", contingency.place)
