@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
+from ucfast.files.unmodelled import Unmodelled
 from ucfast.problem.fields import Floats
 
 #: Stands for "has just started" or "has just stopped". It is far below the 1e-6 hours to which durations are compared.
@@ -23,3 +26,16 @@ def run_end_limit(limit: float | None, p_min: float | Floats, ramp: float | None
     if ramp is None:
         return limit
     return lowest + ramp if limit is None else min(limit, lowest + ramp)
+
+
+def plain(values: Any) -> float | Floats:
+    """Values by period, as one float if they are all the same."""
+    values = np.ravel(values)
+    return float(values[0]) if (values == values[0]).all() else values
+
+
+def steady(values: Any, name: str, place: str, unmodelled: Unmodelled) -> float:
+    """The first period's value of something that ucfast does not let vary."""
+    if np.ndim(plain(values)):
+        unmodelled.add(f"{name} by period", place)
+    return float(np.ravel(values)[0])

@@ -11,7 +11,7 @@ import zlib
 from ucfast.errors import InputError
 
 MAX_FILE_BYTES = 512 * 2**20
-#: Of a .gz file, or of all members of a workbook together.
+#: Of a .gz or netCDF file, or of all members of a workbook together.
 MAX_UNPACKED_BYTES = 1024 * 2**20
 #: Lists and objects inside one another in a JSON file.
 MAX_NESTING = 32
@@ -44,6 +44,11 @@ def check_archive(path: str | os.PathLike[str]) -> None:
         return
     except OSError as error:
         raise _unreadable(path, error) from error
+    check_unpacked(path, size)
+
+
+def check_unpacked(path: str | os.PathLike[str], size: int) -> None:
+    """Refuse a file that unpacks to ``size`` bytes, if that is past the limit."""
     if size > MAX_UNPACKED_BYTES:
         raise _too_large(path, "unpacks to", MAX_UNPACKED_BYTES)
 
@@ -65,8 +70,7 @@ def _unpack(path: str | os.PathLike[str], packed: bytes) -> bytes:
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(packed)) as stream:
             # The size in the trailer cannot be trusted, so measure first, keeping nothing in memory.
-            if stream.seek(MAX_UNPACKED_BYTES + 1) > MAX_UNPACKED_BYTES:
-                raise _too_large(path, "unpacks to", MAX_UNPACKED_BYTES)
+            check_unpacked(path, stream.seek(MAX_UNPACKED_BYTES + 1))
             stream.seek(0)
             return stream.read()
     except (EOFError, OSError, zlib.error) as error:

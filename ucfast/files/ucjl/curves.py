@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ucfast.files.conventions import ROUNDING
+from ucfast.files.conventions import ROUNDING, plain
 from ucfast.files.entry import Entry
 from ucfast.files.ucjl.steps import Steps
 from ucfast.files.unmodelled import Unmodelled
@@ -20,7 +20,7 @@ def production(entry: Entry, steps: Steps, unmodelled: Unmodelled) -> dict[str, 
     mw, cost = _points(entry, steps)
     if len(mw) > 1:
         if (fields := _lines(mw, cost) or _scaled(mw, cost)) is not None:
-            return {"p_min": _plain(mw[:, 0]), "p_max": _plain(mw[:, -1]), **fields}
+            return {"p_min": plain(mw[:, 0]), "p_max": plain(mw[:, -1]), **fields}
         unmodelled.add("Production cost curve by period", entry.place)
     return {"p_min": float(mw[0, 0]), "p_max": float(mw[0, -1]), "cost_curve": _curve(mw[0], cost[0])}
 
@@ -57,7 +57,7 @@ def _lines(mw: Floats, cost: Floats) -> dict[str, Any] | None:
     # With no range, only the first point can be reached.
     if not _agree((no_load[:, None] + slope[:, None] * mw)[span > 0], cost[span > 0]):
         return None
-    return {"no_load_cost": _plain(no_load), "linear_cost": _plain(slope)}
+    return {"no_load_cost": plain(no_load), "linear_cost": plain(slope)}
 
 
 def _scaled(mw: Floats, cost: Floats) -> dict[str, Any] | None:
@@ -74,7 +74,7 @@ def _scaled(mw: Floats, cost: Floats) -> dict[str, Any] | None:
             prices[t] = own[k] / shared[k]
         if prices[t] < 0 or not _agree(prices[t] * shared, own):
             return None
-    return {"cost_curve": _curve(x, y), "fuel_price": _plain(prices)}
+    return {"cost_curve": _curve(x, y), "fuel_price": plain(prices)}
 
 
 def _curve(mw: Floats, cost: Floats) -> list[tuple[float, float]]:
@@ -84,7 +84,3 @@ def _curve(mw: Floats, cost: Floats) -> list[tuple[float, float]]:
 
 def _agree(a: Floats, b: Floats) -> bool:
     return bool(np.all(np.abs(a - b) <= ROUNDING * np.abs(b).max(initial=0.0)))
-
-
-def _plain(values: Floats) -> float | Floats:
-    return float(values[0]) if (values == values[0]).all() else values

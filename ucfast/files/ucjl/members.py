@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ucfast.files.conventions import run_end_limit
+from ucfast.files.conventions import run_end_limit, steady
 from ucfast.files.entry import Entry
 from ucfast.files.ucjl.curves import production
-from ucfast.files.ucjl.steps import Steps, steady
+from ucfast.files.ucjl.steps import Steps
 from ucfast.files.unmodelled import Unmodelled
 from ucfast.problem import Renewable, Storage, Unit
 
@@ -94,7 +94,7 @@ def storage_unit(name: str, entry: Entry, steps: Steps, unmodelled: Unmodelled) 
     if not np.all(steps.flags(entry, key := "Allow simultaneous charging and discharging", True)):
         unmodelled.add(key, f"false for {entry.place}")
     charge_efficiency, discharge_efficiency, loss = (
-        steady(steps.series(entry, key, default), entry, key, unmodelled)
+        steady(steps.series(entry, key, default), key, entry.place, unmodelled)
         for key, default in (("Charge efficiency", 1.0), ("Discharge efficiency", 1.0), ("Loss factor", 0.0))
     )
     if not 0 <= loss <= 1:

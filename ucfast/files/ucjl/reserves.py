@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ucfast.files.conventions import steady
 from ucfast.files.entry import Entry, show
-from ucfast.files.ucjl.steps import Steps, steady
+from ucfast.files.ucjl.steps import Steps
 from ucfast.files.unmodelled import Unmodelled
 
 _SYSTEM_PENALTY = "Reserve shortfall penalty ($/MW)"
@@ -37,7 +38,9 @@ def read_reserve(
     amount = steps.series(section, "Spinning (MW)")
     section.report_unread(unmodelled)
     providers = {
-        name for name, unit in units.items() if steady(steps.flags(unit, _PROVIDES, True), unit, _PROVIDES, unmodelled)
+        name
+        for name, unit in units.items()
+        if steady(steps.flags(unit, _PROVIDES, True), _PROVIDES, unit.place, unmodelled)
     }
     return Reserve(amount, _price(parameters, _SYSTEM_PENALTY, steps, unmodelled), providers)
 

@@ -5,11 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from ucfast.files import limits
 from ucfast.files.entry import REQUIRED, Entry, show
-from ucfast.files.unmodelled import Unmodelled
 
 _HORIZONS = {"Time horizon (min)": 1, "Time horizon (h)": 60, "Time (h)": 60}
 _STEP = "Time step (min)"
@@ -59,11 +56,3 @@ class Steps:
             if value not in (0, 1, default):
                 raise entry.fail(f"{key} item {t}", f"must be true or false, not {show(value)}")
         return values
-
-
-def steady(values: Any, entry: Entry, key: str, unmodelled: Unmodelled) -> Any:
-    """The first step's value of something that ucfast does not let vary."""
-    first = np.ravel(values)[0].item()
-    if np.any(np.not_equal(values, first)):
-        unmodelled.add(f"{key} by period", entry.place)
-    return first
