@@ -1,0 +1,51 @@
+"""Dates and times as people write them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta
+from typing import Any
+
+from ucfast.files.tables.cells import as_span
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
+_PARTS = re.compile(
+    r"(?P<a>\d{1,4}|[a-z]{3,9})(?P<mark>[-/.年 ]) ?(?P<b>\d{1,2}|[a-z]{3,9})[-/.月, ] ?(?P<c>\d{1,4})日?"
+    r"(?:[t, ]+(?P<clock>\d{1,2}:[\d:]+(?: ?[ap]\.?m\.?)?))?(?P<utc> ?(?:z|utc|gmt))?"
+)
+
+
+def read_moment(cell: Any, *, day_first: bool) -> datetime | None:
+    """The moment, to the second. ``day_first`` settles 01/02/2024; 01.02.2024 always has the day first."""
+    if isinstance(cell, datetime):
+        return (cell + timedelta(seconds=0.5)).replace(microsecond=0) if cell.microsecond else cell
+    if isinstance(cell, date):
+        return datetime(cell.year, cell.month, cell.day)
+    if not isinstance(cell, str):
+        return None
+    with suppress(ValueError):
+        return datetime.fromisoformat(cell)
+    match = _PARTS.fullmatch(_WEEKDAY.sub("", unicodedata.normalize("NFKC", cell).lower()))
+    if match is None or (clock := as_span(match["clock"] or "0:00")) is None:
+        return None
+    year, month, day = match["a"], match["b"], match["c"]
+    if not (year.isdigit() and len(year) == 4):
+        day, year = year, day
+        if day.isalpha() or not (day_first or month.isalpha() or match["mark"] == "."):
+            day, month = month, day
+    try:
+        number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
+        zone = UTC if match["utc"] else None
+        return datetime(int(year) + 2000 * (len(year) <= 2), number, int(day), tzinfo=zone) + clock
+    except (ValueError, OverflowError):
+        return None
+
+
+def in_hours(moment: datetime, since: datetime) -> float:
+    """Hours that truly passed, across a change of the clocks too."""
+    if moment.tzinfo is not None:
+        moment, since = moment.astimezone(UTC), since.astimezone(UTC)
+    return (moment - since) / timedelta(hours=1)

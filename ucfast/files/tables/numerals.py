@@ -1,0 +1,56 @@
+"""Numbers as people write them: "1,234.5", "1 234,5", "$20", "85%", "30 min"."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from ucfast.files.tables.measures import CURRENCY
+
+_SPELT = re.compile(
+    rf"(?P<sign>[-+]?) ?(?P<currency>{CURRENCY})? ?(?P<late_sign>[-+]?)"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '’][0-9])*)(?P<exponent>e[-+]?[0-9]+)?"
+    r"(?P<last_sign>-?) ?(?P<measure>[^\d.,].*)?",
+    re.IGNORECASE,
+)
+_FORMS = {
+    mark: re.compile(rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{other} '’])(?:[0-9]{{2,3}}\1)*[0-9]{{3}})(?:[{mark}][0-9]*)?")
+    for mark, other in ((".", ","), (",", "."))
+}
+
+
+class Numeral(NamedTuple):
+    """``readings`` has the value under each decimal mark that makes sense of the text."""
+
+    readings: dict[str, float]
+    measure: str
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return len(set(self.readings.values())) > 1
+
+
+def read_numeral(text: str) -> Numeral | None:
+    if len(text) > 80:
+        return None
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
+    if text.startswith("(") and text.endswith(")"):  # How accounts show a negative number.
+        text = "-" + text[1:-1]
+    match = _SPELT.fullmatch(text)
+    if match is None or len(sign := match["sign"] + match["late_sign"] + match["last_sign"]) > 1:
+        return None
+    readings = {
+        mark: float(sign + re.sub(f"[^0-9{mark}]", "", match["digits"]).replace(",", ".") + (match["exponent"] or ""))
+        for mark, form in _FORMS.items()
+        if form.fullmatch(match["digits"])
+    }
+    return Numeral(readings, match["measure"] or match["currency"] or "") if readings else None
+
+
+def decimal_marks(cells: Iterable[Any]) -> set[str]:
+    """The decimal marks that these cells prove to be in use, as "0,5" does and "1,500" does not."""
+    texts = {cell for cell in cells if isinstance(cell, str) and not cell.isdigit()}
+    numerals = filter(None, map(read_numeral, texts))
+    return {mark for numeral in numerals if len(numeral.readings) == 1 for mark in numeral.readings}

@@ -1,0 +1,74 @@
+"""The case that ``ucfast init`` writes: a made-up day that shows each kind of column in use."""
+
+from __future__ import annotations
+
+from ucfast.problem import Problem, Renewable, Storage, Unit
+
+_DEMAND = (
+    *(430, 400, 380, 370, 380, 420, 520, 640, 720, 750, 760, 770),
+    *(750, 740, 730, 740, 790, 870, 900, 860, 780, 670, 560, 480),
+)
+_SOLAR = (*[0] * 6, 10, 40, 90, 140, 180, 200, 200, 180, 140, 90, 40, 10, *[0] * 6)
+
+
+def template() -> Problem:
+    units = [
+        Unit(
+            "Coal",
+            *(150, 400, 900, 18, 0.004),
+            start_cost=6000,
+            stop_cost=500,
+            min_up=8,
+            min_down=8,
+            ramp_up=100,
+            ramp_down=100,
+            start_limit=200,
+            stop_limit=200,
+            must_run=True,
+            initial_hours=24,
+            initial_power=320,
+        ),
+        Unit(
+            "Gas CC",
+            *(100, 300),
+            cost_curve=[(100, 3600), (200, 6500), (300, 9800)],
+            start_cost=[(3, 1500), (8, 2500)],
+            min_up=4,
+            min_down=3,
+            ramp_up=150,
+            ramp_down=150,
+            initial_hours=6,
+            initial_power=110,
+        ),
+        Unit(
+            "Gas steam", 40, 150, 450, 39, 0.01, start_cost=600, banking_cost=15, min_up=3, min_down=2, initial_hours=-5
+        ),
+        Unit(
+            "Peaker 1",
+            15,
+            80,
+            250,
+            55,
+            start_cost=150,
+            outage=[8 <= hour < 12 for hour in range(24)],
+            initial_hours=-10,
+        ),
+        Unit("Peaker 2", 10, 60, 200, 68, start_cost=100, initial_hours=-10),
+    ]
+    battery = Storage(
+        "Battery",
+        charge_max=50,
+        discharge_max=50,
+        energy_max=200,
+        charge_efficiency=0.95,
+        discharge_efficiency=0.95,
+        initial_energy=50,
+        final_energy=50,
+    )
+    return Problem(
+        units,
+        _DEMAND,
+        reserve=[demand / 10 for demand in _DEMAND],
+        renewables=[Renewable("Solar", p_max=_SOLAR)],
+        storage=[battery],
+    )

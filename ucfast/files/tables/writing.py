@@ -1,0 +1,106 @@
+"""A problem to tables that read back as the same problem."""
+
+from __future__ import annotations
+
+import dataclasses
+from contextlib import ExitStack
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ucfast.errors import InputError
+from ucfast.files.atomic import atomic_write
+from ucfast.files.tables import columns
+from ucfast.files.tables.grid import trimmed
+from ucfast.files.tables.layout import is_workbook, written_files
+from ucfast.files.tables.periods import looks_like_a_count
+from ucfast.files.tables.saving import Rows, save_csv, save_workbook
+from ucfast.problem import Cooling, Problem, Unit
+
+_NUMBERS = list(columns.MEMBER_NUMBERS)
+_BASIC = _NUMBERS.index("curve_mw_")
+_ORDER = ["name", "kind", *_NUMBERS[:_BASIC], *columns.MEMBER_FLAGS, *_NUMBERS[_BASIC:]]
+
+
+def write_tables(problem: Problem, path: str | PathLike[str]) -> None:
+    """Write a workbook with the sheets units and demand, or NAME.csv and NAME.demand.csv (or .tsv)."""
+    path = Path(path)
+    tables = _tables(problem, path)
+    if is_workbook(path):
+        with atomic_write(path) as file:
+            save_workbook(tables, file, str(path))
+    else:
+        _save_texts(tables, written_files(path))
+
+
+def write_folder(problem: Problem, folder: Path) -> None:
+    """Write units.csv and demand.csv in a folder, which is made if need be."""
+    tables = _tables(problem, folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: the folder cannot be made: {error.strerror}") from None
+    _save_texts(tables, written_files(folder, folder=True))
+
+
+def _save_texts(tables: dict[str, Rows], paths: list[Path]) -> None:
+    with ExitStack() as stack:  # Neither file is replaced until both are written.
+        for rows, path in zip(tables.values(), paths, strict=True):
+            save_csv(rows, stack.enter_context(atomic_write(path)), "\t" if path.suffix.lower() == ".tsv" else ",")
+
+
+def _tables(problem: Problem, path: Path) -> dict[str, Rows]:
+    by_period = _system_columns(problem)
+    rows = []
+    members: list[Any] = [*problem.units, *problem.renewables, *problem.storage]
+    for member in members:
+        if trimmed(member.name) != member.name:
+            raise InputError(f"{path}: a table would lose the blanks around the name {member.name!r}; write .json")
+        cells = _cells(member)
+        if problem.renewables or problem.storage:
+            cells["kind"] = next(word for word, kind in columns.KINDS.items() if isinstance(member, kind))
+        for field in [field for field, value in cells.items() if isinstance(value, list)]:
+            by_period[f"{member.name}.{field}"] = cells.pop(field)
+        rows.append(cells)
+    headings = sorted({field for cells in rows for field in cells}, key=_position)
+    return {
+        "units": [headings, *([cells.get(field) for field in headings] for cells in rows)],
+        "demand": [list(by_period), *zip(*by_period.values(), strict=True)],
+    }
+
+
+def _position(field: str) -> tuple[int, int, int]:
+    """Numbered columns stand in pairs."""
+    family = columns.family(field)
+    pair = next((pair for pair in columns.PAIRS.values() if family in pair), (family,))
+    return _ORDER.index(pair[0]), int(field.removeprefix(family) or 0), pair.index(family)
+
+
+def _system_columns(problem: Problem) -> dict[str, list[Any]]:
+    table: dict[str, list[Any]] = {"period": list(range(1, problem.periods + 1))}
+    if problem.timestamps is not None:
+        table["timestamp"] = list(problem.timestamps)
+    for field in ("hours", *columns.SYSTEM_NUMBERS):
+        if (value := getattr(problem, field)) is not None and (field != "reserve" or np.any(value)):
+            values = np.broadcast_to(value, problem.periods).tolist()
+            table["duration" if field == "hours" and looks_like_a_count(values) else field] = values
+    return table
+
+
+def _cells(member: Any) -> dict[str, Any]:
+    """The fields that are not at their defaults, under the names of their columns. A list goes by period."""
+    cells: dict[str, Any] = {}
+    for field in dataclasses.fields(member):
+        name, value = field.name, getattr(member, field.name)
+        if isinstance(value, np.ndarray) or (name == "commitment" and value is not None):
+            cells[name] = [int(v) if isinstance(v, bool) else v for v in np.asarray(value).tolist()]
+        elif isinstance(value, tuple):
+            for k, point in enumerate(value, 1):
+                cells |= {f"{column}{k}": number for column, number in zip(columns.PAIRS[name], point, strict=True)}
+        elif isinstance(value, Cooling):
+            cells |= {"start_cost": value.fixed, "cooling_cost": value.cold, "cooling_hours": value.time_constant}
+        elif value != field.default or (name == "linear_cost" and isinstance(member, Unit) and not member.cost_curve):
+            cells[name] = int(value) if isinstance(value, bool) else value
+    return cells
