@@ -8,6 +8,11 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 from ucfast.problem.fields import Bools, Floats
 
 if TYPE_CHECKING:
+    from os import PathLike
+
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
     from ucfast.solver.labeling import Labels
 
 Status: TypeAlias = Literal["optimal", "within_gap", "feasible", "infeasible", "no_solution"]
@@ -83,6 +88,48 @@ class Result:
     def gap(self) -> float | None:
         """``(cost - bound) / |cost|``."""
         return relative_gap(self.cost, self.bound)
+
+    def summary(self, *, width: int = 100, rows: int | None = 24) -> str:
+        """The status, the cost and its parts, the gap and an on/off chart, as text ``width`` columns wide.
+
+        Where there are more than ``rows`` units, those with like hours on share a row of the chart. None gives
+        every unit its own row, and 0 leaves the chart out.
+        """
+        from ucfast.report.summary import summary
+
+        return summary(self, width, rows)
+
+    def to_dataframe(self, table: str = "schedule") -> DataFrame:
+        """One of the result's tables. Needs the extra ``pandas``.
+
+        ``schedule`` has a row for each source and period, and is empty if there is no schedule. ``periods``
+        (demand and prices), ``power``, ``on`` and ``storage`` have a row a period, indexed by timestamp if there
+        are any and otherwise from 1. Power is into the grid, so that each period's adds up to its demand.
+        """
+        from ucfast.report.tables import dataframe
+
+        return dataframe(self, table)
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Save the result, atomically, in the format that the file's ending names.
+
+        ``.json`` holds everything and is what :func:`ucfast.read_result` reads. ``.csv`` holds the ``schedule``
+        table of :meth:`to_dataframe`; ``.xlsx`` (extra ``excel``) holds a summary and the other tables.
+        """
+        from ucfast.report.export import write
+
+        write(self, path)
+
+    def plot(self, path: str | PathLike[str] | None = None, *, kind: str = "schedule") -> Figure:
+        """Draw the schedule and return the matplotlib figure. Needs the extra ``plot``.
+
+        ``kind="schedule"`` is the dispatch under the demand line, the commitment and the prices; ``kind="load"``
+        is the load curve with the units that run. With ``path`` (.png, .svg or .pdf) the figure is saved there;
+        without, it is left open in pyplot, for a notebook or ``pyplot.show()``.
+        """
+        from ucfast.report.plots import plot
+
+        return plot(self, path, kind)
 
     def __repr__(self) -> str:
         figures = (("cost", self.cost, ",.2f"), ("bound", self.bound, ",.2f"), ("gap", self.gap, ".4%"))

@@ -1,0 +1,63 @@
+"""Saving a result in the format that the file's ending names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ucfast.errors import InputError
+from ucfast.files import write_result
+from ucfast.files.atomic import atomic_write
+from ucfast.files.tables.saving import Rows, save_csv, save_workbook
+from ucfast.report.tables import WIDE, Columns, long_table, period_labels
+from ucfast.result import Result
+
+_ENDINGS = (".json", ".csv", ".xlsx")
+#: Rows turned into Python objects at a time, so that a year of a large fleet is never held as such.
+_BATCH = 1024
+
+
+def result_format(path: str | PathLike[str]) -> str:
+    ending = ".json" if Path(path).name.lower().endswith(".json.gz") else Path(path).suffix.lower()
+    if ending not in _ENDINGS:
+        raise InputError(f"{path}: a result is saved as {', '.join(_ENDINGS)}; end the name with one of them")
+    return ending
+
+
+def write(result: Result, path: str | PathLike[str]) -> None:
+    ending = result_format(path)
+    if ending == ".json":
+        write_result(result, path)
+        return
+    with atomic_write(path) as file:
+        if ending == ".csv":
+            save_csv(_rows([(h, _flags(values) if h == "on" else values) for h, values in long_table(result)]), file)
+        else:
+            save_workbook(_sheets(result), file, str(path))
+
+
+def _flags(values: np.ndarray) -> np.ndarray:
+    return np.where(np.isnan(values), np.array(None), (values == 1).astype(np.int8))
+
+
+def _sheets(result: Result) -> dict[str, Rows]:
+    fields = ("status", "reason", "method", "cost", "bound", "gap", "seconds")
+    facts = [[field, getattr(result, field)] for field in fields]
+    parts = [[f"{part} cost", cost] for part, cost in (result.costs or {}).items()]
+    sheets: dict[str, Rows] = {"summary": [["item", "value"], *facts, *parts]}
+    for name, table in WIDE.items():
+        if columns := table(result):
+            # As 1 and 0, states can be summed and charted in a spreadsheet.
+            numeric = [(h, values.astype(np.int8) if values.dtype == bool else values) for h, values in columns]
+            sheets[name] = _rows(period_labels(result) + numeric)
+    return sheets
+
+
+def _rows(columns: Columns) -> Iterator[Any]:
+    yield [heading for heading, _ in columns]
+    for first in range(0, len(columns[0][1]), _BATCH):
+        yield from zip(*(values[first : first + _BATCH].tolist() for _, values in columns), strict=True)

@@ -1,0 +1,81 @@
+"""A problem in a screenful of text, by which to see that a file was read as meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from rich.cells import cell_len
+
+from ucfast.problem import Cooling, Problem, Unit
+from ucfast.report.wording import counted, labelled, shortened, span
+
+_HEADINGS = ("unit", "p_min", "p_max", "cost/MWh", "start", "min_up", "min_down", "ramp_up", "ramp_down", "initial")
+
+
+def overview(problem: Problem, width: int, rows: int | None) -> str:
+    """The horizon, the totals and a line for each of the first ``rows`` units."""
+    lines = labelled(_facts(problem), width)
+    if rows != 0:
+        lines += ["", *_aligned([_HEADINGS, *map(_unit, problem.units[:rows])])]
+        if rows is not None and len(problem.units) > rows:
+            lines.append(f"and {len(problem.units) - rows:,} more")
+    return "\n".join(lines)
+
+
+def _facts(problem: Problem) -> Iterator[tuple[str, str]]:
+    def total(members: Sequence[Any], field: str) -> str:
+        return span(sum(np.broadcast_to(getattr(member, field), problem.periods) for member in members))
+
+    start = f", from {problem.timestamps[0]}" if problem.timestamps else ""
+    periods = f"{counted(problem.periods, 'period')} of {span(problem.hours)} h"
+    yield "horizon", f"{periods}, {np.sum(problem.hours):,.10g} h in all{start}"
+    yield "demand", f"{span(problem.demand)} MW"
+    yield "reserve", f"{span(problem.reserve)} MW"
+    yield "units", f"{len(problem.units):,}, with {total(problem.units, 'p_max')} MW"
+    for label, field in (("must run", "must_run"), ("outages", "outage")):
+        if count := sum(bool(np.any(getattr(unit, field))) for unit in problem.units):
+            yield label, counted(count, "unit")
+    if problem.renewables:
+        yield "renewables", f"{len(problem.renewables):,}, with {total(problem.renewables, 'p_max')} MW"
+    if problem.storage:
+        sizes = f"{total(problem.storage, 'discharge_max')} MW and {total(problem.storage, 'energy_max')} MWh"
+        yield "storage", f"{len(problem.storage):,}, with {sizes}"
+
+
+def _unit(unit: Unit) -> list[str]:
+    start: Any = unit.start_cost
+    if isinstance(start, Cooling):
+        start = [start.fixed, start.fixed + start.cold]
+    elif isinstance(start, tuple):
+        start = [cost for _, cost in start]
+    figures = (
+        unit.p_min,
+        unit.p_max,
+        _full_load_cost(unit),
+        start,
+        unit.min_up,
+        unit.min_down,
+        unit.ramp_up,
+        unit.ramp_down,
+    )
+    hours = unit.initial_hours
+    initial = "free" if hours is None else f"{'on' if hours > 0 else 'off'} {round(abs(hours), 3):g} h"
+    return [shortened(unit.name, 22), *("-" if value is None else span(value, ",.6g") for value in figures), initial]
+
+
+def _full_load_cost(unit: Unit) -> float | None:
+    """Fuel per MWh at the greatest output, averaged over the periods."""
+    power = float(np.max(unit.p_max))
+    if unit.cost_curve is not None:
+        fuel = np.interp(power, *np.array(unit.cost_curve).T)
+    else:
+        fuel = np.add(unit.no_load_cost, power * np.add(unit.linear_cost, np.multiply(unit.quadratic_cost, power)))
+    return round(float(np.mean(np.multiply(fuel, unit.fuel_price))) / power, 2) if power else None
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    first, *widths = (max(map(cell_len, column)) for column in zip(*rows, strict=True))
+    for name, *cells in rows:
+        yield "  ".join([name + " " * (first - cell_len(name)), *map(str.rjust, cells, widths)])

@@ -1,0 +1,156 @@
+"""The picture of a schedule: dispatch, commitment and prices over one time axis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from ucfast.problem.fields import Bools, Floats
+from ucfast.report.plots.frame import INK, TimeAxis, as_label, dress, legend, name_font
+from ucfast.report.timeline import time_mean
+from ucfast.report.wording import counted
+from ucfast.result import Result
+
+#: From base load to peak. Green, violet and red are kept for renewables, storage and unserved demand.
+_UNIT_COLOURS = (
+    *("#27496d", "#3f7cac", "#86b6d8", "#f2cf66", "#eda13c", "#cf6a32"),
+    *("#8c5a3c", "#c9a98d", "#d98ca6", "#7c848c", "#4fb0ae", "#b9bfc6"),
+)
+#: How a large fleet is stacked: the least share of the time on, the label and the colour.
+_CLASSES = (
+    (0.75, "on over 75%", "#3f7cac"),
+    (0.5, "on 50 to 75%", "#86b6d8"),
+    (0.25, "on 25 to 50%", "#f2cf66"),
+    (0.0, "on up to 25%", "#cf6a32"),
+)
+_MOST_NAMED_ROWS = 40
+
+
+@dataclass(frozen=True)
+class _Band:
+    label: str
+    colour: str
+    units: NDArray[np.intp]
+
+
+def draw_schedule(figure: Figure, result: Result, on: Bools) -> None:
+    time, bands = TimeAxis(result), _bands(result, on)
+    rows, left_out = _commitment_rows(bands, on)
+    heights = {"dispatch": 3.2, "commitment": float(np.clip(0.17 * len(rows), 0.6, 4.0)), "price": 1.3}
+    if result.power is None:
+        del heights["dispatch"]
+    if result.price is None or not np.isfinite(result.price).any():
+        del heights["price"]
+    figure.set_size_inches(10, sum(heights.values()) + 0.35 * len(heights) + 0.8)
+    grid = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=list(heights.values()))
+    panels = dict(zip(heights, grid[:, 0], strict=True))
+    if result.power is not None:
+        _dispatch(panels["dispatch"], time, result, result.power, bands)
+    _commitment(panels["commitment"], time, result, on, rows)
+    dress(panels["commitment"], f"Commitment{left_out}{time.note}")
+    if "price" in panels:
+        _prices(panels["price"], time, result)
+    time.mark(grid[-1, 0])
+
+
+def _bands(result: Result, on: Bools) -> list[_Band]:
+    """The units that run, most used first: one a band if colours can tell them apart, otherwise by time on."""
+    share = time_mean(result, on).round(12)
+    output = np.zeros(len(on)) if result.power is None else time_mean(result, result.power)
+    ranked = np.lexsort((-output, -share))
+    ranked = ranked[on[ranked].any(axis=1)]
+    if len(ranked) <= len(_UNIT_COLOURS):
+        return [_Band(as_label(result.names[u]), _UNIT_COLOURS[k], ranked[k : k + 1]) for k, u in enumerate(ranked)]
+    ranked = ranked[np.lexsort((on[ranked].argmax(axis=1), -share[ranked]))]
+    classes = np.array([sum(s <= least for least, _, _ in _CLASSES[:-1]) + 1 for s in share[ranked]])
+    classes[on[ranked].all(axis=1)] = 0
+    looks = [("always on", _UNIT_COLOURS[0]), *((label, colour) for _, label, colour in _CLASSES)]
+    return [
+        _Band(f"{counted(len(units), 'unit')} {label}", colour, units)
+        for k, (label, colour) in enumerate(looks)
+        if len(units := ranked[classes == k])
+    ]
+
+
+def _dispatch(axes: Axes, time: TimeAxis, result: Result, power: Floats, bands: list[_Band]) -> None:
+    def stack(layers: list[tuple[str, str, Floats | None]], sign: int) -> list[tuple[Any, str]]:
+        entries, base = [], np.zeros(len(time.edges) - 1)
+        for label, colour, values in layers:
+            if values is not None and values.any():
+                top = base + sign * time.bins.mean(np.atleast_2d(values).sum(axis=0))
+                patch = axes.stairs(top, time.edges, baseline=base, fill=True, color=colour, linewidth=0)
+                patch.sticky_edges.y[:] = [0]
+                entries.append((patch, label))
+                base = top
+        return entries
+
+    supply = stack(
+        [
+            *((band.label, band.colour, power[band.units]) for band in bands),
+            ("renewables", "#7dbb72", result.renewable_power),
+            ("storage discharge", "#8266b3", result.discharge),
+            ("unserved", "#e3182d", result.unserved),
+        ],
+        1,
+    )
+    sinks = stack([("storage charge", "#c3b3e0", result.charge), ("surplus", "#f59aa3", result.surplus)], -1)
+    lines: list[tuple[Any, str]] = []
+    if result.demand is not None:
+        width = 1.6 if len(time.edges) < 100 else 0.9
+        line = axes.stairs(time.bins.mean(result.demand), time.edges, baseline=None, color=INK, linewidth=width)
+        lines.append((line, "demand"))
+        if time.bins.size > 1:
+            lines.append((time.spread(axes, result.demand, INK), "demand, least to most"))
+    dress(axes, f"Dispatch{time.note}", "MW")
+    if entries := lines + supply[::-1] + sinks:
+        legend(axes, entries)
+
+
+def _commitment_rows(bands: list[_Band], on: Bools) -> tuple[list[tuple[int, str]], str]:
+    """The unit and colour of each row, and a note on the units left out so that the others can be seen."""
+    rows = [(int(unit), band.colour) for band in bands for unit in band.units]
+    never = np.flatnonzero(~on.any(axis=1))
+    if len(on) <= _MOST_NAMED_ROWS or not rows:
+        return rows + [(int(unit), INK) for unit in never], ""
+    cycling = [row for row in rows if not on[row[0]].all()]
+    shown = cycling if cycling and len(rows) > _MOST_NAMED_ROWS else rows
+    counts = {"always on": len(rows) - len(shown), "never on": len(never)}
+    hidden = " and ".join(f"{count:,} {state}" for state, count in counts.items() if count)
+    return shown, f"; not shown: {hidden}" if hidden else ""
+
+
+def _commitment(axes: Axes, time: TimeAxis, result: Result, on: Bools, rows: list[tuple[int, str]]) -> None:
+    units = [unit for unit, _ in rows]
+    colours = np.array([to_rgb(colour) for _, colour in rows])[:, None]
+    off = np.array(to_rgb("#f4f5f6"))
+    image = np.clip(off + time.bins.mean(on[units])[..., None] * (colours - off), 0, 1)
+    borders = np.arange(len(rows) + 1) + 0.5
+    axes.pcolormesh(time.edges, borders, image, rasterized=True)
+    if len(rows) <= _MOST_NAMED_ROWS:
+        axes.hlines(borders, time.edges[0], time.edges[-1], color="white", linewidth=1.5)
+        axes.set_yticks(borders[:-1] + 0.5, [as_label(result.names[unit]) for unit in units])
+        axes.tick_params(axis="y", length=0, labelfontfamily=name_font(9)["family"])
+    else:
+        axes.set_ylabel("units, most used first", fontsize=9)
+    axes.set_ylim(borders[0], borders[-1])
+
+
+def _prices(axes: Axes, time: TimeAxis, result: Result) -> None:
+    entries: list[tuple[Any, str]] = []
+    for label, colour, price in (("energy", INK, result.price), ("reserve", "#cf6a32", result.reserve_price)):
+        if price is not None and (label == "energy" or price.any()):
+            line = axes.stairs(time.bins.mean(price), time.edges, baseline=None, color=colour, linewidth=1.2)
+            entries.append((line, label))
+            if time.bins.size > 1 and label == "energy":
+                entries.append((time.spread(axes, price, colour), "energy, least to most"))
+    axes.use_sticky_edges = False
+    axes.margins(y=0.1)
+    dress(axes, f"Marginal price{time.note}", "per MWh")
+    if len(entries) > 1:
+        legend(axes, entries)

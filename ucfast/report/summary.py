@@ -1,0 +1,101 @@
+"""A result in a screenful of text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ucfast.errors import InputError
+from ucfast.problem.fields import Floats
+from ucfast.report.chart import chart
+from ucfast.report.timeline import period_count
+from ucfast.report.wording import counted, labelled, money, percent, printable, span
+from ucfast.result import Result
+
+_MEANINGS = {
+    "optimal": "no schedule costs less",
+    "within_gap": "proven to be within the gap asked for",
+    "feasible": "a schedule, not proven to be within the gap asked for",
+    "infeasible": "proven to have no schedule",
+    "no_solution": "no schedule was found",
+}
+_PARTS = {"start": "starts", "stop": "stops"}
+#: MW below which a slack is the rounding of a solver.
+_NOISE = 1e-6
+
+
+def summary(result: Result, width: int, rows: int | None) -> str:
+    if width < 40 or (rows is not None and rows < 0):
+        raise InputError(f"summary needs a width of at least 40 and rows of at least 0, not {width} and {rows}")
+    lines = labelled((*_verdict(result), *_money(result), *_operation(result)), width)
+    if result.on is not None and result.on.size and rows != 0:
+        lines += ["", *chart(result, result.on, width, rows)]
+    return "\n".join(lines)
+
+
+def one_line(result: Result) -> str:
+    """For a list of results: the status, and the cost and gap or else the reason."""
+    if result.cost is None or result.status in ("infeasible", "no_solution"):
+        return f"{result.status:11}  {printable(result.reason)}".rstrip()
+    gap = "unknown" if result.gap is None else percent(result.gap)
+    seconds = "" if result.seconds is None else _duration(result.seconds)
+    return f"{result.status:11}  cost {money(result.cost):>16}  gap {gap:>8}  {seconds:>9}".rstrip()
+
+
+def _verdict(result: Result) -> Iterator[tuple[str, str]]:
+    yield "status", f"{result.status}: {_MEANINGS[result.status]}"
+    if result.reason:
+        yield "reason", result.reason
+    yield "method", result.method + ("" if result.seconds is None else f", {_duration(result.seconds)}")
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds * 1000:.1f} ms" if seconds < 0.1 else f"{seconds:,.2f} s"
+
+
+def _money(result: Result) -> Iterator[tuple[str, str]]:
+    parts = {
+        f"  {_PARTS.get(part, part)}": cost
+        for part, cost in (result.costs or {}).items()
+        if cost or part in ("fuel", "start", "banking")
+    }
+    amounts = {"cost": result.cost, **parts, "bound": result.bound}
+    figures = {label: money(amount) for label, amount in amounts.items() if amount is not None}
+    if result.cost is not None:
+        figures["gap"] = "unknown" if result.gap is None else percent(result.gap)
+    for label, figure in figures.items():
+        yield label, figure.rjust(max(map(len, figures.values())))
+
+
+def _operation(result: Result) -> Iterator[tuple[str, str]]:
+    if result.on is None or not result.on.size:
+        return
+    length = "" if result.hours is None else f", {result.hours.sum():,.10g} h"
+    yield "horizon", counted(period_count(result), "period") + length
+    running = span(result.on.sum(axis=0), ",d")
+    yield "units", f"{len(result.on):,}, of which {running} on at a time"
+    if result.demand is not None:
+        yield "demand", f"{span(result.demand)} MW"
+    if result.price is not None and np.isfinite(result.price).any():
+        yield "price", f"{span(result.price[np.isfinite(result.price)], 'z,.2f')} per MWh"
+    for label, power in (
+        ("renewables", result.renewable_power),
+        ("charged", result.charge),
+        ("discharged", result.discharge),
+    ):
+        if power is not None and power.size and result.hours is not None:
+            yield label, f"{power.sum(axis=0) @ result.hours:z,.1f} MWh"
+    for label, slack in (
+        ("unserved", result.unserved),
+        ("surplus", result.surplus),
+        ("reserve short", result.reserve_shortfall),
+    ):
+        if slack is not None and slack.max() > _NOISE:
+            yield label, _slack(slack, result.hours)
+
+
+def _slack(power: Floats, hours: Floats | None) -> str:
+    energy = "" if hours is None else f"{power @ hours:,.7g} MWh "
+    periods = counted(int((power > _NOISE).sum()), "period")
+    return f"{energy}in {periods}; most in period {power.argmax() + 1}, {power.max():,.7g} MW"

@@ -1,0 +1,119 @@
+"""A result as tables: each is a list of headings and their columns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucfast.errors import InputError
+from ucfast.extras import require
+from ucfast.report.timeline import period_count
+from ucfast.result import Result
+
+if TYPE_CHECKING:
+    import pandas
+
+#: Not a dict, since a unit may have the name of another column.
+Columns: TypeAlias = list[tuple[str, NDArray[Any]]]
+
+_BY_PERIOD = (
+    "hours",
+    "demand",
+    "price",
+    "reserve_price",
+    "bound_price",
+    "bound_reserve_price",
+    "unserved",
+    "surplus",
+    "reserve_shortfall",
+)
+
+
+def _texts(texts: Sequence[str]) -> NDArray[np.object_]:
+    return np.array(texts, dtype=object)
+
+
+def period_labels(result: Result) -> Columns:
+    columns: Columns = [("period", np.arange(1, period_count(result) + 1))]
+    return columns if result.timestamps is None else [*columns, ("timestamp", _texts(result.timestamps))]
+
+
+def _sources(result: Result) -> Iterator[tuple[str, Sequence[str], NDArray[np.float64]]]:
+    """Kind, names and MW into the grid of all that takes part in the balance of power."""
+    if result.on is None:
+        return
+    yield "thermal", result.names, np.full(result.on.shape, np.nan) if result.power is None else result.power
+    if result.renewable_names and result.renewable_power is not None:
+        yield "renewable", result.renewable_names, result.renewable_power
+    if result.storage_names and result.discharge is not None and result.charge is not None:
+        yield "storage", result.storage_names, result.discharge - result.charge
+    if result.unserved is not None and result.unserved.any():
+        yield "unserved", ["unserved"], result.unserved[None]
+    if result.surplus is not None and result.surplus.any():
+        yield "surplus", ["surplus"], 0.0 - result.surplus[None]
+
+
+def long_table(result: Result) -> Columns:
+    """One row for each source and period. ``on`` is 1 or 0 for a thermal unit and NaN for the rest."""
+    sources = list(_sources(result))
+    names = [name for _, names, _ in sources for name in names]
+    kinds = _texts([kind for kind, names, _ in sources for _ in names])
+    periods = period_count(result)
+
+    def only(kind: str, values: NDArray[Any] | None) -> NDArray[np.float64]:
+        column = np.full((len(names), periods), np.nan)
+        if values is not None:
+            column[kinds == kind] = values
+        return column.ravel()
+
+    by_period = [(f, values) for f in ("hours", "price") if (values := getattr(result, f)) is not None]
+    return [
+        *((heading, np.tile(values, len(names))) for heading, values in period_labels(result)),
+        ("name", np.repeat(_texts(names), periods)),
+        ("kind", np.repeat(kinds, periods)),
+        ("on", only("thermal", result.on)),
+        ("power", np.concatenate([np.empty(0), *(power.ravel() for _, _, power in sources)])),
+        *([("energy", only("storage", result.energy))] if "storage" in kinds else []),
+        *((heading, np.tile(values, len(names))) for heading, values in by_period),
+    ]
+
+
+def _power(result: Result) -> Columns:
+    return [column for _, names, power in _sources(result) for column in zip(names, power, strict=True)]
+
+
+def _on(result: Result) -> Columns:
+    return [] if result.on is None else list(zip(result.names, result.on, strict=True))
+
+
+def _storage(result: Result) -> Columns:
+    return [
+        (f"{name}.{field}", values[k])
+        for k, name in enumerate(result.storage_names)
+        for field in ("charge", "discharge", "energy")
+        if (values := getattr(result, field)) is not None
+    ]
+
+
+def _periods(result: Result) -> Columns:
+    columns = [(field, values) for field in _BY_PERIOD if (values := getattr(result, field)) is not None]
+    return columns if result.on is None else [*columns, ("units_on", result.on.sum(axis=0))]
+
+
+#: The tables with one row a period, without the columns of ``period_labels``.
+WIDE: dict[str, Callable[[Result], Columns]] = {"periods": _periods, "power": _power, "on": _on, "storage": _storage}
+
+
+def dataframe(result: Result, table: str) -> pandas.DataFrame:
+    if table != "schedule" and table not in WIDE:
+        raise InputError(f"table must be one of schedule, {', '.join(WIDE)}, not {table!r}")
+    pd = require("pandas", "pandas")
+    if table == "schedule":
+        return pd.DataFrame(dict(long_table(result))).astype({"on": "boolean"})
+    columns = WIDE[table](result)
+    heading, labels = period_labels(result)[-1]
+    frame = pd.DataFrame(dict(enumerate(values for _, values in columns)), index=pd.Index(labels, name=heading))
+    return frame.set_axis([heading for heading, _ in columns], axis="columns")
