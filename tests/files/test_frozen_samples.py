@@ -1,0 +1,110 @@
+"""Files of format version 1 must open for ever. Add samples for a new version; never edit these."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+
+import ucfast
+from tests.files.documents import SAMPLES, sample
+from ucfast import Cooling, Problem, Renewable, Storage, Unit
+from ucfast.files import result_to_dict
+
+PROBLEM = Problem(
+    [
+        Unit(
+            "coal",
+            [20, 20, 30],
+            120,
+            100,
+            [10, 11, 12],
+            0.01,
+            fuel_price=[1, 1, 2],
+            start_cost=Cooling(900, 6, 50),
+            stop_cost=25,
+            banking_cost=3,
+            min_up=4,
+            min_down=2,
+            ramp_up=80,
+            ramp_down=60,
+            start_limit=40,
+            stop_limit=45,
+            must_run=[True, True, False],
+            initial_hours=5,
+            initial_power=70,
+        ),
+        Unit(
+            "火力 2",
+            10,
+            60,
+            cost_curve=[(10, 300), (40, 900), (60, 1500)],
+            start_cost=[(1, 20), (3, 80)],
+            stop_cost=5,
+            banking_cost=1.5,
+            outage=[False, False, True],
+            commitment=[None, True, False],
+            provides_reserve=False,
+            initial_hours=-2,
+        ),
+        Unit("diesel", 0, 5, linear_cost=90, start_cost=7, must_run=True),
+    ],
+    [100, 150.5, 90],
+    [1, 0.5, 2],
+    [10, 10, 500],
+    renewables=[Renewable("wind", p_max=[30, 15, 40], p_min=5, linear_cost=-1)],
+    storage=[
+        Storage(
+            "pump",
+            charge_max=20,
+            discharge_max=[25, 25, 10],
+            energy_max=80,
+            energy_min=4,
+            charge_efficiency=0.8,
+            discharge_efficiency=0.5,
+            charge_cost=0.5,
+            discharge_cost=1,
+            initial_energy=30,
+            final_energy=20,
+            final_energy_max=60,
+        ),
+        Storage("battery", charge_max=5, discharge_max=5, energy_max=10, standing_loss=0.01, cyclic=True),
+    ],
+    unserved_price=1000,
+    surplus_price=[50, 60, 70],
+    reserve_shortfall_price=2,
+    timestamps=["2030-01-01 00:00", "2030-01-01 01:00", "2030-01-01 01:30"],
+    name="every field",
+)
+
+
+def test_problem_opens():
+    assert ucfast.read(SAMPLES / "problem-v1.json") == PROBLEM
+
+
+def test_result_opens_and_passes_the_check():
+    result = ucfast.read_result(SAMPLES / "result-v1.json")
+    assert (result.status, result.method, result.cost, result.gap) == ("feasible", "milp", 6838.5, 0.5)
+    assert result.names == ("coal", "火力 2", "diesel")
+    np.testing.assert_array_equal(result.on[1], [False, True, False])
+    np.testing.assert_array_equal(result.bound_price, [12, 14.5, np.nan])
+    assert ucfast.check(PROBLEM, result).violations == ()
+
+
+def test_no_value_of_the_result_is_lost():
+    written = result_to_dict(ucfast.read_result(SAMPLES / "result-v1.json"))
+    frozen = sample("result-v1.json")
+    del frozen["format_version"]
+    assert {key: written[key] for key in frozen} == frozen
+
+
+@pytest.mark.parametrize(
+    ("kind", "key"), [(Problem, None), (Unit, "units"), (Renewable, "renewables"), (Storage, "storage")]
+)
+def test_the_problem_sample_has_every_field(kind, key):
+    document = sample("problem-v1.json")
+    assert set().union(*(document[key] if key else [document])) >= {field.name for field in dataclasses.fields(kind)}
+
+
+def test_the_result_sample_has_every_field():
+    result = ucfast.read_result(SAMPLES / "result-v1.json")
+    assert [field.name for field in dataclasses.fields(result) if getattr(result, field.name) is None] == ["labels"]

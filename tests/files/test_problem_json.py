@@ -1,0 +1,83 @@
+import gzip
+import json
+import math
+
+import numpy as np
+import pytest
+
+import ucfast
+from tests.files.documents import REMOVE, SAMPLES, changed, saved
+from ucfast import InputError, Problem, Unit
+
+PROBLEMS = {
+    "every field": ucfast.read(SAMPLES / "problem-v1.json"),
+    "defaults": Problem([Unit("G", 0, 1)], [1]),
+    "awkward numbers": Problem([Unit("G", 0.1 + 0.2, 1e15, linear_cost=-5e-324)], [1 / 3, math.pi], hours=1 / 12),
+    "awkward names": Problem([Unit(name, 0, 1) for name in ('a"\\\n', "=1+1", " 😀 ", "\ud800", "[" * 99)], [1]),
+    "lists that equal the defaults": Problem(
+        [Unit("G", [0, 0], [1, 1], [0, 0], fuel_price=[1, 1], outage=[False, False], commitment=[None, None])], [0, 0]
+    ),
+    "zero is not missing": Problem(
+        [Unit("G", 0, 1, ramp_up=0, stop_limit=0, initial_hours=1, initial_power=0)], [0], unserved_price=0
+    ),
+    "one point and one step": Problem([Unit("G", 5, 5, cost_curve=[(5, 1)], start_cost=[(0, 0)])], [5]),
+    **{name: ucfast.example(name) for name in ucfast.files.EXAMPLES},
+}
+
+
+@pytest.mark.parametrize("ending", ["json", "json.gz"])
+@pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
+def test_round_trip(problem, ending, tmp_path):
+    ucfast.write(problem, tmp_path / f"case.{ending}")
+    assert ucfast.read(tmp_path / f"case.{ending}") == problem
+
+
+def test_the_file_is_versioned_and_leaves_defaults_out(tmp_path):
+    ucfast.write(PROBLEMS["defaults"], tmp_path / "case.json.gz")
+    assert json.loads(gzip.decompress((tmp_path / "case.json.gz").read_bytes())) == {
+        "format": "ucfast-problem",
+        "format_version": 1,
+        "demand": [1],
+        "hours": 1,
+        "reserve": 0,
+        "units": [{"name": "G", "p_min": 0, "p_max": 1}],
+    }
+
+
+def test_null_is_the_default(tmp_path):
+    problem = ucfast.read(saved(changed("problem-v1.json", {"units > 0 > ramp_up": None, "hours": None}), tmp_path))
+    assert problem.units[0].ramp_up is None
+    np.testing.assert_array_equal(problem.hours, 1)
+
+
+@pytest.mark.parametrize(
+    ("route", "value", "message"),
+    [
+        ("format_version", 2, "format_version is 2, but this release reads up to 1; upgrade"),
+        ("format_version", "1", "format_version must be a whole number"),
+        ("format_version", REMOVE, "format_version is missing"),
+        ("format", "other", "format is 'other'"),
+        ("demand", REMOVE, "demand is missing"),
+        ("demand", [1, math.nan, 3], "demand in period 2 must be a finite number"),
+        ("demand", [1, None, 3], "demand in period 2 must be a number"),
+        ("demand", [1, True, 3], "demand must not hold true or false"),
+        ("demand", [1, 10**400, 3], "demand in period 2 must be a finite number"),
+        ("reserves", 5, "'reserves' is not a known key; did you mean 'reserve'"),
+        ("timestamps", [1, 2, 3], "timestamps must be a list of strings"),
+        ("units", {"coal": {}}, "units must be a list"),
+        ("units > 0", 5, "units item 1 must be a JSON object"),
+        ("units > 0 > name", REMOVE, "units item 1: name is missing"),
+        ("units > 0 > name", "wind", "'wind': name is a duplicate"),
+        ("units > 0 > p_max", REMOVE, "unit 'coal': p_max is missing"),
+        ("units > 0 > p_max", "120", "unit 'coal': p_max must be a number"),
+        ("units > 0 > p_max", math.inf, "unit 'coal': p_max must be a finite number"),
+        ("units > 0 > p_max", 25, "unit 'coal': p_min 30 is above p_max 25 in period 3"),
+        ("units > 0 > rampup", 5, "unit 'coal': 'rampup' is not a known key; did you mean 'ramp_up'"),
+        ("units > 0 > start_cost > cold", -1, "unit 'coal': Cooling: cold must be at least 0"),
+        ("units > 0 > start_cost > warm", 1, "unit 'coal': start_cost: 'warm' is not a known key"),
+        ("storage > 1 > cyclic", "yes", "storage 'battery': cyclic must be true or false"),
+    ],
+)
+def test_bad_values_are_named(route, value, message, tmp_path):
+    with pytest.raises(InputError, match=f"case.json: .*{message}"):
+        ucfast.read(saved(changed("problem-v1.json", {route: value}), tmp_path))

@@ -1,0 +1,95 @@
+import dataclasses
+import json
+import math
+
+import numpy as np
+import pytest
+
+import ucfast
+from tests.files.documents import REMOVE, SAMPLES, changed, saved
+from ucfast import InputError, Result
+from ucfast.files import write_result
+
+FULL = ucfast.read_result(SAMPLES / "result-v1.json")
+BARE = Result(status="feasible", method="dp", names=("G",), on=np.array([[True]]), power=np.array([[0.1 + 0.2]]))
+RESULTS = {
+    "every field": FULL,
+    "bare": BARE,
+    "tables of no rows": dataclasses.replace(
+        BARE, **dict.fromkeys(("renewable_power", "charge", "discharge", "energy"), np.empty((0, 1)))
+    ),
+    "infeasible": Result(status="infeasible", method="dp", reason="period 7 is 5 MW short"),
+    "a bound and names only": Result(status="no_solution", method="dp", bound=3.0, names=("G",), storage_names=("S",)),
+}
+
+
+def strict(path):
+    return json.loads(path.read_text(encoding="utf-8"), parse_constant=pytest.fail)
+
+
+@pytest.mark.parametrize("ending", ["json", "json.gz"])
+@pytest.mark.parametrize("result", RESULTS.values(), ids=RESULTS)
+def test_reads_back_whole(result, ending, tmp_path):
+    write_result(result, tmp_path / f"result.{ending}")
+    back = ucfast.read_result(tmp_path / f"result.{ending}")
+    for field in dataclasses.fields(result):
+        before, after = getattr(result, field.name), getattr(back, field.name)
+        if isinstance(before, np.ndarray):
+            np.testing.assert_array_equal(after, before, err_msg=field.name, strict=True)
+        else:
+            assert after == before, field.name
+
+
+@pytest.mark.parametrize("result", RESULTS.values(), ids=RESULTS)
+def test_the_promised_keys_are_always_there(result, tmp_path):
+    write_result(result, tmp_path / "result.json")
+    document = strict(tmp_path / "result.json")
+    assert document.keys() >= {"format_version", "status", "method", "cost", "bound", "gap", "seconds", "units"}
+    assert [list(row) for row in document["units"].values()] == [["on", "power"]] * len(result.names)
+
+
+def test_what_is_not_finite_is_null(tmp_path):
+    result = dataclasses.replace(BARE, cost=np.float64(5), bound=-math.inf, price=np.array([math.nan]))
+    write_result(result, tmp_path / "result.json")
+    document = strict(tmp_path / "result.json")
+    assert [document[key] for key in ("cost", "bound", "gap", "price")] == [5, None, None, [None]]
+
+
+def test_another_tools_minimal_result_can_be_checked(tmp_path):
+    document = {"status": "feasible", "solver": "other", "units": {"G": {"on": [True, 0], "power": [5, 0]}}}
+    result = ucfast.read_result(saved(document, tmp_path))
+    report = ucfast.check(ucfast.Problem([ucfast.Unit("G", 1, 9, linear_cost=2)], [5, 0]), result)
+    assert (report.ok, report.cost) == (True, 10)
+
+
+def test_rows_without_names_are_refused(tmp_path):
+    with pytest.raises(InputError, match="on has 1 rows for 0 distinct names"):
+        write_result(dataclasses.replace(BARE, names=()), tmp_path / "result.json")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("route", "value", "message"),
+    [
+        ("format_version", 2, "upgrade ucfast"),
+        ("status", REMOVE, "is not a result"),
+        ("status", "solved", "status must be one of optimal"),
+        ("cost", math.nan, "cost must be a finite number"),
+        ("timestamps", ["one"], "timestamps has 1 values, but there are 3 periods"),
+        ("units", [], "units must be a JSON object keyed by name"),
+        ("units > coal > on", [1, 0.5, 1], "unit 'coal': on item 2 must be 1 or 0"),
+        ("units > coal > power", [1, 2], "unit 'coal': power has 2 values"),
+        ("units > coal > power", [1, "2", 3], "unit 'coal': power item 2 must be a finite number"),
+        ("units > coal > power", REMOVE, "unit 'coal': power is missing"),
+    ],
+)
+def test_bad_values_are_named(route, value, message, tmp_path):
+    with pytest.raises(InputError, match=f"case.json: .*{message}"):
+        ucfast.read_result(saved(changed("result-v1.json", {route: value}), tmp_path))
+
+
+def test_a_problem_and_a_result_are_not_taken_for_each_other():
+    with pytest.raises(InputError, match="holds a result, not a problem"):
+        ucfast.read(SAMPLES / "result-v1.json")
+    with pytest.raises(InputError, match="is not a result"):
+        ucfast.read_result(SAMPLES / "problem-v1.json")
