@@ -19,7 +19,7 @@ from ucfast.files.tables.saving import FORMULA
 
 _DELIMITERS = ",;\t|"
 #: Stands for the delimiter of a file with one column, in which "450,5" is one cell.
-SINGLE_COLUMN = "\x1f"
+_SINGLE_COLUMN = "\x1f"
 
 
 def read_delimited(path: Path) -> Grid:
@@ -54,7 +54,9 @@ def _delimiter(text: str) -> str:
                 best = max(best, (known_headings(row), len(row)))
         return best
 
-    return max(SINGLE_COLUMN + _DELIMITERS, key=merit)
+    best = max(_SINGLE_COLUMN + _DELIMITERS, key=merit)
+    quoted = re.search(r'^"[^"\n]*,', text, re.MULTILINE)  # Only a file with commas between cells has to quote them.
+    return "," if best == _SINGLE_COLUMN and quoted else best
 
 
 def _unescaped(cell: str) -> str:

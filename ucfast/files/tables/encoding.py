@@ -28,6 +28,10 @@ def decode(data: bytes, source: object) -> str:
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"{source}: is cut off or damaged: byte {error.start} is not {encoding.upper()}") from None
+        mended = data.decode(errors="replace")
+        if len(re.findall(r"[^\x00-\x7f\ufffd]", mended)) > 3 * mended.count("\ufffd"):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{source}: line {line} is not UTF-8, as the rest is; type its text again") from None
         text = _legacy(data, source)
     if _CONTROL.search(text):
         raise InputError(f"{source}: is not a text file; save the table as CSV or xlsx")

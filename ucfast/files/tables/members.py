@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import difflib
 import logging
-import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -13,7 +12,7 @@ from typing import Any
 from ucfast.errors import InputError
 from ucfast.files.tables import columns
 from ucfast.files.tables.cells import Column
-from ucfast.files.tables.headings import without_measure
+from ucfast.files.tables.headings import key, without_measure
 from ucfast.files.tables.table import Table
 from ucfast.files.unmodelled import Unmodelled
 from ucfast.problem import Cooling, Renewable, Storage, Unit
@@ -39,9 +38,6 @@ def read_members(tables: Sequence[Table], demand: Table, unmodelled: Unmodelled)
         if table.rows and "name" not in table.columns:
             raise table.no_column("name")
         for row in range(len(table.rows)):
-            if _is_total(table, row):
-                _log.warning("%s: is left out, since it adds up the rows above", table.place(row))
-                continue
             entry = _Entry(table, row)
             if (first := entries.setdefault(entry.name, entry)) is not entry:
                 cause = f"{entry.name!r} is a duplicate of the name in {first.table.place(first.row)}"
@@ -54,14 +50,6 @@ def read_members(tables: Sequence[Table], demand: Table, unmodelled: Unmodelled)
     built = [entry.build() for entry in entries.values()]
     kinds = {"units": Unit, "renewables": Renewable, "storage": Storage}
     return {field: [member for member in built if type(member) is kind] for field, kind in kinds.items()}
-
-
-def _is_total(table: Table, row: int) -> bool:
-    name, size = table.columns["name"].word(row) or "", table.columns.get("p_max")
-    if size is None or not re.fullmatch(r"(grand )?(totals?|sum):?", name.casefold()):
-        return False
-    total = size.number(row)
-    return total is not None and math.isclose(total, sum(size.number(k) or 0.0 for k in range(row)), rel_tol=1e-6)
 
 
 def _claim_profiles(demand: Table, entries: dict[str, _Entry]) -> None:
@@ -114,7 +102,7 @@ class _Entry:
         column = self.table.columns.get("kind")
         if column is None or (word := column.word(self.row)) is None:
             return _KIND_OF_TABLE[self.table.role]
-        if (kind := _KIND_WORDS.get(word.casefold(), word.casefold())) not in columns.KINDS:
+        if (kind := _KIND_WORDS.get(key(word), key(word))) not in columns.KINDS:
             raise column.fail(self.row, f"must be one of {', '.join(columns.KINDS)}, not {word!r}")
         return kind
 

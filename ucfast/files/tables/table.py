@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+import math
 import re
 from collections.abc import Sequence
 from functools import cached_property
@@ -12,11 +14,14 @@ from ucfast.errors import InputError
 from ucfast.files.tables import columns
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.grid import Grid, Row, letters, shown
-from ucfast.files.tables.headings import HEADER_WITHIN, Heading, key, known_headings, nearest, read_heading
+from ucfast.files.tables.headings import HEADER_WITHIN, Heading, field_of, key, known_headings, nearest, read_heading
 from ucfast.files.tables.measures import parse_measure
 from ucfast.files.tables.numerals import decimal_marks, read_numeral
 from ucfast.files.unmodelled import Unmodelled
 
+_log = logging.getLogger(__name__)
+
+_TOTALS = ("total", "totals", "sum", "grandtotal")
 _NEEDED = {"demand": "demand", "storage": "name, charge_max, discharge_max, energy_max", "renewables": "name, p_max"}
 
 
@@ -36,13 +41,14 @@ class Table:
         self.unknown: list[Column] = []
         start = self._header_index(grid.rows)
         header, self.rows = grid.rows[start], [row for row in grid.rows[start + 1 :] if not _is_comment(row)]
-        measures = self.rows.pop(0).cells if self.rows and _holds_measures(self.rows[0]) else []
+        measures = self.rows.pop(0).cells if self.rows and _holds_measures(self.rows[0], header) else []
         if not self.rows and role in ("units", "demand"):
             raise InputError(f"{self.source}: has a header but no rows")
         self._check_widths(header)
         for index in range(max(len(row.cells) for row in (header, *self.rows))):
             cells = [_at(row.cells, index) for row in self.rows]
             self._add(index, _at(header.cells, index), _at(measures, index), cells)
+        self._drop_total()
 
     @cached_property
     def decimal_marks(self) -> set[str]:
@@ -82,6 +88,11 @@ class Table:
         index = merits.index(best)
         while merits[index + 1 : index + 2] == [best]:  # A title, such as "Demand", above the header.
             index += 1
+        for row in rows[:index]:
+            if sum(_is_numeral(cell) for cell in row.cells if cell is not None) >= min(best, 2):
+                _log.warning(
+                    "%s, row %s: holds numbers but is above the header, and is skipped", self.source, row.label
+                )
         return index
 
     def _check_widths(self, header: Row) -> None:
@@ -99,6 +110,18 @@ class Table:
                 f"{self.place(-1)}: has {len(self.rows[-1].cells)} of the {width} cells that the other rows have; "
                 "the file seems to be cut off"
             )
+
+    def _drop_total(self) -> None:
+        """Leave out a last row that is called Total and does add up the MW above it."""
+        size, last = self.columns.get("demand" if self.role == "demand" else "p_max"), len(self.rows) - 1
+        labels = [self.columns[field].cells[-1] for field in ("name", *columns.TIMES) if field in self.columns]
+        if size is None or last < 1 or not any(key(str(label)) in _TOTALS for label in labels):
+            return
+        if math.isclose(size.number(last) or 0.0, sum(size.number(row) or 0.0 for row in range(last)), rel_tol=1e-4):
+            _log.warning("%s: is left out, since it adds up the rows above", self.place(last))
+            self.rows.pop()
+            for column in (*self.columns.values(), *self.owned, *self.unknown):
+                column.cells.pop()
 
     def _add(self, index: int, title: Any, measure: str | None, cells: list[Any]) -> None:
         text = "" if title is None or re.fullmatch(r"Unnamed: \d+", str(title)) else str(title)
@@ -138,10 +161,13 @@ def _is_numeral(cell: Any) -> bool:
     return not isinstance(cell, str) or read_numeral(cell) is not None
 
 
-def _holds_measures(row: Row) -> bool:
-    """Whether this row, the first under the header, has nothing but MW, $/MWh and the like."""
-    cells = [cell for cell in row.cells if cell is not None and str(cell) != "-"]
-    return bool(cells) and all(isinstance(cell, str) and parse_measure(cell) for cell in cells)
+def _holds_measures(row: Row, header: Row) -> bool:
+    """Whether this row, the first under the header, has no name and nothing but MW, $/MWh and the like."""
+    cells = {k: cell for k, cell in enumerate(row.cells) if cell is not None and str(cell) != "-"}
+    return bool(cells) and all(
+        isinstance(cell, str) and parse_measure(cell) and field_of(str(_at(header.cells, k)), "units") != "name"
+        for k, cell in cells.items()
+    )
 
 
 def _counts_up(cells: Sequence[Any]) -> bool:

@@ -1,0 +1,67 @@
+from dataclasses import fields, replace
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import ucfast
+from ucfast import Cooling, InputError, Problem, Renewable, Storage, Unit
+from ucfast.files import EXAMPLES
+from ucfast.files.tables import columns
+from ucfast.files.tables.template import template
+
+AWKWARD = ["=1+1", "'=x", "-5", "007", 'a,"b";\nc', "苫東 1.2 (old)", "Total", "# 3", '="x"', "MW"]
+EVERYTHING = Problem(
+    [
+        Unit(
+            "A", [1, 2, 1, 1, 1], 700, 0.1 + 0.2, [1, 2, 3, 4, 5], 1e-7, start_cost=Cooling(5, 2, 1), fuel_price=1.125
+        ),
+        Unit("a", 0, 9, cost_curve=[(0, 0), (9, 1 / 3)], start_cost=[(1, 2)], provides_reserve=False, outage=True),
+        Unit("C", 0, 9, commitment=[True, None, False, None, None], must_run=[False] * 5, initial_hours=-1e-9),
+        *(Unit(name, 0, [1, 2, 3, 4, 5], ramp_up=0, initial_hours=1, initial_power=0) for name in AWKWARD),
+    ],
+    [700, 1.125, 0, 5, 6],
+    hours=[1, 2, 3, 4, 5],
+    reserve=2,
+    renewables=[Renewable("W", p_max=4, p_min=[0, 1, 0, 1, 0], linear_cost=-5)],
+    storage=[Storage("S", charge_max=0, discharge_max=2, energy_max=[3] * 5, standing_loss=0.01, cyclic=True)],
+    unserved_price=[1000] * 5,
+    timestamps=list("vwxyz"),
+)
+
+
+@pytest.mark.parametrize("ending", [".csv", ".tsv", ".xlsx"])
+@pytest.mark.parametrize("problem", [EVERYTHING, template(), *map(ucfast.example, EXAMPLES)], ids=repr)
+def test_tables_read_back_as_the_same_problem(problem, ending, caplog):
+    ucfast.write(problem, f"case{ending}")
+    assert ucfast.read(f"case{ending}") == replace(problem, name="case")
+    assert not caplog.records
+
+
+def test_every_field_of_the_model_has_a_column():
+    known = {"name", *columns.MEMBER_NUMBERS, *columns.MEMBER_FLAGS, *columns.PAIRS}
+    for kind in columns.KINDS.values():
+        assert {field.name for field in fields(kind)} <= known
+        assert {f.name for f in fields(kind) if f.type in ("Series", "Flags")} <= set(columns.BY_PERIOD)
+
+
+def test_a_name_is_never_a_formula():
+    problem = Problem([Unit("=1+1", 0, 1)], [1])
+    ucfast.write(problem, "case.csv")
+    ucfast.write(problem, "case.xlsx")
+    assert Path("case.csv").read_text().splitlines()[1] == "'=1+1,0,1,0"
+    cell = openpyxl.load_workbook("case.xlsx")["units"]["A2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+def test_a_name_that_a_table_would_change_is_refused():
+    with pytest.raises(InputError, match="would lose the blanks around the name ' A'"):
+        ucfast.write(Problem([Unit(" A", 0, 1)], [1]), "case.csv")
+
+
+def test_neither_file_is_replaced_unless_both_can_be():
+    Path("case.csv").write_text("mine")
+    Path("case.demand.csv").mkdir()
+    with pytest.raises(InputError, match="it is a folder"):
+        ucfast.write(template(), "case.csv")
+    assert Path("case.csv").read_text() == "mine"
