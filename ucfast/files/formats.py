@@ -21,6 +21,8 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 _TABLES_READ = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 _TABLES_WRITTEN = (".csv", ".tsv", ".xlsx")
+_SPREADSHEETS_NOT_READ = (".xls", ".xlsb", ".ods", ".numbers")
+_PYPSA_FOLDER = ("buses.csv", "generators.csv")
 
 
 def read(path: PathLike, *, demand: PathLike | None = None, ignore: Ignore = ()) -> Problem:
@@ -34,15 +36,23 @@ def read(path: PathLike, *, demand: PathLike | None = None, ignore: Ignore = ())
             True for all of them. Otherwise they are refused, and the message gives their names.
     """
     path = _as_path(path)
-    if os.path.isdir(path) or path.suffix.lower() in _TABLES_READ:
+    demand = None if demand is None else _as_path(demand)
+    unmodelled = Unmodelled(ignore, path)
+    if path.suffix.lower() == ".nc" or all(os.path.isfile(path / name) for name in _PYPSA_FOLDER):
+        _refuse_demand(path, demand)
+        problem = _read_pypsa(path, unmodelled)
+    elif os.path.isdir(path) or path.suffix.lower() in _TABLES_READ:
+        from ucfast.files.rts import is_gen_csv, read_rts
         from ucfast.files.tables import read_tables
 
-        return read_tables(path, demand=demand, ignore=ignore)
-    unmodelled = Unmodelled(ignore, path)
-    document = load_json(path)
-    with located(path):
-        problem = _problem_from_json(document, Path(path.name.removesuffix(".gz")).stem, unmodelled)
-    _refuse_demand(path, demand)
+        return read_rts(path, demand, ignore) if is_gen_csv(path) else read_tables(path, demand=demand, ignore=ignore)
+    elif path.suffix.lower() in _SPREADSHEETS_NOT_READ:
+        raise InputError(f"{path}: this kind of workbook cannot be read; save it as xlsx or CSV")
+    else:
+        document = load_json(path)
+        with located(path):
+            problem = _problem_from_json(document, Path(path.name.removesuffix(".gz")).stem, unmodelled)
+        _refuse_demand(path, demand)
     unmodelled.settle()
     return problem
 
@@ -74,6 +84,15 @@ def write_result(result: Result, path: PathLike) -> None:
     if not isinstance(result, Result):
         raise InputError(f"write_result takes a Result and then a path, not {type(result).__name__}")
     save_json(result_to_dict(result), _as_path(path))
+
+
+def _read_pypsa(path: Path, unmodelled: Unmodelled) -> Problem:
+    from ucfast.files.pypsa.network import problem_from_network
+    from ucfast.files.pypsa.saved import load_network
+
+    network = load_network(path)
+    with located(path):
+        return problem_from_network(network, 0.0, unmodelled)
 
 
 def _problem_from_json(document: Any, name: str, unmodelled: Unmodelled) -> Problem:

@@ -1,0 +1,73 @@
+"""The rows of gen.csv."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ucfast.errors import InputError
+from ucfast.files.rts.sheet import Line, Sheet
+
+#: Output_pct is rounded, so the ends of a curve may miss PMin and PMax by this share of PMax.
+_ROUNDING = 1e-5
+_PRICE = "Fuel Price $/MMBTU"
+
+
+def thermal_fields(line: Line) -> dict[str, Any]:
+    """The arguments of a Unit. gen.csv has no initial state, and no limit on a start or a stop."""
+    ramp = line.number("Ramp Rate MW/Min", None)
+    min_down = line.number("Min Down Time Hr", 0.0)
+    return {
+        "p_min": line.number("PMin MW"),
+        "p_max": line.number("PMax MW"),
+        "cost_curve": _cost_curve(line),
+        "start_cost": _start_cost(line, min_down),
+        "stop_cost": line.number("Non Fuel Shutdown Cost $", 0.0),
+        "min_up": line.number("Min Up Time Hr", 0.0),
+        "min_down": min_down,
+        **dict.fromkeys(("ramp_up", "ramp_down"), None if ramp is None else 60 * ramp),
+    }
+
+
+def _cost_curve(line: Line) -> list[tuple[float, float]]:
+    """An average heat rate up to the first point, and incremental ones from there on, in BTU/kWh."""
+    p_min, p_max, price = line.number("PMin MW"), line.number("PMax MW"), line.number(_PRICE)
+    points: list[tuple[float, float]] = []
+    mw = cost = 0.0
+    k = 0
+    while (share := line.number(f"Output_pct_{k}", None) if k else line.number("Output_pct_0")) is not None:
+        point = next((end for end in (p_min, p_max) if abs(share * p_max - end) <= _ROUNDING * p_max), share * p_max)
+        heat_rate = line.number(f"HR_incr_{k}" if k else "HR_avg_0")
+        if point < mw:
+            raise line.fail(f"Output_pct_{k}", f"{share:g} is below the point before it")
+        cost += (point - mw) * (heat_rate / 1000 * price + line.number("VOM", 0.0))
+        if point > mw or not points:
+            points.append((point, cost))
+        mw, k = point, k + 1
+    return points
+
+
+def _start_cost(line: Line, min_down: float) -> float | list[tuple[float, float]]:
+    """A step for each state that the unit can reach; of two that begin together, the colder one counts."""
+    fixed = line.number("Non Fuel Start Cost $", 0.0)
+    steps = {}
+    for state in ("Hot", "Warm", "Cold"):
+        # The published file spells million BTU as MBTU, and its description as MMBTU.
+        heat = line.number(f"Start Heat {state} MBTU", line.number(f"Start Heat {state} MMBTU", None))
+        if heat is not None:
+            steps[max(line.number(f"Start Time {state} Hr"), min_down)] = fixed + heat * line.number(_PRICE)
+    return sorted(steps.items()) or fixed
+
+
+def storage_fields(line: Line, reservoirs: Sheet) -> dict[str, Any]:
+    """The arguments of a Storage. The whole round-trip loss is taken while charging."""
+    name = line.text("GEN UID")
+    heads = [row for row in reservoirs if row.text("GEN UID") == name and row.text("position", "head") == "head"]
+    if len(heads) != 1:
+        raise InputError(f"{reservoirs.path}: needs one head reservoir for {name!r}, but has {len(heads)}")
+    return {
+        "charge_max": line.number("Pump Load MW"),
+        "discharge_max": line.number("PMax MW"),
+        "charge_efficiency": line.number("Storage Roundtrip Efficiency") / 100,
+        "energy_max": 1000 * heads[0].number("Max Volume GWh"),
+        "initial_energy": 1000 * heads[0].number("Initial Volume GWh", 0.0),
+    }

@@ -1,0 +1,77 @@
+"""Time series: files of Year, Month, Day, Period and MW, and the timeseries_pointers.csv that lists them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from pathlib import Path, PureWindowsPath
+
+import numpy as np
+
+from ucfast.errors import InputError
+from ucfast.files.rts.sheet import Line, Sheet
+from ucfast.files.tables.headings import key
+from ucfast.problem.fields import Floats
+
+TIME_COLUMNS = ("Year", "Month", "Day", "Period")
+_SIMULATIONS = {"DAY_AHEAD": 1.0, "REAL_TIME": 5 / 60}
+
+
+class SeriesFile:
+    """``times`` holds the start of each row's period, and ``hours`` the width of them all."""
+
+    def __init__(self, path: Path) -> None:
+        self._sheet = sheet = Sheet(path, "Period")
+        years, months, days, periods = map(sheet.numbers, TIME_COLUMNS)
+        if len(set(zip(months, days, strict=True))) > 1:
+            per_day = max(*periods, 1)
+        else:
+            per_day = 288 if max(periods) > 24 or "REAL_TIME" in path.name.upper() else 24
+        self.hours, step = 24 / per_day, timedelta(days=1) / per_day
+        self.times: list[datetime] = []
+        for line, year, month, day, period in zip(sheet, years, months, days, periods, strict=True):
+            try:
+                time = datetime(int(year), int(month), int(day)) + (period - 1) * step
+            except (ValueError, OverflowError):
+                raise InputError(f"{line.place}: {year:g}-{month:g}-{day:g}, period {period:g} is no time") from None
+            if self.times and time - self.times[-1] != step:
+                raise InputError(f"{line.place}: does not follow the row above; a row is missing or out of order")
+            self.times.append(time)
+
+    def total(self) -> Floats:
+        """The sum of the columns of MW: a lone one, or one for each numbered area."""
+        columns = [heading for heading in self._sheet.headings if key(heading) not in map(key, TIME_COLUMNS)]
+        if not columns:
+            raise InputError(f"{self._sheet.path}: has no column of MW")
+        if len(columns) > 1 and (other := next((heading for heading in columns if not heading.isdigit()), None)):
+            raise InputError(f"{self._sheet.path}: column {other!r} is not the number of an area to add to the load")
+        return np.sum([self._sheet.numbers(heading) for heading in columns], axis=0)
+
+    def during(self, heading: str, times: Sequence[datetime]) -> Floats:
+        by_time = dict(zip(self.times, self._sheet.numbers(heading), strict=True))
+        try:
+            return np.array([by_time[time] for time in times])
+        except KeyError as error:
+            raise InputError(f"{self._sheet.path}: has no row for {error.args[0]}") from None
+
+
+class Pointers:
+    """The series that ``folder`` lists for periods ``hours`` wide. There are none if it has no list."""
+
+    def __init__(self, folder: Path, hours: float | None) -> None:
+        self._folder = folder
+        self._files: dict[Path, SeriesFile] = {}
+        path = folder / "timeseries_pointers.csv"
+        simulation = next((name for name, own in _SIMULATIONS.items() if hours and abs(own - hours) < 1e-6), None)
+        lines = Sheet(path, "Simulation") if simulation and path.is_file() else ()
+        self.lines = [line for line in lines if line.text("Simulation") == simulation]
+
+    def file(self, line: Line) -> SeriesFile:
+        path = self._folder
+        # The published list spells some folders in other letter cases than they have.
+        for part in PureWindowsPath(line.text("Data File")).parts:
+            alike = (child for child in path.glob("*") if child.name.casefold() == part.casefold())
+            path = path / part if (path / part).exists() else next(alike, path / part)
+        if path not in self._files:
+            self._files[path] = SeriesFile(path)
+        return self._files[path]

@@ -1,0 +1,121 @@
+"""A CSV file of RTS-GMLC, whose columns have fixed names."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ucfast.errors import InputError
+from ucfast.files.entry import REQUIRED
+from ucfast.files.tables.delimited import read_delimited
+from ucfast.files.tables.grid import Row, shown
+from ucfast.files.tables.headings import key
+from ucfast.files.tables.numerals import decimal_marks, read_numeral
+
+_EMPTY = ("na", "n/a", "nan")
+
+
+def mentions(path: Path, *headings: str) -> bool:
+    """Whether a text file has these headings near its top. It tells formats apart without parsing the file twice."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as stream:
+                top = key(stream.read(2**14).decode("ascii", errors="ignore"))
+            return all(key(heading) in top for heading in headings)
+    return False
+
+
+class Sheet:
+    """The rows under the first one that has the heading ``marker``. Headings match in any case and punctuation."""
+
+    def __init__(self, path: Path, marker: str) -> None:
+        self.path = path
+        grid = read_delimited(path)
+        self._delimiter = grid.delimiter
+        start = next((k for k, row in enumerate(grid.rows) if key(marker) in {key(c or "") for c in row.cells}), None)
+        if start is None:
+            raise InputError(f"{path}: has no column {marker!r}")
+        header, *self._rows = grid.rows[start:]
+        self.headings: list[str] = [cell for cell in header.cells if cell is not None]
+        self._columns: dict[str, int] = {}
+        for index, heading in enumerate(header.cells):
+            if heading is not None and self._columns.setdefault(key(heading), index) != index:
+                raise InputError(f"{path}: has the column {heading!r} twice")
+        if not self._rows:
+            raise InputError(f"{path}: has a header but no rows")
+        width = max(self._columns.values()) + 1
+        for row in self._rows:
+            if len(row.cells) < width or any(row.cells[width:]):
+                raise InputError(f"{path}, row {row.label}: has {len(row.cells)} cells, but the header has {width}")
+
+    def __iter__(self) -> Iterator[Line]:
+        return (Line(self, row) for row in self._rows)
+
+    def __contains__(self, heading: str) -> bool:
+        return key(heading) in self._columns
+
+    def index(self, heading: str) -> int:
+        if heading not in self:
+            raise InputError(f"{self.path}: has no column {heading!r}")
+        return self._columns[key(heading)]
+
+    def numbers(self, heading: str) -> list[float]:
+        index = self.index(heading)
+        values = [self.parse(row.cells[index] or "") for row in self._rows]
+        return [
+            Line(self, row).number(heading) if value is None else value
+            for row, value in zip(self._rows, values, strict=True)
+        ]
+
+    def parse(self, cell: str) -> float | None:
+        """The finite number in a cell, or None if there is none or it is ambiguous."""
+        if self._delimiter == ",":
+            with suppress(ValueError):
+                return number if math.isfinite(number := float(cell)) else None
+        numeral = read_numeral(cell)
+        if numeral is None or numeral.measure:
+            return None
+        values = {value for mark, value in numeral.readings.items() if not numeral.is_ambiguous or mark in self._marks}
+        return values.pop() if len(values) == 1 else None
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return decimal_marks(cell for row in self._rows for cell in row.cells)
+
+
+@dataclass(frozen=True)
+class Line:
+    """One row. An empty cell, NA or a missing column gives the default, if there is one."""
+
+    sheet: Sheet
+    row: Row
+
+    @property
+    def place(self) -> str:
+        return f"{self.sheet.path}, row {self.row.label}"
+
+    def fail(self, heading: str, cause: str) -> InputError:
+        return InputError(f"{self.place}, column {heading!r}: {cause}")
+
+    def text(self, heading: str, default: Any = REQUIRED) -> Any:
+        if default is not REQUIRED and heading not in self.sheet:
+            return default
+        cell = self.row.cells[self.sheet.index(heading)]
+        if cell is not None and cell.casefold() not in _EMPTY:
+            return cell
+        if default is REQUIRED:
+            raise self.fail(heading, "is empty")
+        return default
+
+    def number(self, heading: str, default: Any = REQUIRED) -> Any:
+        cell = self.text(heading, REQUIRED if default is REQUIRED else None)
+        if cell is None:
+            return default
+        if (number := self.sheet.parse(cell)) is None:
+            raise self.fail(heading, f"{shown(cell)} is not a plain, finite number such as 1234.5")
+        return number

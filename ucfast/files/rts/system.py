@@ -1,0 +1,122 @@
+"""gen.csv and a demand, put together as one bus."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ucfast.errors import InputError
+from ucfast.files.entry import located
+from ucfast.files.rts.generators import storage_fields, thermal_fields
+from ucfast.files.rts.series import TIME_COLUMNS, Pointers, SeriesFile
+from ucfast.files.rts.sheet import Line, Sheet, mentions
+from ucfast.files.tables import read_demand
+from ucfast.files.tables.headings import key
+from ucfast.files.unmodelled import Ignore, Unmodelled
+from ucfast.problem import Problem, Renewable, Storage, Unit
+
+_RENEWABLE_TYPES = ("WIND", "PV", "RTPV", "HYDRO", "ROR")
+_LIMITS = {"PMax MW": "p_max", "PMin MW": "p_min"}
+#: The published columns: those that are read, then those for power flow, dynamics, reliability and emissions.
+_COLUMNS = re.compile(
+    r"genuid|unittype|p(max|min)mw|min(up|down)timehr|rampratemwmin|starttime(hot|warm|cold)hr"
+    r"|startheat(hot|warm|cold)mm?btu|nonfuel(start|shutdown)cost|fuelpricemmbtu|outputpct\d+|hravg0|hrincr\d+|vom"
+    r"|pumploadmw|storageroundtripefficiency"
+    r"|busid|genid|unitgroup|category|fuel|(mw|mvar)inj|vsetpointpu|q(max|min)mvar|dampingratio|inertiamjmw|basemva"
+    r"|(transformer|unit)xpu|for|mtt[fr]hr|scheduledmaintweeks|fuelsulfurcontent|emissions.*"
+)
+
+
+def is_gen_csv(path: Path) -> bool:
+    return mentions(path, "GEN UID", "Output_pct_0")
+
+
+def read_rts(path: Path, demand: Path | None, ignore: Ignore) -> Problem:
+    """Without ``demand``, the horizon is the whole day-ahead load that timeseries_pointers.csv names."""
+    unmodelled = Unmodelled(ignore, path)
+    sheet = Sheet(path, "GEN UID")
+    for heading in sheet.headings:
+        if not _COLUMNS.fullmatch(key(heading)) and any(line.text(heading, None) for line in sheet):
+            unmodelled.add(heading, "an unknown column")
+    if demand is None or mentions(demand, ",".join(TIME_COLUMNS)):
+        fields = _published_load(path, demand)
+    else:
+        fields = read_demand(demand, ignore=ignore)
+    times, hours = _calendar(fields)
+    pointers = Pointers(path.parent, hours)
+    profiles: dict[str, list[Line]] = {}
+    for pointer in pointers.lines:
+        if pointer.text("Category") == "Generator":
+            profiles.setdefault(pointer.text("Object"), []).append(pointer)
+        elif pointer.text("Category") == "Reserve" and "reserve" not in fields:
+            unmodelled.add("reserve products", pointer.text("Object"))
+
+    members: dict[type, list[Any]] = {Unit: [], Renewable: [], Storage: []}
+    for line in sheet:
+        name, kind = line.text("GEN UID"), line.text("Unit Type").upper()
+        limits = {}
+        for pointer in profiles.get(name, ()):
+            if kind in _RENEWABLE_TYPES and (field := _LIMITS.get(pointer.text("Parameter"))):
+                limits[field] = pointers.file(pointer).during(name, times)
+            else:
+                unmodelled.add(f"{pointer.text('Parameter')} by period", name)
+        if (member := _member(line, kind, limits, unmodelled)) is not None:
+            with located(line.place):
+                members[member[0]].append(member[0](name, **member[1]))
+    with located(path):
+        problem = Problem(
+            members[Unit], renewables=members[Renewable], storage=members[Storage], name=path.stem, **fields
+        )
+    unmodelled.settle()
+    return problem
+
+
+def _member(line: Line, kind: str, limits: dict[str, Any], unmodelled: Unmodelled) -> tuple[type, dict] | None:
+    """The class and arguments that a row stands for; None for a row that is left out."""
+    name, reservoirs = line.text("GEN UID"), line.sheet.path.with_name("storage.csv")
+    if kind == "SYNC_COND" and not line.number("PMax MW"):
+        return None
+    if kind in _RENEWABLE_TYPES:
+        if "p_max" in limits:
+            return Renewable, {"p_min": line.number("PMin MW", 0.0), "linear_cost": line.number("VOM", 0.0), **limits}
+        unmodelled.add("renewables without a time series", name)
+    elif kind == "STORAGE":
+        if reservoirs.is_file():
+            return Storage, storage_fields(line, Sheet(reservoirs, "GEN UID"))
+        unmodelled.add("storage without storage.csv", name)
+    elif kind == "CSP":
+        unmodelled.add("CSP", name)
+    else:
+        return Unit, thermal_fields(line)
+    return None
+
+
+def _published_load(path: Path, demand: Path | None) -> dict[str, Any]:
+    if demand is not None:
+        load = SeriesFile(demand)
+        total = load.total()
+    else:
+        pointers = Pointers(path.parent, 1.0)
+        areas = [line for line in pointers.lines if line.text("Parameter") == "MW Load"]
+        if not areas:
+            raise InputError(
+                f"{path}: has no demand, and no timeseries_pointers.csv beside it names one; "
+                "name a demand table with --demand FILE, or demand= in Python"
+            )
+        load = pointers.file(areas[0])
+        total = np.sum([pointers.file(area).during(area.text("Object"), load.times) for area in areas], axis=0)
+    return {"demand": total, "hours": load.hours, "timestamps": [str(time) for time in load.times]}
+
+
+def _calendar(fields: dict[str, Any]) -> tuple[list[datetime], float | None]:
+    """The start of each period and their common width; no width if there are no dates to look up series by."""
+    widths = set(np.ravel(fields.get("hours", 1.0)).tolist())
+    if len(widths) == 1 and fields.get("timestamps"):
+        with suppress(ValueError):
+            return [datetime.fromisoformat(stamp) for stamp in fields["timestamps"]], widths.pop()
+    return [], None
