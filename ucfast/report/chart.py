@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -31,9 +32,9 @@ class _Row:
 
 def chart(result: Result, on: Bools, width: int, height: int | None) -> Iterator[str]:
     """Lines of at most ``width`` columns, in which the units take at most ``height`` rows."""
-    rows = _rows(result, on, height)
+    rows = _rows(result, on, height, min(_LONGEST_NAME, width // 4))
     margin = max(len("demand"), *(cell_len(row.label) for row in rows)) + 2
-    room = max(width - margin - _FIGURES, 12)
+    room = max(width - margin - _FIGURES, 4)
     bins = Bins.at_most(room, result)
     repeat = min(room // len(bins.firsts), 2)
 
@@ -56,14 +57,15 @@ def chart(result: Result, on: Bools, width: int, height: int | None) -> Iterator
             figures += f"{time_mean(result, result.power[row.units].sum(axis=0)):z10,.0f}"
         yield line(row.label, wide(marks), figures)
     key = [f"{_ON} on", *([f"{_PARTLY} partly on"] if partial else []), f"{_OFF} off"]
-    yield line("", "  ".join(key + ([f"{bins.size} periods a mark"] if bins.size > 1 else [])), "")
+    text = "  ".join(key + ([f"{bins.size} periods a mark"] if bins.size > 1 else []))
+    yield from textwrap.wrap(text, width, initial_indent=" " * min(margin, width - len(text)))
 
 
-def _rows(result: Result, on: Bools, height: int | None) -> list[_Row]:
+def _rows(result: Result, on: Bools, height: int | None, longest: int) -> list[_Row]:
     """One row a unit if they fit. Otherwise units that never switch share a row, and the rest are ranked by use."""
 
     def row(units: NDArray[np.intp], kind: str) -> _Row:
-        return _Row(shortened(result.names[units[0]], _LONGEST_NAME) if len(units) == 1 else kind, units)
+        return _Row(shortened(result.names[units[0]], longest) if len(units) == 1 else kind, units)
 
     if height is None or len(on) <= height:
         return [row(np.array([unit]), "") for unit in range(len(on))]
