@@ -1,0 +1,73 @@
+"""Small PyPSA systems, each of which turns on one convention.
+
+PyPSA takes seconds to build a model, so the systems are islands of one network, which it solves once.
+"""
+
+import numpy as np
+import pytest
+
+pypsa = pytest.importorskip("pypsa")
+pd = pytest.importorskip("pandas")
+
+LOAD = [110, 190, 60, 45, 170, 230, 90, 120]
+UNEQUAL = np.array([1, 2, 0.5, 3, 1, 1, 4, 2])
+WIND = {"p_max_pu": [0.2, 0, 0.9, 1, 0.1, 0, 0.5, 0.3], "marginal_cost": -1}
+RAMPS = {"ramp_limit_up": 0.2, "ramp_limit_down": 0.3, "ramp_limit_start_up": 0.5, "ramp_limit_shut_down": 0.45}
+TIMES = {"min_up_time": 3, "min_down_time": 2}
+ISLANDS = {
+    "plain": {},
+    "stops": {"coal": {"shut_down_cost": 300}, "gas": {"start_up_cost": 50}, "wind": WIND},
+    "minimum times": {"coal": TIMES, "gas": {**TIMES, "p_min_pu": 0.1}},
+    "off before": {"coal": {"min_down_time": 3, "down_time_before": 1}, "gas": {**TIMES, "up_time_before": 0}},
+    "ramps": {"coal": RAMPS, "gas": {**RAMPS, "up_time_before": 0}, "wind": WIND},
+    "p_init": {"coal": {**RAMPS, "p_init": 62}, "gas": {**RAMPS, "p_init": 50}},
+    "start limit alone": {"coal": {"ramp_limit_start_up": 0.5, "down_time_before": 4}},
+    "by snapshot": {"coal": {"p_max_pu": [1, 0.8, 1, 1, 0, 1, 0.5, 1], "marginal_cost": np.arange(20, 28)}},
+    "uncommitted ramps": {"coal": {"committable": False, "p_min_pu": 0, "ramp_limit_up": 0.2, "p_init": 30}},
+    "no commitment": {name: {"committable": False, "p_min_pu": 0.1} for name in ("coal", "gas")},
+    "piecewise": {"coal": {"marginal_cost": {0.0: 0.0, 0.5: 15.0, 1.0: 50.0}, "stand_by_cost": 10}},
+    "storage": {"pump": {"marginal_cost": 2, "state_of_charge_initial": 60, "standing_loss": 0.05}},
+    "cyclic": {"pump": {"cyclic_state_of_charge": True, "state_of_charge_initial": 9, "p_min_pu": -0.5}},
+    "set level": {"pump": {"state_of_charge_set": [*[np.nan] * 7, 25]}},
+}
+
+
+def empty_network(objective=1.0, stores=1.0):
+    n = pypsa.Network(snapshots=pd.date_range("2030-01-01", periods=len(LOAD), freq="h"))
+    n.snapshot_weightings["objective"], n.snapshot_weightings["stores"] = objective, stores
+    n.add("Carrier", ["AC", "coal", "gas", "oil", "wind", "pump"], color="grey")
+    return n
+
+
+def add_island(n, bus, coal=None, gas=None, wind=None, pump=None):
+    """Two committable generators and a dear one that always fits. Each argument adds to or replaces attributes."""
+    n.add("Bus", bus)
+    n.add("Load", f"{bus} town", bus=bus, p_set=LOAD)
+    shared = {"committable": True, "p_min_pu": 0.4}
+    for carrier, attributes in {
+        "coal": {**shared, "p_nom": 150, "marginal_cost": 20, "start_up_cost": 900, **(coal or {})},
+        "gas": {**shared, "p_nom": 100, "marginal_cost": 45, "stand_by_cost": 80, **(gas or {})},
+        "oil": {"p_nom": 300, "marginal_cost": 150},
+        **({"wind": {"p_nom": 50, **wind}} if wind else {}),
+    }.items():
+        n.add("Generator", f"{bus} {carrier}", bus=bus, carrier=carrier, **attributes)
+    if pump is not None:
+        usual = {"p_nom": 30, "max_hours": 2, "efficiency_store": 0.9, "efficiency_dispatch": 0.8}
+        n.add("StorageUnit", f"{bus} pump", bus=bus, carrier="pump", **usual, **pump)
+    return n
+
+
+def optimised(islands, **weightings):
+    """The islands as one network, solved by PyPSA with HiGHS."""
+    n = empty_network(**weightings)
+    for bus in islands:
+        add_island(n, bus, **ISLANDS[bus])
+    options = {"threads": 1, "mip_rel_gap": 0, "output_flag": False}
+    outcome = n.optimize(solver_name="highs", solver_options=options, include_objective_constant=False)
+    assert outcome == ("ok", "optimal")
+    return n
+
+
+def activate_only(n, bus):
+    for static in (n.generators, n.loads, n.storage_units):
+        static["active"] = static["bus"] == bus
