@@ -40,7 +40,8 @@ def test_gzip_is_told_by_content(read):
         (b" \n", "is empty"),
         (b"[]", "the top level must be a JSON object"),
         (b'{"a": 1}', "is in no known format"),
-        (b'{"a": 1,\n}', "is not valid JSON at line 2, column 1"),
+        (b'{"a": 1,\n}', "is not valid JSON at line .*trailing comma"),
+        (b"\n// notes\n{}", "is not valid JSON at line 2, column 1: .* found '// notes'"),
         (b'{"a": ' + b"9" * 5000 + b"}", "thousands of digits"),
         (TEXT.encode("shift_jis"), "line 15 is not Unicode text"),
         (TEXT.replace('"min_up"', '"min_down"').encode(), "the key 'min_down' appears twice in units > coal"),
@@ -120,6 +121,7 @@ def test_nesting_limit_counts_no_brackets_in_strings(tmp_path):
     ("call", "message"),
     [
         (lambda: ucfast.read("nowhere.json"), "nowhere.json: no such file"),
+        (lambda: ucfast.read("units.xls"), "save it as xlsx or CSV"),
         (lambda: ucfast.read(None), "expected the path of a file"),
         (lambda: ucfast.read(""), "expected the path of a file"),
         (lambda: ucfast.read(SAMPLES / "pglib.json", demand="demand.csv"), "holds its own demand"),

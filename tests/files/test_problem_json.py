@@ -44,6 +44,10 @@ def test_the_file_is_versioned_and_leaves_defaults_out(tmp_path):
     }
 
 
+def test_a_version_written_with_a_point(tmp_path):
+    assert ucfast.read(saved(changed("problem-v1.json", {"format_version": 1.0}), tmp_path)) == PROBLEMS["every field"]
+
+
 def test_null_is_the_default(tmp_path):
     problem = ucfast.read(saved(changed("problem-v1.json", {"units > 0 > ramp_up": None, "hours": None}), tmp_path))
     assert problem.units[0].ramp_up is None
@@ -55,6 +59,7 @@ def test_null_is_the_default(tmp_path):
     [
         ("format_version", 2, "format_version is 2, but this release reads up to 1; upgrade"),
         ("format_version", "1", "format_version must be a whole number"),
+        ("format_version", math.nan, "format_version must be a whole number"),
         ("format_version", REMOVE, "format_version is missing"),
         ("format", "other", "format is 'other'"),
         ("demand", REMOVE, "demand is missing"),

@@ -130,7 +130,7 @@ class Entry:
 
     def check_version(self, newest: int, default: Any = REQUIRED) -> None:
         version = self.get("format_version", default)
-        if type(version) is not int or version < 1:
+        if type(version) not in (int, float) or version < 1 or version % 1:
             raise self.fail("format_version", f"must be a whole number from 1, not {show(version)}")
         if version > newest:
             raise self.fail("format_version", f"is {version}, but this release reads up to {newest}; upgrade ucfast")

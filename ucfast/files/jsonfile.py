@@ -46,9 +46,8 @@ def load_json(path: str | os.PathLike[str]) -> Any:
     try:
         value = json.loads(text, object_pairs_hook=build)
     except json.JSONDecodeError as error:
-        cut_off = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
-        cause = "the file is cut off" if cut_off else error.msg.removesuffix(" at")
-        raise InputError(f"{path}: is not valid JSON at line {error.lineno}, column {error.colno}: {cause}") from None
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{path}: is not valid JSON at {place}: {_cause(error)}") from None
     except ValueError:
         raise InputError(f"{path}: holds a whole number with thousands of digits") from None
     if repeated:
@@ -67,6 +66,15 @@ def save_json(document: Mapping[str, Any], path: str | os.PathLike[str]) -> None
         data = gzip.compress(data, compresslevel=6, mtime=0)
     with atomic_write(path) as temporary:
         temporary.write_bytes(data)
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :].strip()
+    if not rest or error.msg.startswith("Unterminated"):
+        return "the file is cut off"
+    if before.endswith(",") and rest[0] in "]}":
+        return f"a trailing comma before {rest[0]} is not allowed"
+    return f"{error.msg.removesuffix(' at')}; found {rest[:20].splitlines()[0]!r}"
 
 
 def _nesting(text: str) -> int:

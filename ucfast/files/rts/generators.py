@@ -15,14 +15,14 @@ _PRICE = "Fuel Price $/MMBTU"
 def thermal_fields(line: Line) -> dict[str, Any]:
     """The arguments of a Unit. gen.csv has no initial state, and no limit on a start or a stop."""
     ramp = line.number("Ramp Rate MW/Min", None)
-    min_down = line.number("Min Down Time Hr", 0.0)
+    min_down = line.number("Min Down Time Hr")
     return {
         "p_min": line.number("PMin MW"),
         "p_max": line.number("PMax MW"),
         "cost_curve": _cost_curve(line),
         "start_cost": _start_cost(line, min_down),
         "stop_cost": line.number("Non Fuel Shutdown Cost $", 0.0),
-        "min_up": line.number("Min Up Time Hr", 0.0),
+        "min_up": line.number("Min Up Time Hr"),
         "min_down": min_down,
         **dict.fromkeys(("ramp_up", "ramp_down"), None if ramp is None else 60 * ramp),
     }

@@ -43,8 +43,9 @@ class SeriesFile:
         columns = [heading for heading in self._sheet.headings if key(heading) not in map(key, TIME_COLUMNS)]
         if not columns:
             raise InputError(f"{self._sheet.path}: has no column of MW")
-        if len(columns) > 1 and (other := next((heading for heading in columns if not heading.isdigit()), None)):
-            raise InputError(f"{self._sheet.path}: column {other!r} is not the number of an area to add to the load")
+        for heading in columns:
+            if len(columns) > 1 and self._sheet.parse(heading) is None:
+                raise InputError(f"{self._sheet.path}: column {heading!r} is not the number of an area of the load")
         return np.sum([self._sheet.numbers(heading) for heading in columns], axis=0)
 
     def during(self, heading: str, times: Sequence[datetime]) -> Floats:

@@ -22,13 +22,14 @@ from ucfast.problem import Problem, Renewable, Storage, Unit
 
 _RENEWABLE_TYPES = ("WIND", "PV", "RTPV", "HYDRO", "ROR")
 _LIMITS = {"PMax MW": "p_max", "PMin MW": "p_min"}
-#: The published columns: those that are read, then those for power flow, dynamics, reliability and emissions.
+#: The columns that are read; those for power flow, dynamics, reliability and emissions; and notes.
 _COLUMNS = re.compile(
     r"genuid|unittype|p(max|min)mw|min(up|down)timehr|rampratemwmin|starttime(hot|warm|cold)hr"
     r"|startheat(hot|warm|cold)mm?btu|nonfuel(start|shutdown)cost|fuelpricemmbtu|outputpct\d+|hravg0|hrincr\d+|vom"
     r"|pumploadmw|storageroundtripefficiency"
     r"|busid|genid|unitgroup|category|fuel|(mw|mvar)inj|vsetpointpu|q(max|min)mvar|dampingratio|inertiamjmw|basemva"
     r"|(transformer|unit)xpu|for|mtt[fr]hr|scheduledmaintweeks|fuelsulfurcontent|emissions.*"
+    r"|notes?|remarks?|comments?"
 )
 
 
