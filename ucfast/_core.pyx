@@ -113,7 +113,8 @@ cdef void tabulate(
             tables[(chunk << layout.width) * UC_BLOCK + k] = 0
     for i in range(units):
         if not layout.varying >> i & 1:
-            cost[0], cost[1] = (stop[i], 0.0) if layout.common >> i & 1 else (0.0, start[i])
+            cost[0] = stop[i] if layout.common >> i & 1 else 0.0
+            cost[1] = 0.0 if layout.common >> i & 1 else start[i]
             for k in range(UC_BLOCK):
                 tables[k] += cost[targets[k] >> i & 1]
     for bit in range(layout.count):
@@ -253,7 +254,7 @@ def sweep_within(const double[::1] values, double[::1] out, const double[::1] st
 
 
 def sweep_between(double[::1] values, const double[::1] start, const double[::1] stop, int first, int last, int isa):
-    """Second pass of the bit sweep, over all groups, for positions ``first`` to ``last`` (multiples of 8) of a block."""
+    """Second pass of the bit sweep, for positions ``first`` to ``last`` (multiples of 8) of every block."""
     cdef int units = count_units(start, stop, MOST_SWEPT), status
     if units <= L2_BITS or values.shape[0] != <Py_ssize_t> 1 << units:
         raise ValueError(f"values must hold 2**units groups, of more than {BLOCK_BITS} units")

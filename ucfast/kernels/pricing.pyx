@@ -14,7 +14,7 @@ from ucfast.kernels.convex cimport Piece, add, dominates, lowest, spread
 from ucfast.kernels.onoff cimport Period, best_pattern, look_back, may_stop_at_once, must_cover, running, value_periods
 from ucfast.kernels.units cimport (
     MW_SLACK, Unit, Units, available, began_at, cap, fuel_on_piece, lasts, marginal_on_piece, piece_at, start_cost,
-    starts_at, stops_after
+    starts_at, stops_after, was_on
 )
 
 
@@ -45,7 +45,8 @@ cdef inline Piece *make_room(Arena *arena, size_t size) except NULL nogil:
     if arena.used + size > arena.room:
         grown = realloc(arena.pieces, 2 * (arena.used + size) * sizeof(Piece))
         if grown == NULL:
-            raise MemoryError
+            with gil:
+                raise MemoryError
         arena.pieces, arena.room = <Piece *> grown, 2 * (arena.used + size)
     return arena.pieces + arena.used
 
@@ -147,7 +148,7 @@ cdef class Solver:
         for t in range(u.periods):
             if not on[t]:
                 power[t] = 0
-                if on[t - 1] if t else u.initial_hours > 0:
+                if was_on(u, on, t):
                     total, since = total + u.stop_cost, u.edges[t]
                 continue
             if t and on[t - 1]:
@@ -299,7 +300,9 @@ cdef class Solver:
                     return False
         return True
 
-    cdef double solve(self, const signed char *forced, unsigned char *on, double *power, double enough) except? -1 nogil:
+    cdef double solve(
+        self, const signed char *forced, unsigned char *on, double *power, double enough
+    ) except? -1 nogil:
         """The least value, and a schedule of it. At ``enough`` or above, only a lower bound of that much is found."""
         cdef double relaxed, value
         look_back(self.u, self.at, forced)
@@ -323,8 +326,11 @@ cdef inline bint is_fixed(const signed char *forced, int periods) noexcept nogil
     return True
 
 
-cdef int check_call(Units units, const double[:, ::1] prices, const signed char[:, ::1] forced) except -1:
+cdef int check_call(
+    Units units, const double[:, ::1] prices, const signed char[:, ::1] forced, const Py_ssize_t[::1] chosen
+) except -1:
     units.check_shape(forced.shape[0], forced.shape[1])
+    units.check_indices(chosen)
     if prices.shape[0] != 2 or prices.shape[1] != units.periods:
         raise ValueError(f"prices must have shape (2, {units.periods})")
     return 0
@@ -339,7 +345,7 @@ def respond(
     ``prices`` is (2, periods): energy, and reserve of at least 0. ``forced`` is 1 on, 0 off or -1 free. A unit copies
     the one chosen before it if they have the same ``twin`` and forced states. ``spare`` is the reserve it gives.
     """
-    check_call(units, prices, forced)
+    check_call(units, prices, forced, chosen)
     units.check_shape(on.shape[0], on.shape[1])
     units.check_shape(power.shape[0], power.shape[1])
     units.check_shape(spare.shape[0], spare.shape[1])
@@ -352,8 +358,6 @@ def respond(
     with nogil:
         for k in range(chosen.shape[0]):
             i = chosen[k]
-            if not 0 <= i < units.count:
-                raise IndexError(i)
             if j >= 0 and twin[i] == twin[j] and memcmp(&forced[i, 0], &forced[j, 0], periods) == 0:
                 memcpy(&on[i, 0], &on[j, 0], periods)
                 memcpy(&power[i, 0], &power[j, 0], periods * sizeof(double))
@@ -378,7 +382,7 @@ def regret(
 
     A figure of ``enough`` or more may be too small, but not below ``enough``. Each unit must have a schedule.
     """
-    check_call(units, prices, forced)
+    check_call(units, prices, forced, chosen)
     units.check_shape(out.shape[0], out.shape[1])
     cdef int periods = units.periods, t
     cdef Solver solver = Solver(periods)
@@ -390,8 +394,6 @@ def regret(
     with nogil:
         for k in range(chosen.shape[0]):
             i = chosen[k]
-            if not 0 <= i < units.count:
-                raise IndexError(i)
             solver.u = &units.unit[i]
             value_periods(solver.u, solver.at, &prices[0, 0], &prices[1, 0])
             value = solver.solve(&forced[i, 0], &states[0], &power[0], INFINITY)

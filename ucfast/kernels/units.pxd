@@ -69,6 +69,7 @@ cdef class Units:
     cdef object arrays
 
     cdef int check_shape(self, Py_ssize_t rows, Py_ssize_t columns) except -1
+    cdef int check_indices(self, const Py_ssize_t[::1] chosen) except -1
 
 
 cdef inline int piece_at(const Unit *u, double p) noexcept nogil:
@@ -120,7 +121,7 @@ cdef inline double cap(const Unit *u, int t, bint starts, bint stops) noexcept n
 
 
 cdef inline bint starts_at(const Unit *u, const unsigned char *on, int t) noexcept nogil:
-    return not on[t - 1] if t else u.initial_hours < 0
+    return on[t - 1] == 0 if t else u.initial_hours < 0
 
 
 cdef inline bint stops_after(const Unit *u, const unsigned char *on, int t) noexcept nogil:
@@ -135,3 +136,10 @@ cdef inline double available(const Unit *u, const unsigned char *on, const doubl
     if u.ramped and not starts and before >= 0:
         return min(most, before + u.ramp_up * u.hours[t])
     return most
+
+
+cdef inline bint was_on(const Unit *u, const unsigned char *on, int t) noexcept nogil:
+    """Whether the unit is known to have been on just before period t."""
+    if t:
+        return on[t - 1]
+    return u.initial_hours > 0

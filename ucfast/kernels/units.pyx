@@ -53,6 +53,13 @@ cdef class Units:
             raise ValueError(f"expected shape ({self.count}, {self.periods}), not ({rows}, {columns})")
         return 0
 
+    cdef int check_indices(self, const Py_ssize_t[::1] chosen) except -1:
+        cdef Py_ssize_t k
+        for k in range(chosen.shape[0]):
+            if not 0 <= chosen[k] < self.count:
+                raise IndexError(f"there is no unit {chosen[k]}")
+        return 0
+
     def start_terms(self):
         """By unit: the least start cost, the cold one, the hours off that make a start cold, and if it never falls."""
         result = np.empty((4, self.count))
@@ -113,7 +120,7 @@ cdef class Units:
                             out[1, i] += start_cost(u, u.edges[t] - since)
                     else:
                         out[3, i] += u.hours[t] * u.banking
-                        if on[i, t - 1] if t else u.initial_hours > 0:
+                        if was_on(u, &on[i, 0], t):
                             out[2, i] += u.stop_cost
                             since = u.edges[t]
         return result

@@ -1,0 +1,82 @@
+"""The states that a problem's data decide before any solver runs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ucfast.problem import Unit
+from ucfast.problem.fields import Bools, Floats
+
+#: The tolerances of the kernels (units.pxd): on durations, and on whether a limit binds.
+HOURS_SLACK = 1e-6
+MW_SLACK = 1e-9
+
+
+def lasts(hours: float | Floats, minimum: float | Floats) -> Bools:
+    """Whether durations reach a minimum time."""
+    return np.greater_equal(hours, minimum - HOURS_SLACK)
+
+
+def must_run_periods(unit: Unit, edges: Floats) -> Bools:
+    """Where ``must_run`` holds: an outage waives it, until ``min_down`` lets the unit come back."""
+    must = np.full(len(edges) - 1, unit.must_run)
+    if unit.outage is not False:
+        out = np.full(len(must), unit.outage)
+        begins = out & ~np.concatenate([[False], out[:-1]])
+        began = np.maximum.accumulate(np.where(begins, edges[:-1], -np.inf))
+        must &= ~out & lasts(edges[:-1] - began, unit.min_down)
+    return must
+
+
+def forced_states(units: Sequence[Unit], edges: Floats) -> tuple[Bools, NDArray[np.int8], str]:
+    """The outages, the forced states (1 on, 0 off, -1 free), and the first conflict between two rules, if any."""
+    outage = np.zeros((len(units), len(edges) - 1), dtype=bool)
+    forced = np.full(outage.shape, -1, dtype=np.int8)
+    conflict = ""
+    for i, unit in enumerate(units):
+        if unit.outage is not False:
+            outage[i] = unit.outage
+        rules = list(_rules(unit, edges, outage[i]))
+        for state, periods, _ in rules:
+            forced[i, periods] = state
+        if len(rules) > 1 and not conflict:
+            conflict = _conflict(unit, rules, outage.shape[1])
+    return outage, forced, conflict
+
+
+def _rules(unit: Unit, edges: Floats, outage: Bools) -> Iterator[tuple[int, Bools | slice, str]]:
+    """Each rule that forces a state: the state, its periods and its name."""
+    if unit.outage is not False:
+        yield 0, outage, "its outage"
+    if unit.must_run is not False:
+        yield 1, must_run_periods(unit, edges), "must_run"
+    if unit.commitment is not None:
+        for state in (0, 1):
+            yield state, np.array([on == state for on in unit.commitment]), "its commitment"
+    if (hours := unit.initial_hours) is None:
+        return
+    left = (unit.min_up if hours > 0 else unit.min_down) - abs(hours) - HOURS_SLACK
+    held = int(edges[:-1].searchsorted(left)) if left > 0 else 0
+    if hours < 0:
+        if held:
+            yield 0, slice(held), f"min_down, after {-hours:g} h off,"
+        return
+    if held:
+        yield 1, slice(min(held, int(outage.argmax())) if outage.any() else held), f"min_up, after {hours:g} h on,"
+    if unit.stop_limit is not None and (unit.initial_power or 0.0) > unit.stop_limit + MW_SLACK and not outage[0]:
+        yield 1, slice(1), "its initial_power, which is above its stop_limit,"
+
+
+def _conflict(unit: Unit, rules: list[tuple[int, Bools | slice, str]], periods: int) -> str:
+    rule = np.full((2, periods), -1)
+    for k, (state, where, _) in enumerate(rules):
+        rule[state, where] = k
+    both = (rule >= 0).all(axis=0)
+    if not both.any():
+        return ""
+    t = int(both.argmax())
+    off, on = (rules[k][2] for k in rule[:, t])
+    return f"period {t + 1}: for unit {unit.name!r}, {on} keeps it on but {off} keeps it off"

@@ -1,0 +1,34 @@
+"""The paper's method 1: dynamic programming over every group."""
+
+from __future__ import annotations
+
+import math
+
+from ucfast.solver.dispatch import dispatch
+from ucfast.solver.paths import Groups, check_memory
+from ucfast.solver.search import Search
+from ucfast.solver.space import Space
+
+
+def solve_by_sweep(search: Search, space: Space) -> None:
+    search.enter("sweep")
+    _conclude(search, space, space.recursion(search).by_sweep(space.markets.add_fuel))
+
+
+def solve_by_pairs(search: Search, space: Space) -> None:
+    periods = search.fleet.periods
+    check_memory(24.0 * periods * 2**space.bits, f"the 2^{space.bits} groups of {space.bits} free units in each period")
+    search.enter("pairs")
+    groups, fuel = [], []
+    for t in range(periods):
+        found = space.all_groups(t)
+        groups.append(found[0])
+        fuel.append(found[1])
+        search.tick()
+    _conclude(search, space, space.recursion(search).by_pairs(groups, fuel))
+
+
+def _conclude(search: Search, space: Space, found: tuple[float, Groups] | None) -> None:
+    if found is not None:
+        dispatch(search, space.states(found[1]))
+    search.prove(math.inf if found is None else found[0] + space.constant)

@@ -1,0 +1,205 @@
+"""The only module that talks to HiGHS."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ucfast.problem.fields import Floats
+from ucfast.solver.fleet import Indices
+from ucfast.solver.model import Model
+
+#: Simplex iterations between two looks at the clock.
+_SLICE = 1000
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+
+
+class SolverFailure(Exception):
+    """HiGHS refused a model, or ended without an answer."""
+
+
+class _Program:
+    def __init__(self, model: Model, **options: float | str | bool) -> None:
+        import highspy
+
+        self._api = highspy
+        self._highs: Any = highspy.Highs()
+        self._set(output_flag=False, threads=1, **options)
+        cost, low, high, integer = model.column_data()
+        first, rows, values = model.matrix()
+        sizes = (model.column_count, model.row_count, len(values))
+        matrix = (first, rows, values, integer.astype(np.int32))
+        self._check(self._highs.passModel(*sizes, 1, 1, model.offset, cost, low, high, *model.row_data(), *matrix))
+
+    def _check(self, status: object) -> None:
+        if status == self._api.HighsStatus.kError:
+            raise SolverFailure("HiGHS refused the model; its figures may span too many orders of magnitude")
+
+    def _set(self, **options: float | str | bool) -> None:
+        for name, value in options.items():
+            self._check(self._highs.setOptionValue(name, value))
+
+    def _run(self) -> str:
+        """Run, and return the name of the model status."""
+        highs = self._highs
+        # HiGHS keeps one scheduler for each calling thread, and refuses to run with another number of threads than it
+        # has. So use the one that the caller's own models left, if there is one, and leave none of ours behind.
+        if highs.run() == self._api.HighsStatus.kError and highs.getModelStatus().name == "kNotset":
+            self._set(threads=0, parallel="off")
+            highs.run()
+            self._set(threads=1)
+        else:
+            highs.resetGlobalScheduler(True)
+        return str(highs.getModelStatus().name)
+
+
+@dataclass(frozen=True)
+class Vertex:
+    """An optimal solution of a linear programme."""
+
+    objective: float
+    values: Floats
+    duals: Floats
+
+
+class LinearProgram(_Program):
+    """A linear programme that can be changed and solved again from its last basis."""
+
+    def __init__(self, model: Model, tolerance: float = 1e-7) -> None:
+        super().__init__(
+            model,
+            presolve="off",
+            solver="simplex",
+            simplex_iteration_limit=_SLICE,
+            primal_feasibility_tolerance=tolerance,
+        )
+
+    def solve(self, tick: Callable[[], object], primal: bool = False) -> Vertex | None:
+        """The optimum, or None if there is no feasible point. ``primal`` suits a basis that is still feasible."""
+        for retry in (False, True):
+            self._set(simplex_strategy=_PRIMAL_SIMPLEX if primal != retry else _DUAL_SIMPLEX)
+            slices = 20 + 20 * (self._highs.getNumRow() + self._highs.getNumCol()) // _SLICE
+            while (status := self._run()) == "kIterationLimit" and (slices := slices - 1):
+                tick()
+            if status == "kOptimal":
+                solution = self._highs.getSolution()
+                objective = self._highs.getObjectiveValue()
+                return Vertex(objective, np.array(solution.col_value), np.array(solution.row_dual))
+            if status == "kInfeasible":
+                return None
+            self._check(self._highs.clearSolver())
+        raise SolverFailure(f"HiGHS ended a linear programme with status {status}")
+
+    def add_columns(self, cost: Floats, first: Indices, rows: Indices, values: Floats) -> None:
+        """Add variables from 0 up, given as the start of each one's entries, and their rows and values."""
+        bounds = (np.zeros(len(cost)), np.full(len(cost), np.inf))
+        self._check(self._highs.addCols(len(cost), cost, *bounds, len(rows), _int32(first), _int32(rows), values))
+
+    def add_rows(self, low: Floats, high: Floats) -> None:
+        """Add constraints that have no entries yet."""
+        none = _int32([])
+        self._check(self._highs.addRows(len(low), low, high, 0, _int32(np.zeros(len(low))), none, np.empty(0)))
+
+    def delete_columns(self, columns: Indices) -> None:
+        """``columns`` must rise. Later ones move down."""
+        self._check(self._highs.deleteCols(len(columns), _int32(columns)))
+
+    def set_costs(self, columns: Indices, cost: Floats) -> None:
+        self._check(self._highs.changeColsCost(columns.size, _int32(columns).ravel(), cost.ravel()))
+
+    def set_upper_bounds(self, columns: Indices, high: float) -> None:
+        size = len(columns)
+        self._check(self._highs.changeColsBounds(size, _int32(columns), np.zeros(size), np.full(size, high)))
+
+    def set_row_bounds(self, row: int, low: float, high: float) -> None:
+        self._check(self._highs.changeRowBounds(row, low, high))
+
+
+class IntegerProgram(_Program):
+    """A mixed-integer programme. The attributes are current while it runs, and after it was stopped.
+
+    Attributes:
+        values, objective: The best solution, if there is one.
+        bound: A lower bound on the objective; infinite once the programme is proven infeasible.
+    """
+
+    def __init__(
+        self, model: Model, gap: float, nodes: int | None = None, start: tuple[Indices, Floats] | None = None
+    ) -> None:
+        """``start`` holds the integer columns and their values in a known solution."""
+        super().__init__(model, mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-7)
+        if nodes is not None:
+            self._set(mip_max_nodes=nodes)
+        if start is not None:
+            self._highs.setSolution(len(start[0]), _int32(start[0]), start[1])  # A refused start only costs time.
+        self.values: Floats | None = None
+        self.objective, self.bound = math.inf, -math.inf
+
+    def solve(self, tick: Callable[[], object], seconds: float, in_thread: bool) -> None:
+        """Run until done, or until ``tick`` raises.
+
+        HiGHS does not call back during presolve or a sub-MIP. ``in_thread`` runs it on a thread of its own, so that the
+        caller can leave at any time; that thread then ends at the next call back.
+        """
+        raised: list[BaseException] = []
+        ended: list[str] = []
+
+        def improved(event: Any) -> None:
+            self.values = np.array(event.data_out.mip_solution)
+            self.objective = event.data_out.objective_function_value
+
+        def polled(event: Any) -> None:
+            try:
+                if math.isfinite(bound := event.data_out.mip_dual_bound):
+                    self.bound = max(self.bound, bound)
+                if not in_thread and not raised:
+                    tick()
+            except BaseException as error:  # It must not unwind through HiGHS; it is raised again below.
+                raised.append(error)
+            if raised:
+                event.interrupt()
+
+        def run() -> None:
+            self._highs.cbMipImprovingSolution.subscribe(improved)
+            self._highs.cbMipInterrupt.subscribe(polled)
+            try:
+                ended.append(self._run())
+            finally:
+                self._highs.clearCallbacks()
+
+        self._set(time_limit=max(seconds, 0.0))
+        if in_thread:
+            thread = threading.Thread(target=run, name="ucfast-highs")
+            try:
+                thread.start()
+                while thread.join(0.05) or thread.is_alive():
+                    tick()
+            except BaseException as error:
+                raised.append(error)
+        else:
+            run()
+        if raised:
+            raise raised[0]
+        self._finish(ended[0] if ended else "kSolveError")
+
+    def _finish(self, status: str) -> None:
+        if status == "kInfeasible":
+            self.bound = math.inf
+            return
+        if status not in ("kOptimal", "kTimeLimit", "kSolutionLimit"):
+            raise SolverFailure(f"HiGHS ended a mixed-integer programme with status {status}")
+        info = self._highs.getInfo()
+        if info.primal_solution_status == 2:
+            self.values, self.objective = np.array(self._highs.getSolution().col_value), info.objective_function_value
+        if math.isfinite(info.mip_dual_bound):
+            self.bound = info.mip_dual_bound
+
+
+def _int32(values: ArrayLike) -> Any:
+    return np.ascontiguousarray(values, dtype=np.int32)

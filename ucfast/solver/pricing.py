@@ -1,0 +1,85 @@
+"""The priced lower bound: with a price on demand and on reserve, each unit is a small problem of its own."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ucfast.kernels.pricing import regret, respond
+from ucfast.problem.fields import Floats
+from ucfast.solver.fleet import Fleet, Forced, Indices, States
+from ucfast.solver.search import Search
+from ucfast.solver.workers import Workers
+
+#: Unit-periods that repay handing them to a thread, and that one call should not pass.
+_LEAST_CELLS, _MOST_CELLS = 3000, 200_000
+
+
+@dataclass(frozen=True)
+class Response:
+    """What each unit does at some prices. ``spare`` is the reserve it gives, ``value`` its cost less its revenue.
+
+    ``bound`` leaves out storage. ``unmet`` is (2, periods): the demand and the reserve that the sources leave open.
+    """
+
+    prices: Floats
+    on: States
+    power: Floats
+    spare: Floats
+    value: Floats
+    bound: float
+    unmet: Floats
+
+
+class Pricing:
+    """Prices the units of a fleet within ``forced``, which the owner may change between calls."""
+
+    def __init__(self, fleet: Fleet, workers: Workers, forced: Forced | None = None) -> None:
+        self.fleet, self._workers = fleet, workers
+        self.forced = fleet.forced if forced is None else forced
+        order = np.argsort(fleet.twin, kind="stable")
+        # A unit that is off throughout does the same at any price.
+        idle = (self.forced[order] == 0).all(axis=1)
+        self._idle, order = order[idle], order[~idle]
+        self._idle_value = np.zeros(fleet.count)
+        if idle.any():
+            self._idle_value = self._respond(np.zeros((2, fleet.periods)), [self._idle], self._idle_value)[3]
+        cells = len(order) * fleet.periods
+        parts = min(4 * workers.threads if workers.threads > 1 else 1, cells // _LEAST_CELLS)
+        self._parts = np.array_split(order, max(1, parts, cells // _MOST_CELLS))
+
+    def _respond(self, prices: Floats, parts: list[Indices], value: Floats) -> tuple[States, Floats, Floats, Floats]:
+        fleet = self.fleet
+        shape = (fleet.count, fleet.periods)
+        out = (np.zeros(shape, dtype=np.uint8), np.zeros(shape), np.zeros(shape), value.copy())
+        self._workers.map(lambda part: respond(fleet.units, prices, self.forced, part, fleet.twin, *out), parts)
+        return out
+
+    def __call__(self, prices: Floats) -> Response:
+        """``prices`` is (2, periods); that of reserve lies between 0 and the price of going without."""
+        fleet = self.fleet
+        on, power, spare, value = self._respond(prices, self._parts, self._idle_value)
+        paid = prices * fleet.hours
+        bound = value.sum() + np.vdot(paid, fleet.needs[:2])
+        unmet = fleet.needs[:2] - (power.sum(axis=0), spare.sum(axis=0))
+        if fleet.flex.size:
+            low, high, cost = fleet.flex
+            output = np.where(cost < prices[0], high, low)
+            bound += ((cost - prices[0]) * output).sum(axis=0) @ fleet.hours
+            unmet[0] -= output.sum(axis=0)
+        return Response(prices, on, power, spare, value, float(bound), unmet)
+
+
+def regrets(search: Search, prices: Floats, enough: float) -> Floats:
+    """What being on in a period adds to the priced bound; negative, what being off adds. Exact up to ``enough``."""
+    fleet = search.fleet
+    distinct = np.flatnonzero(fleet.twin == np.arange(fleet.count))
+    out = np.empty((fleet.count, fleet.periods))
+
+    def job(part: slice) -> None:
+        regret(fleet.units, prices, fleet.forced, distinct[part], enough, out)
+
+    cells = fleet.periods**2
+    search.workers.split(job, len(distinct), 1 + _LEAST_CELLS // cells, 1 + _MOST_CELLS // cells, search.tick)
+    return out[fleet.twin]

@@ -1,0 +1,94 @@
+"""A commitment with its dispatch."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ucfast.problem.fields import Floats
+from ucfast.solver.fleet import Fleet, States
+
+#: A solver accepts this much imbalance or excess, in MW: half of what docs/model.md promises.
+MW_TOLERANCE = 5e-7
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """``flex`` goes with ``Fleet.flex``, ``storage`` is (3, stores, periods): charge, discharge and energy.
+
+    ``prices`` is (2, periods), of energy and reserve. ``missing`` is (2, periods): the demand not met (negative for
+    too much output) and the reserve not held, as far as the problem does not allow it.
+    """
+
+    on: States
+    power: Floats
+    flex: Floats
+    storage: Floats
+    prices: Floats
+    shortfall: Floats
+    missing: Floats
+    feasible: bool
+    costs: dict[str, float]
+    cost: float
+
+
+def assess(fleet: Fleet, on: States, power: Floats, flex: Floats, storage: Floats | None, prices: Floats) -> Schedule:
+    """Cost a dispatch that keeps the limits of each source, and see whether it keeps the ramps and meets the needs."""
+    if storage is None:
+        storage = np.zeros((3, len(fleet.storage), fleet.periods))
+    spare = fleet.units.available(on, power) - power
+    missing = np.empty((2, fleet.periods))
+    missing[0] = fleet.demand - power.sum(axis=0) - flex.sum(axis=0)
+    missing[1] = np.maximum(fleet.reserve - np.maximum(spare[fleet.holds_reserve], 0.0).sum(axis=0), 0.0)
+    shortfall = np.zeros(fleet.periods)
+    fuel, start, stop, banking = fleet.units.costs(on, power).sum(axis=1).tolist()
+    costs = {"fuel": fuel, "start": start, "stop": stop, "banking": banking}
+    costs |= {"renewables": 0.0, "storage": 0.0, "penalties": 0.0}
+    if len(flex):
+        paid = (flex * fleet.flex[2]) @ fleet.hours
+        costs["renewables"] = float(paid[: fleet.renewable_rows].sum())
+        costs["penalties"] = float(paid[fleet.renewable_rows :].sum())
+    if fleet.shortfall_price[0] < np.inf:
+        shortfall[:], missing[1] = missing[1], 0.0
+        costs["penalties"] += float((shortfall * fleet.shortfall_price) @ fleet.hours)
+    for store, charge, discharge in zip(fleet.storage, storage[0], storage[1], strict=True):
+        missing[0] += charge - discharge
+        costs["storage"] += float((charge * store.charge_cost + discharge * store.discharge_cost) @ fleet.hours)
+    feasible = bool((np.abs(missing) <= MW_TOLERANCE + 5e-10 * fleet.needs[:2]).all())
+    if feasible and fleet.ramped.any():
+        falls = (power[:, :-1] - power[:, 1:]) * on[:, 1:] - np.outer(fleet.ramp_down, fleet.hours[1:])
+        feasible = bool(spare.min() >= -MW_TOLERANCE and falls.max(initial=0.0) <= MW_TOLERANCE)
+    return Schedule(on, power, flex, storage, prices, shortfall, missing, feasible, costs, sum(costs.values()))
+
+
+def result_fields(fleet: Fleet, schedule: Schedule) -> dict[str, Any]:
+    """The schedule in the terms of :class:`ucfast.Result`."""
+    low, high, _ = fleet.renewables
+    renewable_power = low.copy()
+    if len(low):
+        # Renewables of one price are curtailed by the same share.
+        floor, ceiling, _ = fleet.flex
+        share = np.divide(schedule.flex - floor, ceiling - floor, out=np.zeros_like(floor), where=ceiling > floor)
+        renewable_power += (high - low) * share.clip(0.0, 1.0)[fleet.flex_row]
+    unserved, surplus = np.zeros((2, fleet.periods))
+    if fleet.unserved_row >= 0:
+        unserved += schedule.flex[fleet.unserved_row]
+    if fleet.surplus_row >= 0:
+        surplus -= schedule.flex[fleet.surplus_row]
+    return {
+        "cost": schedule.cost,
+        "costs": schedule.costs,
+        "on": schedule.on.astype(bool),
+        "power": schedule.power,
+        "price": schedule.prices[0],
+        "reserve_price": schedule.prices[1],
+        "renewable_power": renewable_power,
+        "charge": schedule.storage[0],
+        "discharge": schedule.storage[1],
+        "energy": schedule.storage[2],
+        "unserved": unserved,
+        "surplus": surplus,
+        "reserve_shortfall": schedule.shortfall,
+    }

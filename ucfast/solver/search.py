@@ -1,0 +1,137 @@
+"""What every method shares: the clock, the best schedule and the best bound."""
+
+from __future__ import annotations
+
+import logging
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ucfast.problem.fields import Floats
+from ucfast.result import OPTIMAL_GAP, Progress
+from ucfast.solver.fleet import Fleet
+from ucfast.solver.schedule import Schedule
+from ucfast.solver.workers import Workers
+
+log = logging.getLogger("ucfast")
+
+#: Methods aim below the gap that counts as optimal, to leave room for rounding.
+LEAST_GAP = OPTIMAL_GAP / 5
+#: Seconds between calls of the progress callback while nothing changes.
+_REPORT_INTERVAL = 0.1
+#: Seconds that finishing a schedule may take after the solve was told to stop.
+_GRACE = 0.5
+
+
+class Stop(Exception):
+    """The time is up, or the caller has had enough. The message says which."""
+
+
+class Infeasible(Exception):
+    """It is proven that there is no schedule. The message is the reason, if one is known."""
+
+
+class Search:
+    """The state of one solve. Methods decide by the work they have done, never by the clock, so that runs repeat.
+
+    Attributes:
+        best: The cheapest schedule so far.
+        bound: The best lower bound so far.
+        prices, priced_bound: The best prices of energy and reserve so far, (2, periods), and the bound they give.
+    """
+
+    def __init__(
+        self,
+        fleet: Fleet,
+        workers: Workers,
+        gap: float = 0.0,
+        time_limit: float = math.inf,
+        progress: Callable[[Progress], object] | None = None,
+        began: float | None = None,
+    ) -> None:
+        self.fleet, self.workers = fleet, workers
+        self.gap = max(gap, LEAST_GAP)
+        self.began = time.perf_counter() if began is None else began
+        self.deadline = self.began + time_limit
+        self.stage = "start"
+        self.best: Schedule | None = None
+        self.bound = self.priced_bound = -math.inf
+        self.prices: Floats | None = None
+        self._progress = progress
+        self._reported: tuple[str, float] | None = None
+        self._next_report = self._quiet_until = -math.inf
+
+    @property
+    def cost(self) -> float:
+        """Of the best schedule; infinite while there is none."""
+        return math.inf if self.best is None else self.best.cost
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.perf_counter()
+
+    def within(self, gap: float) -> bool:
+        """Whether the best schedule is proven to be within ``gap``."""
+        return self.best is not None and self.cost - self.bound <= gap * abs(self.cost) + self.rounding
+
+    @property
+    def closed(self) -> bool:
+        """Whether the gap that was asked for is reached."""
+        return self.best is not None and self.cost - self.bound <= max(self.gap * abs(self.cost), self.rounding)
+
+    @property
+    def rounding(self) -> float:
+        """The money that is lost in adding up the cost, which matters only where that is near zero."""
+        return 1e-9 + (0.0 if self.best is None else 1e-10 * sum(map(abs, self.best.costs.values())))
+
+    def offer(self, schedule: Schedule | None) -> bool:
+        """Keep a schedule if it is the best so far, and tell whether it is."""
+        if schedule is None or not schedule.feasible or schedule.cost >= self.cost:
+            return False
+        self.best = schedule
+        log.debug("%.3f s, %s: cost %.10g", time.perf_counter() - self.began, self.stage, schedule.cost)
+        return True
+
+    def prove(self, bound: float) -> None:
+        """Record that no schedule costs less than ``bound``."""
+        self.bound = max(self.bound, bound)
+        if self.best is None and bound == math.inf:
+            raise Infeasible
+
+    def prove_by_prices(self, bound: float, prices: Floats) -> None:
+        """Record a priced bound of the whole problem."""
+        if bound > self.priced_bound:
+            self.priced_bound, self.prices = bound, prices.copy()
+            ceiling = self.fleet.cost_ceiling
+            self.prove(math.inf if self.best is None and bound > ceiling + abs(ceiling) + 1 else bound)
+
+    def enter(self, stage: str) -> None:
+        """Name what is being done from here on."""
+        self.stage = stage
+        log.debug("%.3f s, %s: from bound %.10g", time.perf_counter() - self.began, stage, self.bound)
+        self.tick()
+
+    @contextmanager
+    def uninterrupted(self) -> Iterator[None]:
+        """Hold off the clock and the callback for a moment, to finish a schedule that would otherwise be lost."""
+        self._quiet_until = time.perf_counter() + max(_GRACE, 0.05 * (time.perf_counter() - self.began))
+        try:
+            yield
+        finally:
+            self._quiet_until = -math.inf
+
+    def tick(self, cost: float = math.inf) -> None:
+        """Report progress, and raise :class:`Stop` if it is time to. ``cost`` is of a schedule not yet offered."""
+        now = time.perf_counter()
+        if now < self._quiet_until:
+            return
+        if self._progress is not None:
+            cost = min(cost, self.cost)
+            if now >= self._next_report or self._reported != (self.stage, cost):
+                self._reported, self._next_report = (self.stage, cost), now + _REPORT_INTERVAL
+                known = (value if math.isfinite(value) else None for value in (cost, min(self.bound, cost)))
+                if self._progress(Progress(now - self.began, self.stage, *known)):
+                    raise Stop("the progress callback stopped the solve")
+        if now >= self.deadline:
+            raise Stop("the time limit was reached")

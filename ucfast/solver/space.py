@@ -1,0 +1,107 @@
+"""The groups that some units can form while the others keep given states."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ucfast.errors import MethodError
+from ucfast.kernels.market import Markets
+from ucfast.problem.fields import Bools, Floats
+from ucfast.solver.fleet import Fleet, Forced, Indices, States
+from ucfast.solver.paths import Groups, Recursion
+from ucfast.solver.search import Search
+
+#: A group is one machine word.
+MOST_BITS = 64
+
+
+class Space:
+    """The units in ``free`` take a bit each, within ``forced``. The others run as in ``on``.
+
+    ``limits`` is as from ``Units.envelope``, and holds for the free units whenever they run.
+    """
+
+    def __init__(self, fleet: Fleet, free: Indices, forced: Forced, on: States, limits: Floats) -> None:
+        self.fleet, self.free, self.forced, self._on = fleet, free, forced, on
+        self.bits = len(free)
+        self.markets = Markets(fleet.units, free, forced, on, limits, fleet.flex, fleet.needs)
+
+    @classmethod
+    def whole(cls, fleet: Fleet) -> Space:
+        """Every schedule of a fleet that has no :func:`obstacle`. A unit that is forced throughout takes no bit."""
+        free = free_units(fleet)
+        on = (fleet.forced == 1).view(np.uint8)
+        on[free] = 0
+        limits = fleet.units.envelope(on)
+        limits[0, free], limits[1:, free] = fleet.p_min[free], fleet.p_max[free]
+        return cls(fleet, free.nonzero()[0], fleet.forced, on, limits)
+
+    @cached_property
+    def constant(self) -> float:
+        """The start and stop costs of the units that take no bit, which no path includes."""
+        costs = self.fleet.units.costs(self._on, self.fleet.p_min)[1:3]
+        costs[:, self.free] = 0.0
+        return float(costs.sum())
+
+    @cached_property
+    def timeless(self) -> bool:
+        """Whether two successive groups alone decide what the step between them costs."""
+        return not (self.fleet.clocked | self.fleet.capped)[self.free].any()
+
+    def states(self, path: Groups) -> States:
+        """The states of all units along a path."""
+        on = self._on.copy()
+        on[self.free] = path >> np.arange(self.bits, dtype=np.uint64)[:, None] & 1
+        return on
+
+    def path(self, on: States) -> Groups:
+        """The groups of a schedule."""
+        return (on[self.free].astype(np.uint64) << np.arange(self.bits, dtype=np.uint64)[:, None]).sum(axis=0)
+
+    def all_groups(self, t: int) -> tuple[Groups, Floats]:
+        """The groups that can serve a period, and their fuel."""
+        fuel = np.zeros(1 << self.bits)
+        self.markets.add_fuel(t, 0, fuel)
+        groups = (fuel < np.inf).nonzero()[0]
+        return groups.astype(np.uint64), fuel[groups]
+
+    def recursion(self, search: Search) -> Recursion:
+        """Charges each start its least cost, so it is exact if the space is ``timeless`` and a bound otherwise."""
+        fleet, free = self.fleet, self.free
+        costs = np.empty((2, fleet.periods, self.bits))
+        costs[0], costs[1] = fleet.start_terms[0, free], fleet.stop_cost[free]
+        hours = fleet.initial_hours[free]
+        costs[:, 0, hours == 0] = 0.0
+        initial = sum(1 << k for k, ran in enumerate(hours.tolist()) if ran > 0)
+        return Recursion(costs[0], costs[1], initial, search.workers, search.tick)
+
+
+def free_units(fleet: Fleet) -> Bools:
+    """The units that have a choice in some period."""
+    return fleet.forced.min(axis=1) < 0
+
+
+def obstacle(fleet: Fleet, clocks: bool = True, limits: bool = True) -> str:
+    """What keeps the group recursion from being exact, or nothing. The flags say what the method can honour."""
+    if fleet.storage:
+        return f"storage {fleet.storage[0].name!r}"
+    free = free_units(fleet)
+    features = {
+        "the ramps": fleet.ramped,
+        "provides_reserve=False": free & ~fleet.holds_reserve,
+        "the start and stop limits": free & fleet.capped & (not limits),
+        "the minimum times or the start cost by hours off": free & fleet.clocked & (not clocks),
+    }
+    for words, units in features.items():
+        if units.any():
+            return f"{words} of unit {fleet.problem.units[units.argmax()].name!r}"
+    return f"{free.sum()} free units; its limit is {MOST_BITS}" if free.sum() > MOST_BITS else ""
+
+
+def exact_space(fleet: Fleet, method: str, clocks: bool = True, limits: bool = True) -> Space:
+    """The whole space, or an error that says why a method cannot have it."""
+    if reason := obstacle(fleet, clocks, limits):
+        raise MethodError(f'method "{method}" cannot honour {reason}; method "auto" can')
+    return Space.whole(fleet)
