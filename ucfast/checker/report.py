@@ -98,9 +98,10 @@ class Findings:
         self, kind: str, text: str, value: Any, limit: Any, names: Sequence[str] | None = None, sign: int = 1
     ) -> None:
         """Add a violation wherever ``value`` is above ``limit``; ``text`` is formatted with those two."""
+        if not np.count_nonzero(value > limit if sign > 0 else value < limit):
+            return
         excess = value - limit if sign > 0 else limit - value
-        suspect = excess > MW_TOLERANCE
-        if not np.count_nonzero(suspect):
+        if not np.count_nonzero(excess > MW_TOLERANCE):
             return
         value, limit, excess = np.broadcast_arrays(*np.atleast_2d(value, limit, excess))
         for row, t in np.argwhere(excess > MW_TOLERANCE + SHARE_TOLERANCE * np.abs(limit)):

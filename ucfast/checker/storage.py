@@ -31,7 +31,7 @@ def check_storage(
 
     last = np.full(energy.shape, np.nan)
     last[:, -1] = energy[:, -1]
-    if (least := stores.given("final_energy", -np.inf)) is not None:
+    if (least := stores.given("final_energy")) is not None:
         findings.at_least("final_energy", "ends at {} MWh, below final_energy {}", last, least, names)
     if (most := stores.given("final_energy_max")) is not None:
         findings.at_most("final_energy_max", "ends at {} MWh, above final_energy_max {}", last, most, names)

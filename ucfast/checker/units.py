@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ucfast.checker.curves import on_lower_hull
 from ucfast.checker.report import HOURS_TOLERANCE, Array, Findings, figure
-from ucfast.checker.tables import Columns, Points
+from ucfast.checker.tables import Columns
 from ucfast.problem import Cooling, Unit
 
 #: How long a unit without an initial state has been in its period-1 state.
@@ -30,23 +31,24 @@ class Fleet:
         self._begins = hours.cumsum() - hours
         self._outage = columns.unless("outage", False)
 
-        initial = np.array([held or 0.0 for held in columns.raw("initial_hours")])
+        first = zip(columns.raw["initial_hours"], on[:, 0].tolist(), strict=True)
+        initial = np.array([held or (_LONG_AGO if is_on else -_LONG_AGO) for held, is_on in first])
         self._was_on = was_on = np.empty(on.shape, dtype=np.bool_)
         was_on[:, 1:] = on[:, :-1]
-        was_on[:, 0] = np.where(initial, initial > 0, on[:, 0])
+        was_on[:, 0] = initial > 0
 
         # Every switch, by unit and then by period, with the hours that the unit had spent in the state it leaves.
         self._unit, self._period = unit, period = (on != was_on).nonzero()
         self._is_start = on[unit, period]
         when = self._begins[period]
-        since = -np.abs(np.where(initial, initial, _LONG_AGO))[unit]
+        since = -np.abs(initial[unit])
         np.copyto(since[1:], when[:-1], where=unit[1:] == unit[:-1])
         self._held = when - since
 
     def check_states(self, findings: Findings) -> None:
         """Minimum times, outages, must-run and fixed decisions."""
         names, on = self._units.names, self._on
-        min_up, min_down = np.array((self._units.raw("min_up"), self._units.raw("min_down")))
+        min_up, min_down = np.array((self._units.raw["min_up"], self._units.raw["min_down"]))
         least = np.where(self._is_start, min_down[self._unit], min_up[self._unit])
         outage = None if self._outage is None else np.broadcast_to(self._outage, on.shape)
         for k in (self._held < least - HOURS_TOLERANCE).nonzero()[0]:
@@ -62,7 +64,7 @@ class Fleet:
             if outage is not None:
                 idle &= ~self._excused(outage, min_down)
             findings.where("must_run", "is off, but must run", idle, names)
-        for i, decisions in enumerate(self._units.raw("commitment")):
+        for i, decisions in enumerate(self._units.raw["commitment"]):
             if decisions is not None:
                 for t, (fixed, state) in enumerate(zip(decisions, on[i].tolist(), strict=True)):
                     if fixed is not None and fixed != state:
@@ -81,9 +83,11 @@ class Fleet:
         units, names, on, power = self._units, self._units.names, self._on, self._power
         # NaN compares false and np.fmin skips it, so it stands for a value or limit that does not apply.
         running = np.where(on, power, np.nan)
-        findings.at_most("off", "is off, but its output is not 0: {} MW", np.where(on, 0.0, np.abs(power)), 0.0, names)
+        if np.count_nonzero(idle := power * ~on):
+            findings.at_most("off", "is off, but its output is not 0: {} MW", np.abs(idle), 0.0, names)
         findings.at_least("p_min", "output {} MW is below p_min {}", running, units["p_min"], names)
-        available = units["p_max"]
+        available = np.empty(power.shape)
+        available[:] = units["p_max"]
         findings.at_most("p_max", "output {} MW is above p_max {}", running, available, names)
 
         if (limit := units.given("start_limit")) is not None:
@@ -95,7 +99,8 @@ class Fleet:
         if ramp_up is not None or ramp_down is not None or limit is not None:
             before = np.empty(power.shape)
             before[:, 1:] = running[:, :-1]
-            before[:, 0] = np.where(self._was_on[:, 0], np.array(units.raw("initial_power"), dtype=np.float64), np.nan)
+            first = zip(units.raw["initial_power"], self._was_on[:, 0].tolist(), strict=True)
+            before[:, 0] = [mw if was_on and mw is not None else np.nan for mw, was_on in first]
         if ramp_up is not None:
             cap = before + ramp_up * self._hours
             findings.at_most("ramp_up", "output {} MW is above the {} that ramp_up allows", running, cap, names)
@@ -106,10 +111,12 @@ class Fleet:
         if limit is not None:
             cap = np.where(on if self._outage is None else on | self._outage, np.nan, limit)
             findings.at_most("stop_limit", "stops from {} MW, above stop_limit {}", before, cap, names)
-            available = np.fmin(available, np.column_stack((cap[:, 1:], np.full(len(cap), np.nan))))
+            available[:, :-1] = np.fmin(available[:, :-1], cap[:, 1:])
 
         headroom = np.fmax(available - running, 0.0)
-        return np.array(units.raw("provides_reserve"), dtype=np.float64).dot(headroom)
+        if (provides := units.unless("provides_reserve", True)) is not None:
+            headroom *= provides
+        return np.add.reduce(headroom)
 
     def costs(self) -> dict[str, float]:
         units = self._units
@@ -118,12 +125,12 @@ class Fleet:
             "fuel": self._fuel(),
             "start": self._starts(),
             "stop": 0.0 if stop is None else float(stop[self._unit[~self._is_start]].sum()),
-            "banking": 0.0 if banking is None else float((banking * ~self._on).dot(self._hours).sum()),
+            "banking": 0.0 if banking is None else self._over_time(banking * ~self._on),
         }
 
     def _fuel(self) -> float:
         units, power = self._units, self._power
-        curves = units.raw("cost_curve")
+        curves = units.raw["cost_curve"]
         polynomial = curves.count(None)
         if polynomial:
             hourly = units["no_load_cost"] + power * (units["linear_cost"] + power * units["quadratic_cost"])
@@ -131,15 +138,18 @@ class Fleet:
         else:
             hourly = np.zeros(power.shape)
         if polynomial < len(curves):
-            points = Points([curve or ((0.0, 0.0),) for curve in curves])
-            points.keep_lower_hull()
-            hourly[self._on] += points.interpolate(self._on.nonzero()[0], power[self._on])
+            curves = tuple([curve or ((0.0, 0.0),) for curve in curves])
+            hourly[self._on] += on_lower_hull(curves, self._on.nonzero()[0], power[self._on])
         if (price := units.unless("fuel_price", 1.0)) is not None:
             hourly *= price
-        return float(np.einsum("it,t->", hourly, self._hours))
+        return self._over_time(hourly)
+
+    def _over_time(self, hourly: Array) -> float:
+        # A dot product would wake the threads of BLAS, which then spin beside the caller's work.
+        return float(np.add.reduce(hourly * self._hours, axis=None))
 
     def _starts(self) -> float:
-        costs = self._units.raw("start_cost")
+        costs = self._units.raw["start_cost"]
         starts = zip(self._unit[self._is_start].tolist(), self._held[self._is_start].tolist(), strict=True)
         return math.fsum(_start_cost(costs[i], hours_off) for i, hours_off in starts)
 
