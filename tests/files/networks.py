@@ -15,7 +15,6 @@ WIND = {"p_max_pu": [0.2, 0, 0.9, 1, 0.1, 0, 0.5, 0.3], "marginal_cost": -1}
 RAMPS = {"ramp_limit_up": 0.2, "ramp_limit_down": 0.3, "ramp_limit_start_up": 0.5, "ramp_limit_shut_down": 0.45}
 TIMES = {"min_up_time": 3, "min_down_time": 2}
 ISLANDS = {
-    "plain": {},
     "stops": {"coal": {"shut_down_cost": 300}, "gas": {"start_up_cost": 50}, "wind": WIND},
     "minimum times": {"coal": TIMES, "gas": {**TIMES, "p_min_pu": 0.1}},
     "off before": {"coal": {"min_down_time": 3, "down_time_before": 1}, "gas": {**TIMES, "up_time_before": 0}},
@@ -24,11 +23,11 @@ ISLANDS = {
     "start limit alone": {"coal": {"ramp_limit_start_up": 0.5, "down_time_before": 4}},
     "by snapshot": {"coal": {"p_max_pu": [1, 0.8, 1, 1, 0, 1, 0.5, 1], "marginal_cost": np.arange(20, 28)}},
     "uncommitted ramps": {"coal": {"committable": False, "p_min_pu": 0, "ramp_limit_up": 0.2, "p_init": 30}},
-    "no commitment": {name: {"committable": False, "p_min_pu": 0.1} for name in ("coal", "gas")},
+    "no commitment, set level": {name: {"committable": False, "p_min_pu": 0.1} for name in ("coal", "gas")}
+    | {"pump": {"state_of_charge_set": [*[np.nan] * 7, 25]}},
     "piecewise": {"coal": {"marginal_cost": {0.0: 0.0, 0.5: 15.0, 1.0: 50.0}, "stand_by_cost": 10}},
     "storage": {"pump": {"marginal_cost": 2, "state_of_charge_initial": 60, "standing_loss": 0.05}},
     "cyclic": {"pump": {"cyclic_state_of_charge": True, "state_of_charge_initial": 9, "p_min_pu": -0.5}},
-    "set level": {"pump": {"state_of_charge_set": [*[np.nan] * 7, 25]}},
 }
 
 

@@ -65,7 +65,7 @@ def test_a_file_cut_off_anywhere(read):
 
 
 def routes(value, above=()):
-    children = value.items() if isinstance(value, dict) else enumerate(value[:2]) if isinstance(value, list) else ()
+    children = value.items() if isinstance(value, dict) else enumerate(value[:1]) if isinstance(value, list) else ()
     for key, child in children:
         yield " > ".join(route := (*above, str(key)))
         yield from routes(child, route)

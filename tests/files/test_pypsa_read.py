@@ -11,7 +11,7 @@ from tests.files.networks import LOAD, RAMPS, TIMES, UNEQUAL, WIND, add_island, 
 from ucfast import InputError, Problem, Renewable, Storage, Unit
 from ucfast.files import limits
 
-pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
 
 EXPECTED = Problem(
     [

@@ -24,7 +24,8 @@ def on_lower_hull(curves: Sequence[Sequence[tuple[float, float]]], unit: Array, 
         above = joined & (slope[1:] < slope[:-1])
         if not np.count_nonzero(above):
             break
-        x, y, owner = (np.delete(values, left[1:][above]) for values in (x, y, owner))
+        drop = left[1:][above]
+        x, y, owner = np.delete(x, drop), np.delete(y, drop), np.delete(owner, drop)
 
     # Complex numbers sort by real part and then by imaginary part, so one search finds the segment for all units.
     # A unit's first segment begins at minus infinity; the very first has no key, since it is what comes before them.
