@@ -109,7 +109,7 @@ def test_unequal_storage_weightings_do_not_go_with_ramps(n):
 
 def test_a_start_that_pypsa_forces_above_the_minimum_is_a_warning(n):
     n.generators.loc["bus coal", "ramp_limit_shut_down"] = np.nan
-    with pytest.warns(UserWarning, match="generator 'bus coal': PyPSA lets it start at no less than .* 105 MW"):
+    with pytest.warns(UserWarning, match="let generator 'bus coal' start at no less than 105 MW"):
         ucfast.from_pypsa(n)
 
 

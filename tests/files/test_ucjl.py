@@ -8,6 +8,7 @@ import pytest
 import ucfast
 from tests.files.documents import REMOVE, SAMPLES, changed, saved
 from ucfast import InputError, Problem, Renewable, Result, Storage, Unit
+from ucfast.files import limits
 
 BASE, PEAK, BATTERY = "Generators > base > ", "Generators > peak > ", "Storage units > battery > "
 MW, COST = "Production cost curve (MW)", "Production cost curve ($)"
@@ -181,6 +182,12 @@ def test_what_is_not_modelled_is_refused_by_name_or_left_out(read, changes, name
         read(changes)
     assert f"ignore={names!r}" in str(error.value)
     assert read(changes, ignore=names) == read({})
+
+
+def test_limit_on_the_size_of_a_varying_curve(read, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CURVE_VALUES", 5)
+    with pytest.raises(InputError, match=r"unit 'peak': .* more than the limit of 5 points"):
+        read({PEAK + MW: [10, [70, 60, 50]]})
 
 
 def test_a_start_cap_that_would_move_with_the_minimum_is_refused(read):

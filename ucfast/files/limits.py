@@ -17,6 +17,8 @@ MAX_UNPACKED_BYTES = 1024 * 2**20
 MAX_NESTING = 32
 #: For formats that state their horizon as a number, by which a small file could ask for any amount of memory.
 MAX_PERIODS = 1_000_000
+#: Points times periods of one cost curve that varies, in which a single number can stand for all periods.
+MAX_CURVE_VALUES = 10_000_000
 
 _CHUNK = 2**20
 

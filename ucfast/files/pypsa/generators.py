@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ucfast.files.pypsa.clock import Clock
 from ucfast.files.pypsa.components import Component
 from ucfast.problem import Renewable, Unit
 
+_FLOORS_SHOWN = 3
 _RAMP_ROWS = {"up": ("start", "ramp_limit_start_up"), "down": ("stop", "ramp_limit_shut_down")}
 #: Attributes that PyPSA uses for committable generators only, or with ramps only.
 CONDITIONAL = (
@@ -45,8 +47,22 @@ def renewable(generator: Component, clock: Clock) -> Renewable:
     return Renewable(generator.name, p_min=p_min, p_max=p_max, linear_cost=cost)
 
 
-def unit(generator: Component, clock: Clock) -> Unit:
+def units(generators: Iterable[Component], clock: Clock) -> list[Unit]:
     """A generator that is not committable becomes a must-run unit."""
+    floors: list[str] = []
+    fleet = [_unit(generator, clock, floors) for generator in generators]
+    if floors:
+        more = f" (and {len(floors) - _FLOORS_SHOWN} more)" if len(floors) > _FLOORS_SHOWN else ""
+        warnings.warn(
+            f"PyPSA's ramp rows let {', '.join(floors[:_FLOORS_SHOWN])}{more}. ucfast lets a generator start at and "
+            "stop from its minimum, so its cost can be lower. The two agree if ramp_limit_start_up is at most "
+            "p_min_pu + ramp_limit_up, and ramp_limit_shut_down at most p_min_pu + ramp_limit_down",
+            stacklevel=4,
+        )
+    return fleet
+
+
+def _unit(generator: Component, clock: Clock, floors: list[str]) -> Unit:
     committable = bool(generator.series("committable"))
     p_min, p_max = _output_limits(generator)
     fields: dict[str, Any] = {"quadratic_cost": generator.series("marginal_cost_quadratic")}
@@ -67,7 +83,7 @@ def unit(generator: Component, clock: Clock) -> Unit:
         fields |= {"must_run": True, "initial_hours": clock.step}
     if fields["initial_hours"] > 0 and not np.isnan(generator.optional("p_init")[0]):
         fields["initial_power"] = generator.series("p_init")
-    fields |= _ramps(generator, committable, p_min, p_max, clock)
+    fields |= _ramps(generator, committable, p_min, p_max, clock, floors)
     return Unit(generator.name, p_min, p_max, fuel_price=clock.cost_scale, **fields)
 
 
@@ -104,8 +120,13 @@ def _commitment(generator: Component, clock: Clock) -> dict[str, Any]:
     }
 
 
-def _ramps(generator: Component, committable: bool, p_min: Any, p_max: Any, clock: Clock) -> dict[str, Any]:
-    """PyPSA has one row for a ramp and its start or stop limit. If either is given, the other is 1 per unit."""
+def _ramps(
+    generator: Component, committable: bool, p_min: Any, p_max: Any, clock: Clock, floors: list[str]
+) -> dict[str, Any]:
+    """PyPSA has one row for a ramp and its start or stop limit. If either is given, the other is 1 per unit.
+
+    That row also puts a floor on a stop or start, which a Unit cannot hold; one that binds is added to ``floors``.
+    """
     p_nom = generator.series("p_nom")
     fields: dict[str, Any] = {}
     for way, (end, end_attribute) in _RAMP_ROWS.items():
@@ -121,10 +142,5 @@ def _ramps(generator: Component, committable: bool, p_min: Any, p_max: Any, cloc
             fields[f"{end}_limit"] = run_end_limit(limit, p_min)
         if committable and limit - ramp > np.min(p_min) + ROUNDING * p_nom:
             other = "stop from" if way == "up" else "start at"
-            warnings.warn(
-                f"{generator.place}: PyPSA lets it {other} no less than ({end_attribute} - {attribute}) * p_nom = "
-                f"{limit - ramp:g} MW, and ucfast lets it {other} its minimum, so ucfast's cost can be lower. "
-                f"The two agree if {end_attribute} is at most p_min_pu + {attribute}",
-                stacklevel=2,
-            )
+            floors.append(f"{generator.place} {other} no less than {limit - ramp:g} MW")
     return fields

@@ -65,7 +65,7 @@ def problem_from_network(network: Any, reserve: Series, unmodelled: Unmodelled) 
     # A problem needs a unit, and any generator can be one.
     as_units = {generator.name for generator in sources if generators.needs_unit(generator)} or {sources[0].name}
     problem = Problem(
-        [generators.unit(generator, clock) for generator in sources if generator.name in as_units],
+        generators.units((generator for generator in sources if generator.name in as_units), clock),
         sum((-load.series("sign") * load.series("p_set") for load in loads), np.zeros(len(clock.hours))),
         hours=clock.hours,
         reserve=reserve,

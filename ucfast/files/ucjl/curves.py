@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ucfast.files import limits
 from ucfast.files.conventions import ROUNDING, plain
 from ucfast.files.entry import Entry
 from ucfast.files.ucjl.steps import Steps
@@ -37,6 +38,8 @@ def _points(entry: Entry, steps: Steps) -> tuple[Floats, Floats]:
         for key in (_MW, _COST)
         for k, value in enumerate(entry.items(key), 1)
     ]
+    if any(map(np.ndim, columns)) and size * steps.count > limits.MAX_CURVE_VALUES:
+        raise entry.fail(_MW, f"has more than the limit of {limits.MAX_CURVE_VALUES:,} points in all steps together")
     table = np.column_stack(np.broadcast_arrays(*columns))
     if (table == table[0]).all():
         table = table[:1]
