@@ -1,3 +1,45 @@
+"""Large fleets: a priced bound, a schedule from its columns, local search, and a MILP for whatever gap is left."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ucfast.solver.ascent import ascend, price_level
+from ucfast.solver.dive import dive
+from ucfast.solver.master import Master
 from ucfast.solver.milp import solve_milp
-def solve_by_decomposition(search, warm):
-    solve_milp(search)
+from ucfast.solver.neighbourhood import improve
+from ucfast.solver.pricing import regrets
+from ucfast.solver.search import Search
+from ucfast.solver.warm import WarmStart
+
+
+def solve_by_decomposition(search: Search, warm: WarmStart | None) -> None:
+    fleet = search.fleet
+    if warm is not None:
+        warm.offer(search)
+    responses = ascend(search, 3e-3, search.prices if warm is None else warm.prices)
+    if search.closed:
+        return
+    search.enter("bound")
+    accuracy = min(max(search.gap / 10, 1e-6), 1e-3)
+    master = Master(search, responses, 0.02 * price_level(fleet, responses[0].prices))
+    master.converge(accuracy, 500)
+    if not search.closed:
+        dive(search, master, accuracy)
+    if search.best is not None and not search.closed:
+        improve(search, 20)
+    if not search.closed:
+        _close(search)
+
+
+def _close(search: Search) -> None:
+    """Fix every state whose change would lift the priced bound past the best cost, and hand HiGHS the rest."""
+    fleet, best = search.fleet, search.best
+    if best is None or search.prices is None:
+        solve_milp(search)
+        return
+    slack = best.cost - search.priced_bound + 1e-9 * abs(best.cost) + search.rounding
+    regret = regrets(search, search.prices, 2 * slack)
+    settled = np.where(best.on == 1, -regret, regret) > slack
+    solve_milp(search, np.where(settled, best.on.view(np.int8), fleet.forced), best.cost)

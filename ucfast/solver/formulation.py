@@ -35,7 +35,8 @@ class Formulation:
         alone = fleet.ramped | fleet.capped | fleet.outage.any(axis=1) | (not counts)
         kinds: dict[object, list[int]] = {}
         for i in range(fleet.count):
-            if forced[i].any() or fleet.initial_hours[i] > 0:
+            # A unit that is never on needs no variables, but a programme without any has no integer bound.
+            if forced[i].any() or fleet.initial_hours[i] > 0 or i == 0:
                 kinds.setdefault(i if alone[i] else (fleet.twin[i], forced[i].tobytes()), []).append(i)
         self._kinds = [
             _Kind(self.model, self.system, fleet, np.array(members), forced[members[0]], tangents)

@@ -34,7 +34,7 @@ def solve_by_groups(
     if warm is not None:
         warm.offer(search)
     if space.bits > _LISTED_AT_ONCE:
-        ascend(search, None if warm is None else warm.prices)
+        ascend(search, 1e-4, None if warm is None else warm.prices)
     search.enter("groups")
     prices = search.prices if space.bits > _LISTED_AT_ONCE else None
     try:

@@ -113,9 +113,8 @@ class LinearProgram(_Program):
     def set_costs(self, columns: Indices, cost: Floats) -> None:
         self._check(self._highs.changeColsCost(columns.size, _int32(columns).ravel(), cost.ravel()))
 
-    def set_upper_bounds(self, columns: Indices, high: float) -> None:
-        size = len(columns)
-        self._check(self._highs.changeColsBounds(size, _int32(columns), np.zeros(size), np.full(size, high)))
+    def set_upper_bounds(self, columns: Indices, high: Floats) -> None:
+        self._check(self._highs.changeColsBounds(len(columns), _int32(columns), np.zeros(len(columns)), high))
 
     def set_row_bounds(self, row: int, low: float, high: float) -> None:
         self._check(self._highs.changeRowBounds(row, low, high))

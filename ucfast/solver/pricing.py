@@ -56,10 +56,13 @@ class Pricing:
         self._workers.map(lambda part: respond(fleet.units, prices, self.forced, part, fleet.twin, *out), parts)
         return out
 
-    def __call__(self, prices: Floats) -> Response:
-        """``prices`` is (2, periods); that of reserve lies between 0 and the price of going without."""
+    def __call__(self, prices: Floats, only: Indices | None = None) -> Response:
+        """``prices`` is (2, periods); that of reserve lies between 0 and the price of going without.
+
+        With ``only``, the other units are left off, and ``bound`` and ``unmet`` mean nothing.
+        """
         fleet = self.fleet
-        on, power, spare, value = self._respond(prices, self._parts, self._idle_value)
+        on, power, spare, value = self._respond(prices, self._parts if only is None else [only], self._idle_value)
         paid = prices * fleet.hours
         bound = value.sum() + np.vdot(paid, fleet.needs[:2])
         unmet = fleet.needs[:2] - (power.sum(axis=0), spare.sum(axis=0))
