@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from ucfast.files import example, read, read_result, write
     from ucfast.files.pypsa import from_pypsa, solve_pypsa, to_pypsa
     from ucfast.files.tables import from_dataframes
-    from ucfast.planning import solve_many, solve_rolling
+    from ucfast.planning import carry_over, solve_many, solve_rolling
     from ucfast.solver.entry import solve
     from ucfast.solver.settlement import settle
 
@@ -29,6 +29,7 @@ __all__ = [
     "Result",
     "Storage",
     "Unit",
+    "carry_over",
     "check",
     "example",
     "from_dataframes",
@@ -50,7 +51,7 @@ _HOMES = {
     "files": ("example", "read", "read_result", "write"),
     "files.pypsa": ("from_pypsa", "solve_pypsa", "to_pypsa"),
     "files.tables": ("from_dataframes",),
-    "planning": ("solve_many", "solve_rolling"),
+    "planning": ("carry_over", "solve_many", "solve_rolling"),
     "solver.entry": ("solve",),
     "solver.settlement": ("settle",),
 }

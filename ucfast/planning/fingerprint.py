@@ -1,0 +1,40 @@
+"""Telling one problem from another without keeping a copy."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+from typing import Any
+
+import numpy as np
+
+from ucfast.problem import Problem
+
+_MEMBERS = {"units": "unit", "renewables": "renewable", "storage": "storage"}
+_LABELS = ("name", "timestamps")
+
+
+def fingerprint(problem: Problem) -> dict[str, str]:
+    """A digest of each part of a problem that bears on its schedule, under the words that name it in a message.
+
+    Checkpoints hold these, so they must not change between releases or machines. Fields at their defaults are left
+    out, which lets a later release add some.
+    """
+    parts = {field: _digest(value) for field, value in _given(problem).items() if field not in _MEMBERS}
+    for kind, word in _MEMBERS.items():
+        parts |= {f"{word} {member.name!r}": _digest(member) for member in getattr(problem, kind)}
+    return parts
+
+
+def _given(record: Any) -> dict[str, Any]:
+    values = ((field, getattr(record, field.name)) for field in dataclasses.fields(record) if field.name not in _LABELS)
+    return {field.name: value for field, value in values if isinstance(value, np.ndarray) or value != field.default}
+
+
+def _digest(value: Any) -> str:
+    if dataclasses.is_dataclass(value):
+        data = " ".join(f"{field}={_digest(item)}" for field, item in sorted(_given(value).items())).encode()
+    else:
+        # None becomes NaN, which no field can hold, and so can have one fixed bit pattern put in its place.
+        data = np.nan_to_num(np.array(value, dtype=np.float64), nan=np.inf).astype("<f8").tobytes()
+    return hashlib.sha256(data).hexdigest()[:16]

@@ -1,0 +1,79 @@
+"""A long problem as the problems of its windows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ucfast.planning.levels import Levels
+from ucfast.planning.seam import Seam
+from ucfast.planning.slicing import Slicer, altered
+from ucfast.planning.waivers import has_waiver, obliged
+from ucfast.planning.windows import Window, period_edges
+from ucfast.problem import Problem
+from ucfast.result import Result
+from ucfast.solver.forcing import forced_states, must_run_periods
+from ucfast.solver.schedule import MW_TOLERANCE
+
+
+class Horizon:
+    """Holds what only the whole horizon can tell: where ``must_run`` is waived, and where the stores have to end.
+
+    Attributes:
+        conflict: Why the rules of one unit or store leave the whole problem without a schedule, or empty.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        edges = period_edges(problem)
+        self._slicer = Slicer(problem)
+        self._must = {unit.name: must_run_periods(unit, edges) for unit in problem.units if has_waiver(unit)}
+        self._levels = [Levels(store, edges) for store in problem.storage]
+        conflicts = [forced_states(problem.units, edges)[2], *(levels.conflict for levels in self._levels)]
+        self.conflict = next(filter(None, conflicts), "")
+
+    def problem(self, window: Window, seam: Seam | None) -> Problem:
+        """The window with what it must keep to: the state before it and the rules of the whole horizon."""
+        problem = self._slicer(window.first, window.end)
+        if seam is not None:
+            problem = seam.opening(problem)
+        if self._must:
+            edges, periods = period_edges(problem), slice(window.first, window.end)
+            units = (
+                obliged(unit, self._must[unit.name][periods], edges) if unit.name in self._must else unit
+                for unit in problem.units
+            )
+            problem = altered(problem, units=tuple(units))
+        return self._bounded(window, problem, guided=False)
+
+    def solve(self, window: Window, problem: Problem, seam: Seam | None, solve: Callable[[Problem], Result]) -> Result:
+        """Solve a window's :meth:`problem` with two precautions, each of which gives way if it has to.
+
+        One is the guide to the stores' levels. The other is the pins that guard the reserve before the seam, without
+        which the caller has to look for a :meth:`Seam.breach`.
+        """
+        guarded = problem if seam is None else seam.guarded(problem)
+        guided = self._bounded(window, guarded, guided=True)
+        result = solve(guided)
+        if guided.storage != guarded.storage:
+            if result.status == "infeasible":
+                result = solve(guarded)
+            elif result.on is not None and (missing := _missing(window, problem, result)) > MW_TOLERANCE:
+                other = solve(guarded)
+                if other.on is not None and _missing(window, problem, other) < missing - MW_TOLERANCE:
+                    result = other
+        if result.status == "infeasible" and guarded is not problem:
+            result = solve(problem)
+        return result
+
+    def _bounded(self, window: Window, problem: Problem, guided: bool) -> Problem:
+        stores = zip(self._levels, problem.storage, strict=True)
+        storage = tuple(levels.bounded(store, window.first, window.end, guided) for levels, store in stores)
+        return altered(problem, storage=storage)
+
+
+def _missing(window: Window, problem: Problem, result: Result) -> float:
+    """The MWh of demand, and of reserve that has a price, which a window's kept periods go without."""
+    fined = np.greater(0.0 if problem.reserve_shortfall_price is None else problem.reserve_shortfall_price, 0)
+    missing = (np.asarray(result.unserved) + np.asarray(result.reserve_shortfall) * fined) * problem.hours
+    return float(missing[: window.seam - window.first].sum())

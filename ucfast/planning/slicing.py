@@ -1,0 +1,46 @@
+"""Parts of a problem. What is cut from valid records is valid, so nothing is validated again or copied."""
+
+from __future__ import annotations
+
+from typing import Any, TypeVar
+
+from ucfast.problem import Problem
+from ucfast.problem.fields import Record
+
+_Record = TypeVar("_Record", bound=Record)
+
+
+def altered(record: _Record, **changes: Any) -> _Record:
+    """Like ``dataclasses.replace``, for values that are known to be valid and in the form that the record stores."""
+    copy = object.__new__(type(record))
+    vars(copy).update(vars(record), **changes)
+    return copy
+
+
+class Slicer:
+    """Cuts stretches of periods out of a problem, in time that does not depend on its horizon.
+
+    The initial state and the storage's final limits stay as they are, whatever the stretch.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._series = problem, _series(problem)
+        self._members = {
+            kind: [(member, _series(member)) for member in getattr(problem, kind)]
+            for kind in ("units", "renewables", "storage")
+        }
+
+    def __call__(self, first: int, end: int) -> Problem:
+        def cut(record: _Record, series: dict[str, Any]) -> _Record:
+            if not series:
+                return record
+            return altered(record, **{field: values[first:end] for field, values in series.items()})
+
+        members = {kind: tuple(cut(*pair) for pair in pairs) for kind, pairs in self._members.items()}
+        return altered(cut(self._problem, self._series), **members)
+
+
+def _series(record: Record) -> dict[str, Any]:
+    """The fields that hold one value a period."""
+    tuples = {field: getattr(record, field, None) for field in ("commitment", "timestamps")}
+    return record._by_period() | {field: values for field, values in tuples.items() if values is not None}

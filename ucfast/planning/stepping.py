@@ -1,0 +1,109 @@
+"""``ucfast.carry_over``: stepping from one problem to the next by hand."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ucfast.errors import InputError
+from ucfast.planning.seam import Seam
+from ucfast.planning.slicing import Slicer, altered
+from ucfast.planning.waivers import obliged
+from ucfast.planning.windows import period_edges
+from ucfast.problem import Problem, Storage, Unit
+from ucfast.problem.fields import Floats
+from ucfast.result import Result
+from ucfast.solver.fleet import Fleet
+from ucfast.solver.forcing import lasts, must_run_periods
+from ucfast.solver.schedule import MW_TOLERANCE
+
+
+def carry_over(problem: Problem, result: Result, following: Problem, periods: int | None = None) -> Problem:
+    """``following``, starting from the state in which ``result``, a schedule of ``problem``, ends.
+
+    Units and stores are matched by name, and those that are new keep their own initial state. So that the two
+    schedules make one, a unit is fixed on in the first period if its stop would take reserve that the period before
+    needs, and an outage goes on waiving ``must_run`` for the rest of ``min_down``.
+
+    Args:
+        periods: Take the state after only this many periods of the schedule.
+    """
+    for name, value, kind in (
+        ("problem", problem, Problem),
+        ("result", result, Result),
+        ("following", following, Problem),
+    ):
+        if not isinstance(value, kind):
+            raise InputError(f"{name} must be a ucfast.{kind.__name__}, not {type(value).__name__}")
+    on = _table(result, "on", result.names, problem.units) != 0
+    known = on.shape[1]
+    if known > problem.periods:
+        raise InputError(f"result has {known} periods, but the problem that it is to be of has {problem.periods}")
+    periods = known if periods is None else periods
+    if isinstance(periods, bool) or not isinstance(periods, Integral) or not 1 <= int(periods) <= known:
+        raise InputError(f"periods must be a whole number from 1 to the result's {known}, or None, not {periods!r}")
+    power = _table(result, "power", result.names, problem.units, known)
+    energy = _table(result, "energy", result.storage_names, problem.storage, known)
+    shortfall = np.zeros(known) if result.reserve_shortfall is None else result.reserve_shortfall
+    past = Fleet(Slicer(problem)(0, int(periods)))
+    seam = Seam(past, on, power, energy, shortfall)
+
+    opening, edges = seam.opening(following), period_edges(following)
+    before = {unit.name: unit for unit in past.problem.units}
+    units = [_waived(before[u.name], past.edges, u, edges) if u.name in before else u for u in opening.units]
+    storage = [_checked(store) if store.name in seam.levels else store for store in opening.storage]
+    opening = seam.guarded(altered(opening, units=tuple(units), storage=tuple(storage)))
+    if missing := seam.breach(opening, [unit.commitment is None or unit.commitment[0] is not False for unit in units]):
+        raise InputError(
+            f"following: the units that commitment stops in period 1 leave the period before it {missing:.6g} MW "
+            "short of reserve, since stop_limit caps them there"
+        )
+    return opening
+
+
+def _table(result: Result, field: str, names: tuple[str, ...], members: Any, periods: int | None = None) -> Floats:
+    """An array of the result, with its rows in the problem's order."""
+    if not members:
+        return np.empty((0, periods or 0))
+    if getattr(result, field) is None:
+        raise InputError(f"result has no schedule to go on from: {field} is None, and its status is {result.status}")
+    table = np.asarray(getattr(result, field), dtype=np.float64)
+    names = names or tuple(member.name for member in members)
+    if table.ndim != 2 or table.shape != (len(names), periods or table.shape[1]) or not np.isfinite(table).all():
+        raise InputError(f"result: {field} must hold a finite number for each of {len(names)} rows and each period")
+    rows = {name: row for row, name in enumerate(names)}
+    for member in members:
+        if member.name not in rows:
+            raise InputError(f"result is not of this problem: it has no row for {member.name!r}")
+    return table[[rows[member.name] for member in members]]
+
+
+def _waived(before: Unit, past: Floats, unit: Unit, edges: Floats) -> Unit:
+    """The unit with ``must_run`` waived as far as its latest outage before the seam calls for."""
+    if unit.must_run is False or not np.any(before.outage):
+        return unit
+    was_out, out = np.full(len(past) - 1, before.outage), np.full(len(edges) - 1, unit.outage)
+    first = (was_out & ~np.concatenate([[False], was_out[:-1]])).nonzero()[0][-1]
+    # An outage that was under way from the start is taken to have begun when the unit stopped.
+    began = (past[first] if first else min(before.initial_hours or 0.0, 0.0)) - past[-1]
+    ongoing = np.logical_and.accumulate(out) & was_out[-1]
+    must = must_run_periods(altered(unit, outage=out & ~ongoing), edges)
+    must &= ~ongoing & lasts(edges[:-1] - began, unit.min_down)
+    for t in must.nonzero()[0].tolist():
+        if unit.commitment is not None and unit.commitment[t] is False:
+            raise InputError(f"following: unit {unit.name!r} must run in period {t + 1}, but its commitment is off")
+    # While min_down holds the unit off, the outage may as well go on, and so the next step learns of it in turn.
+    held = ~lasts(edges[:-1] - min(began, unit.initial_hours or 0.0), unit.min_down)
+    return obliged(replace(unit, outage=out | held), must, edges)
+
+
+def _checked(store: Storage) -> Storage:
+    """A store with a level carried into it, which it must be able to take."""
+    if store.cyclic:
+        raise InputError(f"following: storage {store.name!r} is cyclic, so it cannot start from a given level")
+    level, most = store.initial_energy, store.energy_max
+    rounded = isinstance(most, float) and most < level <= most + 2 * MW_TOLERANCE
+    return replace(store, initial_energy=float(np.max(most)) if rounded else level)

@@ -1,0 +1,103 @@
+"""The kept parts of the windows, as one schedule."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from ucfast.planning.seam import Seam
+from ucfast.planning.slicing import Slicer
+from ucfast.planning.windows import Window
+from ucfast.problem import Problem
+from ucfast.result import Result, Status
+from ucfast.solver.fleet import Fleet
+
+#: The arrays of a result that have rows, by the members of the problem that the rows stand for.
+TABLES = {"units": ("on", "power"), "renewables": ("renewable_power",), "storage": ("charge", "discharge", "energy")}
+SERIES = ("price", "reserve_price", "unserved", "surplus", "reserve_shortfall")
+
+
+class Stitched:
+    """A schedule that grows by a window at a time.
+
+    Attributes:
+        done: How many windows it holds.
+        periods: How many periods they cover.
+        seam: The state after them; None at first.
+        short: How many of them stopped before they reached their gap.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._arrays: dict[str, Any] = {field: np.zeros(problem.periods) for field in SERIES}
+        for kind, fields in TABLES.items():
+            shape = (len(getattr(problem, kind)), problem.periods)
+            self._arrays |= {field: np.zeros(shape, dtype=bool if field == "on" else float) for field in fields}
+        self._costs: dict[str, float] = defaultdict(float)
+        self._methods: set[str] = set()
+        self.done = self.periods = self.short = 0
+        self.seam: Seam | None = None
+
+    @property
+    def cost(self) -> float:
+        return float(sum(self._costs.values()))
+
+    def add(self, window: Window, problem: Problem, result: Result) -> None:
+        """Keep the start of a window's schedule. ``problem`` is the window's, with the state that it starts from."""
+        kept = window.seam - window.first
+        given = {field: getattr(result, field) for field in self._arrays}
+        part = {field: np.ascontiguousarray(array[..., :kept]) for field, array in given.items()}
+        for field, array in part.items():
+            self._arrays[field][..., window.first : window.seam] = array
+        fleet = Fleet(Slicer(problem)(0, kept))
+        for name, cost in _costs(fleet, part).items():
+            self._costs[name] += cost
+        if self.seam is not None and (price := self._problem.reserve_shortfall_price) is not None:
+            # The stops in this window's first period settle how much reserve the period before it had.
+            t, shortfall = window.first - 1, self._arrays["reserve_shortfall"]
+            settled = self.seam.shortfall(problem, part["on"][:, 0])
+            fine = np.broadcast_to(price, shortfall.shape)[t] * np.asarray(self._problem.hours)[t]
+            self._costs["penalties"] += float((settled - shortfall[t]) * fine)
+            shortfall[t] = settled
+        self.seam = Seam(fleet, given["on"], given["power"], given["energy"], given["reserve_shortfall"])
+        self._methods.add(result.method)
+        self.short += result.status == "feasible"
+        self.done, self.periods = window.number, window.seam
+
+    def result(self, status: Status, reason: str, method: str, seconds: float) -> Result:
+        """The periods so far. They have a cost only if they are the whole horizon, and never a bound."""
+        problem, shown = self._problem, self.periods or self._problem.periods
+        fields: dict[str, Any] = {}
+        if self.periods:
+            fields = {field: np.ascontiguousarray(array[..., :shown]) for field, array in self._arrays.items()}
+        if self.periods == problem.periods:
+            fields |= {"cost": self.cost, "costs": dict(self._costs)}
+        return Result(
+            status=status,
+            method="+".join(sorted(self._methods)) or method,
+            seconds=seconds,
+            reason=reason,
+            names=tuple(unit.name for unit in problem.units),
+            renewable_names=tuple(source.name for source in problem.renewables),
+            storage_names=tuple(store.name for store in problem.storage),
+            demand=np.array(problem.demand)[:shown],
+            hours=np.array(problem.hours)[:shown],
+            timestamps=None if problem.timestamps is None else tuple(problem.timestamps[:shown]),
+            **fields,
+        )
+
+
+def _costs(fleet: Fleet, part: dict[str, Any]) -> dict[str, float]:
+    problem = fleet.problem
+    by_units = fleet.units.costs(part["on"].view(np.uint8), part["power"]).sum(axis=1).tolist()
+    flows = zip(problem.storage, part["charge"], part["discharge"], strict=True)
+    slacks = ((part[field], getattr(problem, f"{field}_price")) for field in SERIES[2:])
+    hourly = {
+        "renewables": (part["renewable_power"] * fleet.renewables[2]).sum(axis=0),
+        "storage": sum(into * store.charge_cost + out * store.discharge_cost for store, into, out in flows),
+        "penalties": sum(slack * price for slack, price in slacks if price is not None),
+    }
+    costs = dict(zip(("fuel", "start", "stop", "banking"), by_units, strict=True))
+    return costs | {name: float((rate * fleet.hours).sum()) for name, rate in hourly.items()}
