@@ -24,6 +24,7 @@ from ucfast.problem.fields import LARGEST, is_sequence
 if TYPE_CHECKING:
     from ucfast.files.tables.table import Table
 
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.([0-9]+))?")
 _DASHES = ("-", "--", "–", "—")
 _NOTHING = ("none", "null", "na", "n/a", "n.a.", "nan", "\\n")
 _UNLIMITED = ("inf", "+inf", "infinity", "∞", "unlimited", "no limit")
@@ -73,6 +74,9 @@ class Column:
 
     def number(self, row: int) -> float | None:
         """The cell in MW, hours and money."""
+        cell = self.cells[row]
+        if self._scale == 1 and self._is_plain(cell):
+            return float(cell)
         cell = self._cell(row)
         if cell is None or self._means_nothing(cell):
             return None
@@ -101,8 +105,17 @@ class Column:
             values.append(value)
         return values
 
+    def _is_plain(self, cell: Any) -> bool:
+        """Whether ``float`` reads the cell rightly, as it does nearly every cell of a long table."""
+        if type(cell) is not str:
+            return type(cell) in (int, float) and abs(cell) <= LARGEST
+        match = _PLAIN.fullmatch(cell)
+        return match is not None and (match.end(1) - match.start(1) != 3 or self.table.decimal_marks == {"."})
+
     def _cell(self, row: int) -> Any:
         cell = self.cells[row]
+        if cell is None:
+            return None
         if cell is UNCALCULATED:
             raise self.fail(
                 row, "holds a formula that was never calculated; open the file in a spreadsheet and save it"

@@ -14,6 +14,8 @@ from ucfast.files.tables.measures import parse_measure
 #: The header is among this many rows at the top, not counting empty ones.
 HEADER_WITHIN = 30
 
+_LONGEST = 300
+_LETTER = re.compile(r"[^\W\d_]")
 _BRACKETED = re.compile(r"(.*?\S)\s*[(\[](?!.*[)\]]\.)(.*)[)\]]", re.DOTALL)
 _COEFFICIENTS = ("no_load_cost", "linear_cost", "quadratic_cost")
 
@@ -42,6 +44,8 @@ _SYSTEM = _vocabulary([*columns.SYSTEM_NUMBERS, *columns.TIMES, "notes"])
 
 def read_heading(text: str, role: str) -> Heading:
     """The meaning of a heading in the ``demand`` table, or in any other."""
+    if len(text) > _LONGEST or not _LETTER.search(text):
+        return Heading(None)
     heading = _look_up(text, _SYSTEM if role == "demand" else _MEMBERS)
     if heading.field is None and role == "demand":
         for dot in (match.start() for match in re.finditer(r"\.", text)):
@@ -64,7 +68,7 @@ def known_headings(cells: Sequence[Any], role: str | None = None) -> int:
 
 def without_measure(text: str) -> tuple[str, str]:
     """The heading, and what stands in brackets at its end."""
-    match = _BRACKETED.fullmatch(text.strip().replace("（", "(").replace("）", ")")) if len(text) < 200 else None
+    match = _BRACKETED.fullmatch(text.strip().replace("（", "(").replace("）", ")")) if len(text) <= _LONGEST else None
     return (match[1], match[2].strip()) if match else (text, "")
 
 
@@ -76,8 +80,6 @@ def nearest(text: str, role: str) -> str | None:
 
 
 def _look_up(text: str, known: dict[str, str]) -> Heading:
-    if len(text) > 200:
-        return Heading(None)
     word, measure = without_measure(text)
     if field := _field(word, measure, known):
         return Heading(field, measure)

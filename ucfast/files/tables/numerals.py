@@ -51,6 +51,11 @@ def read_numeral(text: str) -> Numeral | None:
 
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
     """The decimal marks that these cells prove to be in use, as "0,5" does and "1,500" does not."""
-    texts = {cell for cell in cells if isinstance(cell, str) and not cell.isdigit()}
-    numerals = filter(None, map(read_numeral, texts))
-    return {mark for numeral in numerals if len(numeral.readings) == 1 for mark in numeral.readings}
+    texts = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
+    marks: set[str] = set()
+    for text in texts:
+        if marks == {"."} and "," not in text and text.count(".") == 1:
+            continue  # It can prove nothing new.
+        if (numeral := read_numeral(text)) is not None and len(numeral.readings) == 1:
+            marks.update(numeral.readings)
+    return marks

@@ -5,8 +5,8 @@ from __future__ import annotations
 from ucfast.problem import Problem, Renewable, Storage, Unit
 
 _DEMAND = (
-    *(430, 400, 380, 370, 380, 420, 520, 640, 720, 750, 760, 770),
-    *(750, 740, 730, 740, 790, 870, 900, 860, 780, 670, 560, 480),
+    *(340, 310, 290, 280, 300, 360, 500, 640, 720, 750, 760, 770),
+    *(750, 740, 730, 740, 800, 920, 990, 950, 820, 690, 580, 500),
 )
 _SOLAR = (*[0] * 6, 10, 40, 90, 140, 180, 200, 200, 180, 140, 90, 40, 10, *[0] * 6)
 
@@ -37,8 +37,7 @@ def template() -> Problem:
             min_down=3,
             ramp_up=150,
             ramp_down=150,
-            initial_hours=6,
-            initial_power=110,
+            initial_hours=-2,
         ),
         Unit(
             "Gas steam", 40, 150, 450, 39, 0.01, start_cost=600, banking_cost=15, min_up=3, min_down=2, initial_hours=-5
@@ -68,7 +67,7 @@ def template() -> Problem:
     return Problem(
         units,
         _DEMAND,
-        reserve=[demand / 10 for demand in _DEMAND],
+        reserve=40,
         renewables=[Renewable("Solar", p_max=_SOLAR)],
         storage=[battery],
     )
