@@ -21,7 +21,7 @@ def test_the_figures_and_chart_of_a_small_schedule(small):
         "banking 20.00",
         "penalties 10,000.00",
         "bound 20,000.00",
-        "gap 1.0880%",
+        "gap 1.09%",
         "horizon 4 periods, 8 h",
         "units 3, of which 1 to 2 on at a time",
         "renewables 50.0 MWh",
@@ -62,7 +62,7 @@ def test_no_schedule_gives_the_reason(none):
 
 
 def test_only_no_gap_is_shown_as_zero():
-    assert [percent(gap) for gap in (0, 1e-9, 0.01)] == ["0%", "<0.0001%", "1.0000%"]
+    assert [percent(gap) for gap in (0, 1e-9, 0.001)] == ["0%", "<0.0001%", "0.1000%"]
 
 
 def test_the_overview_of_a_problem():

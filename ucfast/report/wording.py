@@ -38,7 +38,7 @@ def percent(gap: float) -> str:
     """A gap, in which a zero is never the work of rounding."""
     if gap == 0:
         return "0%"
-    return "<0.0001%" if gap < 1e-6 else f"{gap:.4%}"
+    return "<0.0001%" if gap < 1e-6 else f"{gap:,.{4 if gap < 0.01 else 2}%}"
 
 
 def span(values: ArrayLike, style: str = ",.7g") -> str:

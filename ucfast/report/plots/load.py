@@ -15,7 +15,7 @@ from ucfast.problem.fields import Bools, Floats
 from ucfast.report.plots.frame import INK, TimeAxis, as_label, dress, name_font
 from ucfast.result import Result
 
-_SHADES = LinearSegmentedColormap.from_list("units on", ["#e8f1f8", "#9cc4e0", "#f2cf66", "#e08a45"])
+_SHADES = LinearSegmentedColormap.from_list("units on", ["#fdf6dc", "#f2cf66", "#de7a3a"])
 _MOST_LISTED = 14
 #: The share of the horizon that a stretch needs to hold a number of two digits.
 _NARROWEST = 0.016

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
 from ucfast.problem.fields import Bools, Floats
@@ -24,12 +25,14 @@ _UNIT_COLOURS = (
 )
 #: How a large fleet is stacked: the least share of the time on, the label and the colour.
 _CLASSES = (
-    (0.75, "on over 75%", "#3f7cac"),
-    (0.5, "on 50 to 75%", "#86b6d8"),
-    (0.25, "on 25 to 50%", "#f2cf66"),
-    (0.0, "on up to 25%", "#cf6a32"),
+    (0.75, "on over 75% of the time", "#3f7cac"),
+    (0.5, "on 50 to 75% of the time", "#86b6d8"),
+    (0.25, "on 25 to 50% of the time", "#f2cf66"),
+    (0.0, "on up to 25% of the time", "#cf6a32"),
 )
 _MOST_NAMED_ROWS = 40
+#: Beyond this many rows, some would fall between two pixels and vanish, so neighbours are blended.
+_MOST_DRAWN_ROWS = 380
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,8 @@ class _Band:
 def draw_schedule(figure: Figure, result: Result, on: Bools) -> None:
     time, bands = TimeAxis(result), _bands(result, on)
     rows, left_out = _commitment_rows(bands, on)
-    heights = {"dispatch": 3.2, "commitment": float(np.clip(0.17 * len(rows), 0.6, 4.0)), "price": 1.3}
+    commitment = max(0.16 * len(rows), 0.6) if len(rows) <= _MOST_NAMED_ROWS else 3.6
+    heights = {"dispatch": 3.2, "commitment": commitment, "price": 1.3}
     if result.power is None:
         del heights["dispatch"]
     if result.price is None or not np.isfinite(result.price).any():
@@ -104,6 +108,7 @@ def _dispatch(axes: Axes, time: TimeAxis, result: Result, power: Floats, bands: 
     if result.demand is not None:
         width = 1.6 if len(time.edges) < 100 else 0.9
         line = axes.stairs(time.bins.mean(result.demand), time.edges, baseline=None, color=INK, linewidth=width)
+        line.set_path_effects([withStroke(linewidth=width * 1.9, foreground="white")])  # To show on the darkest band.
         lines.append((line, "demand"))
         if time.bins.size > 1:
             lines.append((time.spread(axes, result.demand, INK), "demand, least to most"))
@@ -119,7 +124,7 @@ def _commitment_rows(bands: list[_Band], on: Bools) -> tuple[list[tuple[int, str
     if len(on) <= _MOST_NAMED_ROWS or not rows:
         return rows + [(int(unit), INK) for unit in never], ""
     cycling = [row for row in rows if not on[row[0]].all()]
-    shown = cycling if cycling and len(rows) > _MOST_NAMED_ROWS else rows
+    shown = cycling or rows
     counts = {"always on": len(rows) - len(shown), "never on": len(never)}
     hidden = " and ".join(f"{count:,} {state}" for state, count in counts.items() if count)
     return shown, f"; not shown: {hidden}" if hidden else ""
@@ -129,15 +134,17 @@ def _commitment(axes: Axes, time: TimeAxis, result: Result, on: Bools, rows: lis
     units = [unit for unit, _ in rows]
     colours = np.array([to_rgb(colour) for _, colour in rows])[:, None]
     off = np.array(to_rgb("#f4f5f6"))
-    image = np.clip(off + time.bins.mean(on[units])[..., None] * (colours - off), 0, 1)
-    borders = np.arange(len(rows) + 1) + 0.5
+    image = off + time.bins.mean(on[units])[..., None] * (colours - off)
+    firsts = np.arange(0, len(rows), -(-len(rows) // _MOST_DRAWN_ROWS))
+    borders = np.append(firsts, len(rows)) + 0.5
+    image = np.clip(np.add.reduceat(image, firsts) / np.diff(borders)[:, None, None], 0, 1)
     axes.pcolormesh(time.edges, borders, image, rasterized=True)
     if len(rows) <= _MOST_NAMED_ROWS:
         axes.hlines(borders, time.edges[0], time.edges[-1], color="white", linewidth=1.5)
         axes.set_yticks(borders[:-1] + 0.5, [as_label(result.names[unit]) for unit in units])
         axes.tick_params(axis="y", length=0, labelfontfamily=name_font(9)["family"])
     else:
-        axes.set_ylabel("units, most used first", fontsize=9)
+        axes.set_ylabel("units, least used on top", fontsize=9)
     axes.set_ylim(borders[0], borders[-1])
 
 
