@@ -79,7 +79,7 @@ def test_no_schedule_is_status_1_with_a_reason(run, case):
         ("case.json --gap nan", "--gap: must be a share from 0"),
         ("case.json --time-limit soon", "--time-limit: must be a number of seconds"),
         ("case.json --threads 0", "--threads: must be a whole number from 1"),
-        ("case.json --method guess", "guess"),
+        ("case.json --method guess", "--method: invalid choice"),
         ("case.json --step 24", "--step needs --window"),
         ("case.json --window 4 --warm-start r.json", "--warm-start cannot go with --window"),
         ("case.json --window 4 --checkpoint r.json --out r.json", "both the checkpoint and an output"),

@@ -16,6 +16,7 @@ from ucfast.errors import InputError, Interrupted
 from ucfast.files import read_result
 from ucfast.report.summary import one_line
 from ucfast.result import Result
+from ucfast.solver.entry import METHODS
 
 PURPOSE = "find the cheapest schedule of one or several cases"
 
@@ -34,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-limit", type=seconds, default=60.0, metavar="S", help="seconds a case or window, or inf (default: 60)"
     )
     group.add_argument("--threads", type=threads, metavar="N", help="default: all cores")
-    group.add_argument("--method", default="auto", metavar="M", help="default: auto")
+    group.add_argument("--method", default="auto", choices=METHODS, metavar="M", help="%(choices)s (default: auto)")
     group.add_argument("--warm-start", metavar="FILE", help="start from an earlier result.json")
     group.add_argument("-q", "--quiet", action="store_true", help="show no progress")
 
