@@ -176,3 +176,29 @@ def test_a_rolling_run_logs_its_windows_and_passes_as_a_whole(run, monkeypatch):
     assert status == 0
     assert "window 1 of" in err
     assert passes(ucfast.example("kazarlis"), "r.json")
+
+
+def test_a_rolling_run_that_fails_keeps_the_windows_before(run, case):
+    demand = [450] * 6 + [900, 450]
+    ucfast.write(replace(case, demand=demand), "case.json")
+    status, out, _ = run("solve case.json --window 2 --step 2 --out r.json")
+    assert status == 1
+    assert "only the first periods have a schedule" in out
+    assert "window 4 of 4" in out
+    kept = replace(ucfast.read_result("r.json"), status="feasible")
+    assert ucfast.check(replace(case, demand=demand[:6], hours=1, reserve=0), kept).ok
+
+
+def test_an_interrupted_rolling_run_resumes_from_its_checkpoint(run, case, monkeypatch):
+    def interrupt_after_two(state):
+        if state.done == 2:
+            raise KeyboardInterrupt
+
+    line = "solve case.json --window 4 --checkpoint run.log --out r.json"
+    with monkeypatch.context() as patch:
+        patch.setattr(progress, "_logged", lambda *_: interrupt_after_two)
+        status, _, err = run(line)
+    assert status == 1
+    assert "resumes from the checkpoint" in err
+    assert run(line).status == 0
+    assert passes(case, "r.json")

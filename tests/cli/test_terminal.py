@@ -42,7 +42,7 @@ def test_ctrl_c_during_the_search_writes_the_best_schedule(run, monkeypatch):
 @pytest.mark.parametrize(
     ("rolling", "state", "words"),
     [
-        (False, ucfast.Progress(1, "bound", 200.0, 199.0), ["[b]  cost 200.00  bound 199.00  gap 0.5000%"]),
+        (False, ucfast.Progress(1, "bound", 200.0, 199.0), ["cost 200.00  bound 199.00  gap 0.5000%  bound  [b]"]),
         (True, SimpleNamespace(done=3, total=4, seconds=1, cost=1234.0), ["━", "window 3 of 4  cost so far 1,234.00"]),
     ],
 )

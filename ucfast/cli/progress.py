@@ -64,6 +64,6 @@ def _live(label: str, words: Callable[[Any], str], rolling: bool) -> Iterator[Ca
 
         def update(state: Any) -> None:
             share = {"completed": state.done, "total": state.total} if rolling else {}
-            display.update(task, description=f"{label}  {words(state)}", **share)
+            display.update(task, description=f"{words(state)}  {label}", **share)  # A narrow line loses its end.
 
         yield update

@@ -44,7 +44,11 @@ def one_line(result: Result) -> str:
 
 
 def _verdict(result: Result) -> Iterator[tuple[str, str]]:
-    yield "status", f"{result.status}: {_MEANINGS[result.status]}"
+    partial = result.status == "no_solution" and result.on is not None
+    yield (
+        "status",
+        f"{result.status}: {'only the first periods have a schedule' if partial else _MEANINGS[result.status]}",
+    )
     if result.reason:
         yield "reason", result.reason
     yield "method", result.method + ("" if result.seconds is None else f", {_duration(result.seconds)}")

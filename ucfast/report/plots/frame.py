@@ -30,7 +30,8 @@ def new_figure(result: Result, *, shown: bool) -> Figure:
         figure = pyplot.figure(layout="constrained", dpi=110)
     else:
         figure = Figure(layout="constrained", dpi=110)
-    parts = [counted(len(result.names), "unit"), result.status.replace("_", " ")]
+    status = "first periods only" if result.status == "no_solution" else result.status.replace("_", " ")
+    parts = [counted(len(result.names), "unit"), status]
     if result.cost is not None:
         parts.append(f"cost {money(result.cost)}")
     if result.gap is not None and result.status != "optimal":

@@ -108,7 +108,8 @@ def _dispatch(axes: Axes, time: TimeAxis, result: Result, power: Floats, bands: 
     if result.demand is not None:
         width = 1.6 if len(time.edges) < 100 else 0.9
         line = axes.stairs(time.bins.mean(result.demand), time.edges, baseline=None, color=INK, linewidth=width)
-        line.set_path_effects([withStroke(linewidth=width * 1.9, foreground="white")])  # To show on the darkest band.
+        if len(time.edges) < 100:  # An edge lifts the line off the darkest band, but would hide narrow steps.
+            line.set_path_effects([withStroke(linewidth=3, foreground="white")])
         lines.append((line, "demand"))
         if time.bins.size > 1:
             lines.append((time.spread(axes, result.demand, INK), "demand, least to most"))
