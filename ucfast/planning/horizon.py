@@ -62,14 +62,24 @@ class Horizon:
                 other = solve(guarded)
                 if other.on is not None and _missing(window, problem, other) < missing - MW_TOLERANCE:
                     result = other
-        if result.status == "infeasible" and guarded is not problem:
-            result = solve(problem)
+        if result.status == "infeasible" and seam is not None and guarded is not problem:
+            return _repinned(problem, guarded, seam, solve)
         return result
 
     def _bounded(self, window: Window, problem: Problem, guided: bool) -> Problem:
         stores = zip(self._levels, problem.storage, strict=True)
         storage = tuple(levels.bounded(store, window.first, window.end, guided) for levels, store in stores)
         return altered(problem, storage=storage)
+
+
+def _repinned(problem: Problem, guarded: Problem, seam: Seam, solve: Callable[[Problem], Result]) -> Result:
+    """Solve without the pins of ``guarded``. If too many units then stop, pin others before those that were pinned."""
+    result = solve(problem)
+    if result.on is None or not seam.breach(problem, result.on[:, 0]):
+        return result
+    units = zip(problem.units, guarded.units, result.on[:, 0], strict=True)
+    other = solve(seam.guarded(problem, {unit.name for unit, pinned, on in units if pinned is not unit and not on}))
+    return result if other.on is None else other
 
 
 def _missing(window: Window, problem: Problem, result: Result) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 import numpy as np
 
@@ -61,18 +61,20 @@ class Seam:
         )
         return altered(problem, units=units, storage=storage)
 
-    def guarded(self, problem: Problem) -> Problem:
+    def guarded(self, problem: Problem, wanted: Set[str] | None = None) -> Problem:
         """An :meth:`opening` with as few units pinned on in its first period as keep the reserve before it whole.
 
-        If there is room for only some stops, those that the schedule had planned come first, then the smallest.
+        If there is room for only some stops, the ``wanted`` ones come first, and then the smallest. By default, those
+        that the schedule had planned are wanted.
         """
         room = self._spare + self._shortfall + self._tolerance
         units = self._at_stake(problem)
         if self._price == 0 or sum(self._stakes[unit.name] for unit in units) <= room:
             return problem
         forced = forced_states(units, period_edges(problem))[1][:, 0].tolist()
+        wanted = self._planned_off if wanted is None else wanted
         stops = sorted(
-            (state < 0, unit.name not in self._planned_off, self._stakes[unit.name], unit.name)
+            (state < 0, unit.name not in wanted, self._stakes[unit.name], unit.name)
             for unit, state in zip(units, forced, strict=True)
             if state != 1
         )

@@ -95,9 +95,9 @@ def _waived(before: Unit, past: Floats, unit: Unit, edges: Floats) -> Unit:
     for t in must.nonzero()[0].tolist():
         if unit.commitment is not None and unit.commitment[t] is False:
             raise InputError(f"following: unit {unit.name!r} must run in period {t + 1}, but its commitment is off")
-    # While min_down holds the unit off, the outage may as well go on, and so the next step learns of it in turn.
-    held = ~lasts(edges[:-1] - min(began, unit.initial_hours or 0.0), unit.min_down)
-    return obliged(replace(unit, outage=out | held), must, edges)
+    # If min_down still holds the unit off, an outage in the first period changes nothing, and tells the next step why.
+    out[0] |= not lasts(-began, unit.min_down) and not lasts(-(unit.initial_hours or 0.0), unit.min_down)
+    return obliged(replace(unit, outage=out), must, edges)
 
 
 def _checked(store: Storage) -> Storage:

@@ -1,0 +1,97 @@
+"""Small problems, and assertions about their schedules."""
+
+import dataclasses
+import warnings
+
+import numpy as np
+
+import ucfast
+from tests.generate import random_problem
+from ucfast import Problem, Result, Unit
+
+ARRAYS = (
+    *("on", "power", "price", "reserve_price", "renewable_power", "charge", "discharge", "energy"),
+    *("unserved", "surplus", "reserve_shortfall"),
+)
+
+
+def backup(price=100.0, **fields):
+    """A unit that can always make up the rest, at a price."""
+    return Unit("backup", 0, 1000, linear_cost=price, **fields)
+
+
+def daily(days=3, scale=1.0, **options):
+    """Three units with minimum times and start costs under a load that differs from day to day."""
+    units = [
+        Unit("coal", 80, 300, 900, 18, 0.01, start_cost=[(1, 900), (8, 2500)], min_up=6, min_down=5, initial_hours=9),
+        Unit("gas", 40, 160, 500, 31, 0.02, start_cost=ucfast.Cooling(700, 4, 90), min_up=3, min_down=2, stop_limit=70),
+        Unit("oil", 10, 120, 200, 62, start_cost=80, banking_cost=3, initial_hours=-4),
+    ]
+    hour = np.arange(24 * days)
+    demand = scale * np.round(290 - 140 * np.cos(hour * np.pi / 12) + 35 * np.sin(hour / 7))
+    return Problem(units, demand, reserve=0.08 * demand, **options)
+
+
+def forgiving(seed, features, periods=(6, 14)):
+    """A random problem in which every imbalance has a price, so that a window can meet any demand."""
+    problem = random_problem(seed, features, units=(2, 4), periods=periods)
+    fine = problem.reserve_shortfall_price
+    return dataclasses.replace(
+        problem, unserved_price=1e3, surplus_price=1e3, reserve_shortfall_price=200.0 if fine is None else fine
+    )
+
+
+def checked(problem, result):
+    report = ucfast.check(problem, result)
+    assert report.ok, f"{result!r}\n{report}"
+    return result
+
+
+def rolled(problem, window, step, **options):
+    return checked(problem, ucfast.solve_rolling(problem, window, step, **{"threads": 1} | options))
+
+
+def solved(problem, **options):
+    return checked(problem, ucfast.solve(problem, **{"threads": 1} | options))
+
+
+def part(problem, first, end):
+    """Some periods of a problem, through the constructors."""
+
+    def cut(record):
+        by_period = {
+            name: value[first:end]
+            for name, value in vars(record).items()
+            if isinstance(value, np.ndarray) or (name in ("commitment", "timestamps") and value is not None)
+        }
+        members = {
+            k: [cut(m) for m in getattr(record, k)] for k in ("units", "renewables", "storage") if k in vars(record)
+        }
+        return dataclasses.replace(record, **by_period, **members)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return cut(problem)
+
+
+def check_unfinished(problem, result, periods):
+    """The result of a run that ended early claims nothing, and holds a schedule of the first periods."""
+    assert (result.status, result.cost, result.bound) == ("no_solution", None, None)
+    assert result.on.shape == (len(problem.units), periods)
+    assert len(result.demand) == len(result.hours) == len(result.price) == periods
+    checked(part(problem, 0, periods), dataclasses.replace(result, status="feasible"))
+
+
+def joined(parts):
+    """The schedule that pairs of a result and its number of periods kept make."""
+    fields = ("on", "power", "renewable_power", "charge", "discharge", "energy")
+    arrays = {field: np.hstack([getattr(result, field)[:, :kept] for result, kept in parts]) for field in fields}
+    return Result(status="feasible", method="joined", **arrays)
+
+
+def assert_same(result, other):
+    """Equal bit for bit, but for the time taken."""
+    for field in ("status", "method", "reason", "cost", "costs", "bound", "names", "timestamps"):
+        assert getattr(result, field) == getattr(other, field), field
+    for field in ARRAYS:
+        assert getattr(result, field).tobytes() == getattr(other, field).tobytes(), field
