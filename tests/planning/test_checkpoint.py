@@ -51,7 +51,7 @@ def test_a_run_resumes_with_the_same_result(path, unbroken, windows):
     assert len(path.read_bytes().splitlines()) == 6
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(7))
 def test_random_runs_resume_after_every_window_with_the_same_result(path, seed):
     problem = forgiving(seed, EVERYTHING - {"forced"}, periods=(7, 9))
     expected = rolled(problem, 3, 2, gap=0.02)

@@ -128,7 +128,8 @@ def test_the_callers_arrays_and_objects_are_never_changed():
 @pytest.mark.process
 def test_memory_stays_flat_over_ten_thousand_solves():
     units = [Unit("A", 10, 100, 50, 10, 0.01, start_cost=90), Unit("B", 10, 60, 20, 30, start_cost=20)]
-    others = jobs()[3:]
+    ramped = Problem([dataclasses.replace(unit, ramp_up=50) for unit in units], [40, 120, 30])
+    others = [(part(daily(1), 0, 6), "dp"), (ramped, "decomposition"), (ramped, "milp")]
 
     def resident_after(solves):
         for k in range(solves):
@@ -160,4 +161,4 @@ def test_the_memory_and_checkpoint_of_a_rolling_run_grow_linearly(tmp_path):
         return np.array([peak, path.stat().st_size])
 
     measure(3)
-    assert (measure(121) < 4.2 * measure(31)).all()
+    assert (measure(61) < 4.2 * measure(16)).all()

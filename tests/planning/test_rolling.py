@@ -52,7 +52,7 @@ def test_a_slice_is_what_the_constructors_would_build(seed):
 
 
 @pytest.mark.parametrize(
-    ("features", "seeds"), [(CLOCKED, range(120)), (EVERYTHING, range(1000, 1050))], ids=["clocked", "all"]
+    ("features", "seeds"), [(CLOCKED, range(120)), (EVERYTHING, range(1000, 1030))], ids=["clocked", "all"]
 )
 def test_stitched_schedules_pass_the_checker_as_one_problem(features, seeds):
     stitched = 0

@@ -35,6 +35,6 @@ def _digest(value: Any) -> str:
     if dataclasses.is_dataclass(value):
         data = " ".join(f"{field}={_digest(item)}" for field, item in sorted(_given(value).items())).encode()
     else:
-        # None becomes NaN, which no field can hold, and so can have one fixed bit pattern put in its place.
+        # A free decision (None) reads as NaN, whose bits vary between machines. No field can hold infinity.
         data = np.nan_to_num(np.array(value, dtype=np.float64), nan=np.inf).astype("<f8").tobytes()
     return hashlib.sha256(data).hexdigest()[:16]

@@ -115,20 +115,18 @@ class _Run:
         self._warm_start: Result | None = None
 
     def finish(self, progress: Callable[[RollingProgress], object] | None, record: Checkpoint | None) -> Result:
-        horizon, stitched, total = self._horizon, self._stitched, len(self._windows)
-        if horizon.conflict:
-            return self._conclude("infeasible", horizon.conflict)
+        stitched, total = self._stitched, len(self._windows)
+        if self._horizon.conflict:
+            return self._conclude("infeasible", self._horizon.conflict)
         for result in () if record is None else record.replay(self._windows):
-            window = self._windows[stitched.done]
-            self._keep(window, horizon.problem(window, stitched.seam), result)
+            self._keep(self._windows[stitched.done], result)
         for window in self._windows[stitched.done :]:
-            problem = horizon.problem(window, stitched.seam)
-            result = self._solve(window, problem)
+            result = self._solve(window)
             if result.on is None:
                 return self._failure(window, result)
             if record is not None:
                 record.append(window, result)
-            self._keep(window, problem, result)
+            self._keep(window, result)
             _log.debug("window %d of %d: %r", window.number, total, result)
             if progress is not None and progress(RollingProgress(stitched.done, total, self._seconds, stitched.cost)):
                 break
@@ -146,12 +144,14 @@ class _Run:
             reason += f"; {short} of them stopped short of the gap asked for"
         return self._conclude("feasible", reason)
 
-    def _solve(self, window: Window, problem: Problem) -> Result:
+    def _solve(self, window: Window) -> Result:
         seam, method = self._stitched.seam, self._options["method"]
+        problem, solver = (
+            self._horizon.problem(window, seam),
+            partial(solve, **self._options, warm_start=self._warm_start),
+        )
         try:
-            result = self._horizon.solve(
-                window, problem, seam, partial(solve, **self._options, warm_start=self._warm_start)
-            )
+            result = self._horizon.solve(window, problem, seam, solver)
         except Exception as error:
             if seam is not None and isinstance(error, MethodError):
                 return Result(status="no_solution", method=method, reason=str(error))
@@ -162,8 +162,8 @@ class _Run:
             return Result(status="infeasible", method=method, reason=reason)
         return result
 
-    def _keep(self, window: Window, problem: Problem, result: Result) -> None:
-        self._stitched.add(window, problem, result)
+    def _keep(self, window: Window, result: Result) -> None:
+        self._stitched.add(window, result)
         if window.number < len(self._windows):
             self._warm_start = _shifted_prices(result, window, self._windows[window.number])
 

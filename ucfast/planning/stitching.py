@@ -30,7 +30,7 @@ class Stitched:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+        self._problem, self._slicer = problem, Slicer(problem)
         self._arrays: dict[str, Any] = {field: np.zeros(problem.periods) for field in SERIES}
         for kind, fields in TABLES.items():
             shape = (len(getattr(problem, kind)), problem.periods)
@@ -44,14 +44,15 @@ class Stitched:
     def cost(self) -> float:
         return float(sum(self._costs.values()))
 
-    def add(self, window: Window, problem: Problem, result: Result) -> None:
-        """Keep the start of a window's schedule. ``problem`` is the window's, with the state that it starts from."""
+    def add(self, window: Window, result: Result) -> None:
+        """Keep the start of the next window's schedule."""
         kept = window.seam - window.first
         given = {field: getattr(result, field) for field in self._arrays}
         part = {field: np.ascontiguousarray(array[..., :kept]) for field, array in given.items()}
         for field, array in part.items():
             self._arrays[field][..., window.first : window.seam] = array
-        fleet = Fleet(Slicer(problem)(0, kept))
+        problem = self._slicer(window.first, window.seam)
+        fleet = Fleet(problem if self.seam is None else self.seam.opening(problem))
         for name, cost in _costs(fleet, part).items():
             self._costs[name] += cost
         if self.seam is not None and (price := self._problem.reserve_shortfall_price) is not None:

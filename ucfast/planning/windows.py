@@ -94,7 +94,9 @@ def _duties(unit: Unit, hours: Floats) -> Iterator[tuple[Bools, float | Floats]]
     on, off = (fixed == 1) | np.asarray(unit.must_run), fixed == 0
     to_stop = np.maximum(unit.min_up, 0.0 if unit.stop_limit is None else to_ramp(unit.ramp_down))
     # A unit that has to be off just before it has to be on needs time to stop, in whole periods, and to stay off.
-    to_start = unit.min_down + (to_stop + hours.max() if off.any() or np.any(unit.outage) else 0.0)
+    to_start: float | Floats = unit.min_down
+    if off.any() or np.any(unit.outage):
+        to_start = to_start + to_stop + hours.max()
     if unit.start_limit is not None and unit.start_limit < np.max(unit.p_min):
         to_start = to_start + to_ramp(unit.ramp_up)
     yield off[1:] & ~off[:-1], to_stop + (unit.min_down if on.any() else 0.0)
