@@ -24,3 +24,4 @@ cdef class Clocks:
     cdef int check_period(self, int t) except -1
     cdef void carry_back(self, int t) noexcept nogil
     cdef void carry_on(self, int t) noexcept nogil
+    cdef void find_margins(self, int t, double *off, double *on) noexcept nogil

@@ -174,24 +174,21 @@ cdef class Clocks:
                 least += self.nodes[self.first[bit]].to_go
         return least
 
-    def carry(self, int t, bint forward):
-        """Bring the costs to date, or those to go, up to date across period ``t``."""
-        self.check_period(t)
-        if forward:
-            self.carry_on(t)
-        else:
-            self.carry_back(t)
-
-    def margins(self, int t):
-        """(2, bits): each unit's least cost if it is off, and if it is on, in period ``t``; that period's pay aside."""
-        self.check_period(t)
-        result = np.full((2, self.bits), INFINITY)
-        cdef double[:, ::1] out = result
-        cdef int bit, j, on
+    cdef void find_margins(self, int t, double *off, double *on) noexcept nogil:
+        cdef int bit, j
         cdef const Node *node
         for bit in range(self.bits):
+            off[bit] = on[bit] = INFINITY
             for j in range(self.first[t * self.bits + bit], self.first[t * self.bits + bit + 1]):
                 node = &self.nodes[j]
-                for on in range(2):
-                    out[on, bit] = min(out[on, bit], node.to_date + node.cost[on] + self.nodes[node.next[on]].to_go)
+                off[bit] = min(off[bit], node.to_date + node.cost[0] + self.nodes[node.next[0]].to_go)
+                on[bit] = min(on[bit], node.to_date + node.cost[1] + self.nodes[node.next[1]].to_go)
+
+    def margins(self):
+        """(periods, 2, bits): each unit's least cost if it is off, and if it is on, in a period; its pay there aside."""
+        result = np.empty((self.periods, 2, self.bits))
+        cdef double[:, :, ::1] out = result
+        cdef int t
+        for t in range(self.periods if self.bits else 0):
+            self.find_margins(t, &out[t, 0, 0], &out[t, 1, 0])
         return result

@@ -1,4 +1,4 @@
-"""Lists of the groups that are worth a visit: finding them by branch and bound, and weeding them."""
+"""Finds the groups of a period that are worth a visit, by branch and bound."""
 
 import numpy as np
 
@@ -227,72 +227,3 @@ def fuel_of(Markets markets, int t, uint64_t group):
         rows[count] = row(m, FIRST_UNIT + lowest_bit(group))
         group, count = group & (group - 1), count + 1
     return group_fuel(m, rows, count)
-
-
-cdef void add_up(
-    const uint64_t *groups, const double *fuel, Py_ssize_t count, const double *off, const double *on, int bits,
-    double *out
-) noexcept nogil:
-    """Each group's fuel plus a term for each unit, by its state."""
-    cdef double table[16][16]
-    cdef int nibbles = (bits + 3) // 4, k, bit
-    cdef Py_ssize_t j
-    for bit in range(bits):
-        for k in range(16):
-            table[bit // 4][k] = (table[bit // 4][k] if bit % 4 else 0) + (on[bit] if k >> bit % 4 & 1 else off[bit])
-    for j in range(count):
-        out[j] = fuel[j]
-        for k in range(nibbles):
-            out[j] += table[k][groups[j] >> 4 * k & 15]
-
-
-def balance(
-    uint64_t[::1] groups, double[::1] fuel, const double[:, ::1] margins, double limit, double share, double most,
-    double[::1] pay
-):
-    """Drop the groups whose value (as in :func:`gather`) reaches ``limit``, and set what units are charged to be on.
-
-    ``pay`` moves money between this period and the units' own problems without changing any schedule's cost. It is
-    set so that each unit feels ``share`` of what its state matters here, at most ``most``, which cannot lower the
-    bound. Returns how many groups are left at the front of the arrays, and their least fuel less pay.
-    """
-    cdef int bits = pay.shape[0], bit
-    cdef Py_ssize_t count = groups.shape[0], kept = 0, j
-    if fuel.shape[0] != count or margins.shape[0] != 2 or margins.shape[1] != bits or not 0 < bits <= 64:
-        raise ValueError("groups and fuel, and margins and pay, must have equal lengths")
-    if count == 0:
-        return 0, INFINITY
-    cdef double[::1] values = np.empty(count)
-    cdef double terms[2][64]
-    cdef double least[4]
-    cdef double moved[2]
-    cdef uint64_t some = 0, every = ~(<uint64_t> 0)
-    cdef int last = 0, side
-    with nogil:
-        add_up(&groups[0], &fuel[0], count, &margins[0, 0], &margins[1, 0], bits, &values[0])
-        for j in range(count):
-            if values[j] < limit:
-                groups[kept], fuel[kept], values[kept] = groups[j], fuel[j], values[j]
-                some, every, kept = some | groups[j], every & groups[j], kept + 1
-        moved[0] = moved[1] = 0
-        for bit in range(bits if kept else 0):
-            if max(margins[0, bit], margins[1, bit]) == INFINITY:
-                continue
-            if (some ^ every) >> bit & 1:
-                least[0] = least[1] = least[2] = least[3] = INFINITY
-                for j in range(kept):
-                    values[j] -= moved[groups[j] >> last & 1]
-                    side = (groups[j] >> bit & 1) + 2 * (j & 1)
-                    least[side] = min(least[side], values[j])
-                moved[1] = share * max(-most, min(min(least[1], least[3]) - min(least[0], least[2]), most))
-                pay[bit], last = moved[1], bit
-            else:
-                pay[bit] = share * (-most if every >> bit & 1 else most)
-            pay[bit] -= margins[1, bit] - margins[0, bit]
-        for bit in range(bits):
-            terms[0][bit], terms[1][bit] = 0, -pay[bit]
-        add_up(&groups[0], &fuel[0], kept, terms[0], terms[1], bits, &values[0])
-        least[0] = INFINITY
-        for j in range(kept):
-            least[0] = min(least[0], values[j])
-    return kept, least[0]

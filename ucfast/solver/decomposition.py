@@ -8,7 +8,7 @@ from ucfast.solver.ascent import ascend, price_level
 from ucfast.solver.dive import dive
 from ucfast.solver.master import Master
 from ucfast.solver.milp import solve_milp
-from ucfast.solver.neighbourhood import improve
+from ucfast.solver.neighbourhood import Neighbourhoods
 from ucfast.solver.pricing import regrets
 from ucfast.solver.search import Search
 from ucfast.solver.warm import WarmStart
@@ -28,7 +28,7 @@ def solve_by_decomposition(search: Search, warm: WarmStart | None) -> None:
     if not search.closed:
         dive(search, master, accuracy)
     if search.best is not None and not search.closed:
-        improve(search, 20)
+        Neighbourhoods(search).improve(20)
     if not search.closed:
         _close(search)
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +20,8 @@ from ucfast.solver.model import Model
 #: Simplex iterations between two looks at the clock.
 _SLICE = 1000
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+#: Matrix entries from which a mixed-integer programme can keep HiGHS from calling back for many seconds.
+_SILENT_SIZE = 300_000
 
 
 class SolverFailure(Exception):
@@ -139,53 +143,57 @@ class IntegerProgram(_Program):
             self._highs.setSolution(len(start[0]), _int32(start[0]), start[1])  # A refused start only costs time.
         self.values: Floats | None = None
         self.objective, self.bound = math.inf, -math.inf
+        self._raised: list[BaseException] = []
+        self._status, self._ended = "kSolveError", threading.Event()
 
-    def solve(self, tick: Callable[[], object], seconds: float, in_thread: bool) -> None:
+    def solve(self, tick: Callable[[], object], seconds: float, one_thread: bool) -> None:
         """Run until done, or until ``tick`` raises.
 
-        HiGHS does not call back during presolve or a sub-MIP. ``in_thread`` runs it on a thread of its own, so that the
-        caller can leave at any time; that thread then ends at the next call back.
+        HiGHS does not call back during presolve or a sub-MIP. So it runs on a thread of its own while the caller waits,
+        free to leave at any time; that thread then ends at its next call back. With ``one_thread`` that is done only
+        for a model so large that those silences last many seconds.
         """
-        raised: list[BaseException] = []
-        ended: list[str] = []
+        self._set(time_limit=max(seconds, 0.0))
+        if one_thread and self._highs.getNumNz() < _SILENT_SIZE:
+            with _holding_interrupts(self._raised):
+                self._work(tick)
+        else:
+            thread = threading.Thread(target=self._work, args=(lambda: None,), name="ucfast-highs", daemon=True)
+            try:
+                thread.start()
+                while not self._ended.wait(0.05):
+                    tick()
+            except BaseException as error:
+                self._raised.append(error)
+            if thread.is_alive():
+                thread.join(0.2)
+        if self._raised:
+            raise self._raised[0]
+        self._finish(self._status)
 
+    def _work(self, tick: Callable[[], object]) -> None:
         def improved(event: Any) -> None:
             self.values = np.array(event.data_out.mip_solution)
             self.objective = event.data_out.objective_function_value
 
         def polled(event: Any) -> None:
-            try:
-                if math.isfinite(bound := event.data_out.mip_dual_bound):
-                    self.bound = max(self.bound, bound)
-                if not in_thread and not raised:
+            if math.isfinite(bound := event.data_out.mip_dual_bound):
+                self.bound = max(self.bound, bound)
+            if not self._raised:
+                try:
                     tick()
-            except BaseException as error:  # It must not unwind through HiGHS; it is raised again below.
-                raised.append(error)
-            if raised:
+                except BaseException as error:  # It must not unwind through HiGHS; solve raises it again.
+                    self._raised.append(error)
+            if self._raised:
                 event.interrupt()
 
-        def run() -> None:
-            self._highs.cbMipImprovingSolution.subscribe(improved)
-            self._highs.cbMipInterrupt.subscribe(polled)
-            try:
-                ended.append(self._run())
-            finally:
-                self._highs.clearCallbacks()
-
-        self._set(time_limit=max(seconds, 0.0))
-        if in_thread:
-            thread = threading.Thread(target=run, name="ucfast-highs")
-            try:
-                thread.start()
-                while thread.join(0.05) or thread.is_alive():
-                    tick()
-            except BaseException as error:
-                raised.append(error)
-        else:
-            run()
-        if raised:
-            raise raised[0]
-        self._finish(ended[0] if ended else "kSolveError")
+        self._highs.cbMipImprovingSolution.subscribe(improved)
+        self._highs.cbMipInterrupt.subscribe(polled)
+        try:
+            self._status = self._run()
+        finally:
+            self._highs.clearCallbacks()
+            self._ended.set()
 
     def _finish(self, status: str) -> None:
         if status == "kInfeasible":
@@ -198,6 +206,20 @@ class IntegerProgram(_Program):
             self.values, self.objective = np.array(self._highs.getSolution().col_value), info.objective_function_value
         if math.isfinite(info.mip_dual_bound):
             self.bound = info.mip_dual_bound
+
+
+@contextmanager
+def _holding_interrupts(raised: list[BaseException]) -> Iterator[None]:
+    """Note Ctrl-C in ``raised``. Raised inside a call back, it would be lost in HiGHS."""
+    main = threading.current_thread() is threading.main_thread()
+    if not main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    try:
+        signal.signal(signal.SIGINT, lambda *_: raised.insert(0, KeyboardInterrupt()))
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _int32(values: ArrayLike) -> Any:

@@ -68,7 +68,7 @@ def run_program(
         search.tick(math.inf if search.fleet.quadratic.any() else program.objective)
 
     try:
-        program.solve(tick, search.seconds_left, in_thread=search.workers.threads > 1)
+        program.solve(tick, search.seconds_left, one_thread=search.workers.threads == 1)
     finally:
         values = program.values
         if values is not None:

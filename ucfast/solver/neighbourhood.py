@@ -1,4 +1,8 @@
-"""Improves a schedule by freeing some marginal units at a time and running the group recursion on them."""
+"""Improves a schedule by freeing some marginal units at a time and running the group recursion on them.
+
+The recursion does not know ramps, so it sees each ramped unit only within reach of its present output. What it
+proposes is a guess until the exact dispatch has confirmed it.
+"""
 
 from __future__ import annotations
 
@@ -6,88 +10,107 @@ import numpy as np
 
 from ucfast.problem.fields import Floats
 from ucfast.solver.dispatch import dispatch
-from ucfast.solver.fleet import Indices
+from ucfast.solver.fleet import Fleet, Indices, States
 from ucfast.solver.pricing import regrets
 from ucfast.solver.pruned_dp import GroupSearch
-from ucfast.solver.search import Search, log
+from ucfast.solver.schedule import Schedule
+from ucfast.solver.search import Search
 from ucfast.solver.space import Space
-from ucfast.solver.formulation import Formulation
-from ucfast.solver.milp import run_program, first_tangents
-import math
 
-BITS = (10, 20)
+#: The neighbourhoods take turns: the least and the most units freed, and for how many periods.
+SHAPES = ((10, 20, 8), (4, 7, 48), (10, 14, 16), (4, 7, 48))
+#: Groups and labels a period.
 SIZE = 64
-WIDTH = 64
-JAC = 1
-MILP = 0
-NOISE = 1.0
-SPAN = 12
-TW = 2
-PR = 0
-STAT = [0, 0, 0]
+#: Units are chosen by what a change within this many periods of a random one would add to the priced bound.
+_REACH = 6
+#: Identical units with the same states are interchangeable, so more than this many add little.
+_MOST_ALIKE = 2
 
-def improve(search: Search, rounds: int) -> None:
-    fleet = search.fleet
-    search.enter("neighbourhood")
-    regret = regrets(search, search.prices, search.cost - search.priced_bound)
-    rng = np.random.default_rng(0)
-    tried = set()
-    for _ in range(rounds):
-        best = search.best
-        slack = search.cost - search.priced_bound
-        flip = np.where(best.on == 1, -regret, regret)
-        centre = rng.integers(fleet.periods)
-        near = slice(max(0, centre - SPAN // 2), centre + SPAN // 2 + 1)
-        score = np.maximum(flip[:, near].min(axis=1), 0) + 0.01 * slack
-        score = score * np.exp(NOISE * rng.standard_normal(fleet.count))
-        score[~fleet.holds_reserve] = np.inf
-        free, seen = [], {}
-        bits = rng.integers(BITS[0], BITS[1] + 1)
-        for i in np.argsort(score):
-            key = (fleet.twin[i], best.on[i].tobytes())
-            if score[i] < np.inf and flip[i].min() < slack and seen.get(key, 0) < TW:
-                seen[key] = seen.get(key, 0) + 1
-                free.append(i)
-                if len(free) == bits:
-                    break
-        free = np.array(free, dtype=np.intp)
-        forced = best.on.view(np.int8).copy()
-        forced[free] = np.where(flip[free] < slack, fleet.forced[free], forced[free])
-        STAT[0] += 1
-        if MILP:
-            b = search.bound
-            before = search.cost
-            run_program(search, Formulation(fleet, forced, first_tangents(search)), 1e-4, -math.inf, nodes=MILP)
-            STAT[2] += search.cost < before
-            continue
-        on = best.on.copy()
-        limits = fleet.units.envelope(on)
-        if JAC and fleet.ramped.any():
-            p = best.power
-            link = (on[:, 1:] & on[:, :-1] & fleet.ramped[:, None]) == 1
-            up, down = np.outer(fleet.ramp_up, fleet.hours[1:]), np.outer(fleet.ramp_down, fleet.hours[1:])
-            low, high, most = limits
-            low[:, 1:] = np.where(link, np.maximum(low[:, 1:], p[:, :-1] - down), low[:, 1:])
-            high[:, 1:] = np.where(link, np.minimum(high[:, 1:], p[:, :-1] + up), high[:, 1:])
-            if JAC == 1:
-                low[:, :-1] = np.where(link, np.maximum(low[:, :-1], p[:, 1:] - up), low[:, :-1])
-                high[:, :-1] = np.where(link, np.minimum(high[:, :-1], p[:, 1:] + down), high[:, :-1])
-            low[:] = np.minimum(low, p); high[:] = np.maximum(high, p)
-            most[:] = np.maximum(fleet.units.available(on, p), high)
-        on[free] = 0
-        limits[0, free], limits[1:, free] = fleet.p_min[free], fleet.p_max[free]
-        space = Space(fleet, free, forced, on, limits)
-        known = space.path(best.on)
-        groups = GroupSearch(search, space, best.prices if PR else search.prices, search.cost - space.constant - 1e-7 * abs(search.cost), known)
-        groups.round(SIZE, WIDTH)
-        if groups.path is not None and not np.array_equal(groups.path, known):
-            cand = space.states(groups.path)
-            if cand.tobytes() in tried: continue
-            tried.add(cand.tobytes())
-            STAT[1] += 1
-            before = search.cost
-            d = dispatch(search, cand, best.prices, search.cost)
-            STAT[2] += search.cost < before
-            log.log(7, "model %.1f true %s", groups.limit + space.constant - before, d and (d.cost - before, d.feasible))
-        if search.closed:
+
+class Neighbourhoods:
+    """Local search from the best schedule of a search that has prices."""
+
+    def __init__(self, search: Search) -> None:
+        assert search.prices is not None
+        self._search, self._prices = search, search.prices
+        self._regret = regrets(search, self._prices, search.cost - search.priced_bound)
+        self._random = np.random.default_rng(0)
+        self._tried: set[int] = set()
+        self._turn = 0
+
+    def improve(self, patience: int) -> None:
+        """Go on until the gap is closed, or ``patience`` turns in a row have not taken a fiftieth off it."""
+        search, idle = self._search, 0
+        search.enter("neighbourhoods")
+        mark = search.cost
+        while idle < patience and not search.closed:
+            self.turn()
+            idle += 1
+            if mark - search.cost > 0.02 * (mark - search.bound):
+                mark, idle = search.cost, 0
+
+    def turn(self, centre: int | None = None) -> None:
+        """Search one neighbourhood, around the given period or a random one."""
+        search, fleet, best = self._search, self._search.fleet, self._search.best
+        assert best is not None
+        search.tick()
+        fewest, most, span = SHAPES[self._turn % len(SHAPES)]
+        self._turn += 1
+        centre = int(self._random.integers(fleet.periods)) if centre is None else centre
+        slack = best.cost - search.priced_bound
+        flip = np.where(best.on == 1, -self._regret, self._regret)
+        free = self._choose(best.on, flip[:, max(0, centre - _REACH) : centre + _REACH + 1], slack)
+        free = free[: self._random.integers(fewest, most + 1)]
+        if not len(free):
             return
+        first = max(0, min(centre - span // 2, fleet.periods - span))
+        cells = (free, slice(first, first + span))
+        forced = best.on.astype(np.int8)
+        forced[cells] = np.where(flip[cells] < slack, fleet.forced[cells], forced[cells])
+        others = best.on.copy()
+        others[free] = 0
+        space = Space(fleet, free, forced, others, _limits(fleet, best, free))
+        known = space.path(best.on)
+        groups = GroupSearch(search, space, self._prices, best.cost - space.constant - 1e-7 * abs(best.cost), known)
+        groups.round(SIZE, SIZE)
+        if groups.path is not None and not np.array_equal(groups.path, known):
+            on = space.states(groups.path)
+            if (code := hash(on.tobytes())) not in self._tried:
+                self._tried.add(code)
+                dispatch(search, on, best.prices, best.cost)
+
+    def _choose(self, on: States, flip: Floats, slack: float) -> Indices:
+        """The units that could change for less than ``slack``, roughly the readiest first."""
+        fleet, cheapest = self._search.fleet, flip.min(axis=1)
+        score = (np.maximum(cheapest, 0.0) + 0.01 * slack) * np.exp(self._random.standard_normal(fleet.count))
+        order = np.argsort(score, kind="stable")
+        alike: dict[tuple[int, bytes], int] = {}
+        chosen = []
+        for i in order[((cheapest < slack) & fleet.holds_reserve)[order]][:100]:
+            kind = (fleet.twin[i], on[i].tobytes())
+            alike[kind] = alike.get(kind, 0) + 1
+            if alike[kind] <= _MOST_ALIKE:
+                chosen.append(i)
+        return np.array(chosen, dtype=np.intp)
+
+
+def _limits(fleet: Fleet, schedule: Schedule, free: Indices) -> Floats:
+    """The least and the most output, and the most with reserve, that the recursion is to allow each unit."""
+    on, power = schedule.on, schedule.power
+    limits = fleet.units.envelope(on)
+    low, high, most = limits
+    if fleet.ramped.any():
+        linked = (on[:, 1:] & on[:, :-1] & fleet.ramped[:, None]) == 1
+        falls = np.where(linked, power[:, :-1] - np.outer(fleet.ramp_down, fleet.hours[1:]), 0.0)
+        low[:, 1:] = np.minimum(np.maximum(low[:, 1:], falls), power[:, 1:])
+        most[:] = np.maximum(fleet.units.available(on, power), power)
+        high[:] = np.maximum(np.minimum(high, most), power)
+    # A free unit with ramps keeps its limits inside a run. Elsewhere it gets what it reaches a period after a start.
+    inside = (on[free] == 1) & fleet.ramped[free, None]
+    inside[:, 1:] &= on[free, :-1] == 1
+    inside[:, :-1] &= on[free, 1:] == 1
+    reach = np.where(fleet.ramped[free, None], fleet.start_limit[free, None] + np.outer(fleet.ramp_up[free], fleet.hours), np.inf)
+    reach = reach.clip(fleet.p_min[free], fleet.p_max[free])
+    limits[0, free] = fleet.p_min[free]
+    limits[1:, free] = np.where(inside, limits[1:, free], np.maximum(reach, limits[1:, free]))
+    return limits

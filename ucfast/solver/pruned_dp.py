@@ -12,8 +12,9 @@ import math
 
 import numpy as np
 
+from ucfast.kernels.balance import balance
 from ucfast.kernels.clocks import Clocks
-from ucfast.kernels.groups import balance, fuel_of, gather, worth
+from ucfast.kernels.groups import fuel_of, gather, worth
 from ucfast.kernels.labels import Labels
 from ucfast.problem.fields import Floats
 from ucfast.solver.paths import MEMORY_LIMIT, Groups
@@ -26,7 +27,7 @@ _MOST_STATES = MEMORY_LIMIT // 1024
 #: Search nodes allowed for each group that is asked for.
 _NODES_A_GROUP = 60
 _FIRST_WIDTH = 16
-SHARE = 0.5
+STALL = 0.03
 PASSES = 20
 STEP = 0.05
 
@@ -98,7 +99,7 @@ class GroupSearch:
             self._outside = self.bound
             return
         others = self._floors.sum() - self._floors
-        found = self._gather([self._clocks.margins(t) for t in periods], self._cutoff - others, size, size)
+        found = self._gather(self._clocks.margins(), self._cutoff - others, size, size)
         self._groups, self._fuel = [groups for groups, _, _ in found], [fuel for _, fuel, _ in found]
         reached = np.array([reached for _, _, reached in found])
         self._outside = min((reached + others)[reached < self._cutoff - others], default=math.inf)
@@ -113,7 +114,7 @@ class GroupSearch:
         """Pay was balanced on short lists. Keep it only if it also gives the best bound over all groups."""
         margins = np.zeros((len(self._floors), 2, self._space.bits))
         margins[:, 1] = -self._pay
-        floors = np.array([least for *_, least in self._gather(list(margins), np.full(len(margins), np.inf), 0, size)])
+        floors = np.array([least for *_, least in self._gather(margins, np.full(len(margins), np.inf), 0, size)])
         bound = float(floors.sum()) + self._clocks.refresh()
         if bound >= self._best_pay[0]:
             self._best_pay = (bound, self._pay.copy(), floors)
@@ -123,7 +124,7 @@ class GroupSearch:
         self._floors = self._best_pay[2].copy()
         self.bound = max(self.bound, min(bound, self.limit))
 
-    def _gather(self, margins: list[Floats], limits: Floats, most: int, size: int) -> list[tuple[Groups, Floats, float]]:
+    def _gather(self, margins: Floats, limits: Floats, most: int, size: int) -> list[tuple[Groups, Floats, float]]:
         assert self._prices is not None
         markets, (energy, reserve) = self._space.markets, self._prices
         step, nodes = STEP * self._space.fleet.price_scale, _NODES_A_GROUP * (size + 30)
@@ -137,33 +138,19 @@ class GroupSearch:
         return [found[t] for t in range(len(margins))]
 
     def _balance(self) -> None:
-        """Pass over the periods, to and fro, while that raises the bound or shortens the lists enough."""
-        clocks, floors, periods = self._clocks, self._floors, len(self._floors)
-        if not floors.sum() < math.inf:
-            return
+        """Pass over the periods while that raises the bound or shortens the lists enough."""
+        clocks, floors = self._clocks, self._floors
+        top = min(self._cutoff, self._outside, self._space.fleet.cost_ceiling)
         bound = float(floors.sum()) + clocks.refresh()
         for _ in range(PASSES):
-            top = min(self._cutoff, self._outside, self._space.fleet.cost_ceiling)
             if not bound < self._cutoff:
                 break
-            listed, total = self.listed, float(floors.sum())
-            most = max(top - bound, 1e-4 * abs(bound))
-            for step in range(2 * periods):
-                t = min(step, 2 * periods - 1 - step)
-                total -= floors[t]
-                groups, fuel = self._groups[t], self._fuel[t]
-                kept, floors[t] = balance(groups, fuel, clocks.margins(t), self._cutoff - total, SHARE, most, self._pay[t])
-                self._groups[t], self._fuel[t] = groups[:kept], fuel[:kept]
-                if not kept:
-                    return
-                total += floors[t]
-                clocks.carry(t, step < periods)
-                if kept > 1000:
-                    self._search.tick()
-            self.work += (3 * self._space.bits) * listed + 10 * clocks.size + 10_000 * periods
+            listed, most = self.listed, max(top - bound, 1e-4 * abs(bound))
+            balance(clocks, self._groups, self._fuel, floors, self._cutoff, most, self._search.tick)
+            self.work += 3 * self._space.bits * listed + 10 * clocks.size + 3000 * len(floors)
             before, bound = bound, float(floors.sum()) + clocks.refresh()
             self._search.tick()
-            if bound - before < 0.03 * (min(top, self._cutoff) - bound) or bound >= top and self.listed > 0.9 * listed:
+            if (bound >= top or bound - before < STALL * (top - bound)) and self.listed > 0.9 * listed:
                 break
 
     def _look_ahead(self, width: int) -> list[Floats]:
