@@ -133,7 +133,7 @@ def test_another_problem_is_refused_by_what_differs(path):
         "unit 'oil' has changed": {"units": problem.with_commitment({"oil": False}).units},
         "unit 'oil' is missing": {"units": [coal, gas]},
         "unit 'backup' is new": {"units": [coal, gas, oil, backup()]},
-        "another order": {"units": [gas, coal, oil]},
+        "the order of its members has changed": {"units": [gas, coal, oil]},
     }
     for message, change in changes.items():
         refused(path, message, dataclasses.replace(problem, **change))

@@ -20,7 +20,7 @@ from ucfast.errors import InputError
 from ucfast.files.atomic import atomic_write
 from ucfast.files.entry import Entry, located, show
 from ucfast.files.result_json import result_from_dict, result_to_dict
-from ucfast.planning.fingerprint import fingerprint
+from ucfast.planning.fingerprint import ORDER, fingerprint
 from ucfast.planning.stitching import SERIES, TABLES
 from ucfast.planning.windows import Window
 from ucfast.problem import Problem
@@ -123,10 +123,11 @@ def _periods(window: Window) -> list[int]:
 
 
 def _difference(then: dict[str, Any], now: dict[str, str]) -> str:
-    for part in (*now, *then):
+    # A member that is new or missing changes the order too, and says more.
+    for part in sorted(now | then, key=lambda part: part == ORDER):
         if then.get(part) != now.get(part):
             return f"{part} " + ("is new" if part not in then else "is missing" if part not in now else "has changed")
-    return "" if list(then) == list(now) else "its units, renewables or storage are in another order"
+    return ""
 
 
 def _encode(value: Any) -> bytes:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 import hashlib
+import json
 from typing import Any
 
 import numpy as np
 
 from ucfast.problem import Problem
+
+ORDER = "the order of its members"
 
 _MEMBERS = {"units": "unit", "renewables": "renewable", "storage": "storage"}
 _LABELS = ("name", "timestamps")
@@ -23,7 +26,8 @@ def fingerprint(problem: Problem) -> dict[str, str]:
     parts = {field: _digest(value) for field, value in _given(problem).items() if field not in _MEMBERS}
     for kind, word in _MEMBERS.items():
         parts |= {f"{word} {member.name!r}": _digest(member) for member in getattr(problem, kind)}
-    return parts
+    names = [member.name for kind in _MEMBERS for member in getattr(problem, kind)]
+    return parts | {ORDER: _hash(json.dumps(names).encode())}
 
 
 def _given(record: Any) -> dict[str, Any]:
@@ -37,4 +41,8 @@ def _digest(value: Any) -> str:
     else:
         # A free decision (None) reads as NaN, whose bits vary between machines. No field can hold infinity.
         data = np.nan_to_num(np.array(value, dtype=np.float64), nan=np.inf).astype("<f8").tobytes()
+    return _hash(data)
+
+
+def _hash(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:16]
