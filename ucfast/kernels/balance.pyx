@@ -8,7 +8,7 @@ from libc.stdint cimport uint64_t
 from ucfast.kernels.clocks cimport Clocks
 
 # A unit is made to feel this share of what its state matters in a period. No share up to 1 can lower the bound.
-cdef double SHARE = 0.5
+cdef double SHARE = 0.4
 
 
 cdef struct Listing:

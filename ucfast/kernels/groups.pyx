@@ -96,6 +96,7 @@ cdef double descend(
     cdef int k, on, first
     if depth == tree.depth:
         fuel = group_fuel(tree.market, tree.rows, running)
+        tree.nodes -= 4
         if fuel + margin < tree.limit:
             tree.groups[tree.count], tree.fuel[tree.count], tree.values[tree.count] = group, fuel, fuel + margin
             tree.count += 1
@@ -170,8 +171,8 @@ def gather(
     """Find the groups of period ``t`` whose value is below ``limit``, or the ``most`` best of them.
 
     A group's value is its fuel plus, for each unit, ``margins[0]`` if it is off and ``margins[1]`` if it is on. The
-    prices and ``step`` only steer the search, which ends after ``nodes``. Returns the groups, their fuel, and a value
-    that no other group is below. With ``most`` 0 that is the least value of all.
+    prices and ``step`` only steer the search, which ends after ``nodes``. Returns the groups, their fuel, a value that
+    no other group is below, one that no group at all is below, and the work done, in nodes.
     """
     cdef Tree tree
     cdef const Market *m = markets.at(t)
@@ -180,7 +181,8 @@ def gather(
     memory = np.empty((4, 2 * most + 1))
     cdef double[:, ::1] parts = memory
     cdef double bounds[LANES]
-    cdef double spare, room, left = INFINITY
+    cdef double spare, room, least, left = INFINITY
+    cdef Py_ssize_t j
     cdef int k
     tree.market, tree.depth, tree.limit, tree.nodes, tree.count, tree.most = m, markets.bits, limit, nodes, 0, most
     tree.groups, tree.fuel, tree.values = <uint64_t *> &parts[0, 0], &parts[1, 0], &parts[2, 0]
@@ -195,7 +197,11 @@ def gather(
             left = descend(&tree, 0, bounds, 0, 1, 0, spare, room)
         if tree.count > most:
             keep_best(&tree)
-    return memory[0, :tree.count].view(np.uint64).copy(), memory[1, :tree.count].copy(), min(left, tree.limit)
+        least = left = min(left, tree.limit)
+        for j in range(tree.count):
+            least = min(least, tree.values[j])
+    groups, fuel = memory[0, :tree.count].view(np.uint64).copy(), memory[1, :tree.count].copy()
+    return groups, fuel, left, least, nodes - tree.nodes
 
 
 def worth(Markets markets, const double[:, ::1] prices):

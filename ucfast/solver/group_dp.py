@@ -13,7 +13,7 @@ from ucfast.solver.space import Space
 from ucfast.solver.warm import WarmStart
 
 #: Group-periods up to which sweeping them all is faster than finding prices.
-_SWEPT_AT_ONCE = 1 << 22
+_SWEPT_AT_ONCE = 1 << 21
 #: Steps of work for a group-period of the sweep, and the most units that it is used for.
 _SWEEP_WORK, _MOST_SWEPT = 8, 25
 #: Units up to which all groups are listed without prices.
