@@ -8,32 +8,37 @@ from ucfast.solver.ascent import ascend, price_level
 from ucfast.solver.dive import dive
 from ucfast.solver.master import Master
 from ucfast.solver.milp import solve_milp
-from ucfast.solver.neighbourhood import Neighbourhoods
+from ucfast.solver.neighbourhood import Neighbourhoods, repair
 from ucfast.solver.pricing import regrets
 from ucfast.solver.search import Search
 from ucfast.solver.warm import WarmStart
 
+A = 3e-3
+W = 0.02
+ACC = 10
 
-def solve_by_decomposition(search: Search, warm: WarmStart | None) -> None:
+def bound_and_schedule(search: Search, warm: WarmStart | None) -> None:
+    """Everything but the MILP."""
     fleet = search.fleet
     if warm is not None:
         warm.offer(search)
-    responses = ascend(search, 3e-3, search.prices if warm is None else warm.prices)
+    responses = ascend(search, A, search.prices if warm is None else warm.prices)
     if search.closed:
         return
     search.enter("bound")
-    accuracy = min(max(search.gap / 10, 1e-6), 1e-3)
-    master = Master(search, responses, 0.02 * price_level(fleet, responses[0].prices))
+    accuracy = min(max(search.gap / ACC, 1e-5), 2e-3)
+    master = Master(search, responses, W * price_level(fleet, responses[0].prices))
     master.converge(accuracy, 500)
-    if not search.closed:
-        dive(search, master, accuracy)
+    if search.closed:
+        return
+    on = dive(search, master, accuracy)
+    if search.best is None:
+        repair(search, on)
     if search.best is not None and not search.closed:
-        Neighbourhoods(search).improve(20)
-    if not search.closed:
-        _close(search)
+        Neighbourhoods(search).improve(min(40, fleet.count))
 
 
-def _close(search: Search) -> None:
+def close(search: Search) -> None:
     """Fix every state whose change would lift the priced bound past the best cost, and hand HiGHS the rest."""
     fleet, best = search.fleet, search.best
     if best is None or search.prices is None:

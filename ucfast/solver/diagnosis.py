@@ -9,7 +9,7 @@ from ucfast.problem.fields import Bools, Floats
 from ucfast.solver.fleet import Fleet, Forced
 from ucfast.solver.highs import LinearProgram
 from ucfast.solver.model import Model
-from ucfast.solver.schedule import MW_TOLERANCE, Schedule
+from ucfast.solver.schedule import MW_TOLERANCE, Schedule, forbidden
 from ucfast.solver.system import Stores
 
 #: Holes are looked for until the outputs that groups can give fall into more ranges than this.
@@ -146,13 +146,8 @@ def nearest_reason(fleet: Fleet, soft: Fleet, nearest: Schedule | None) -> str:
     }
     cause = f"the units' {', '.join(['output limits', *(name for name, used in present.items() if used)])}"
     if nearest is not None:
-        amounts = {
-            "short of demand": nearest.flex[soft.unserved_row] * (fleet.unserved_row < 0),
-            "above demand": -nearest.flex[soft.surplus_row] * (fleet.surplus_row < 0),
-            "short of reserve": nearest.shortfall * np.isinf(fleet.shortfall_price),
-        }
-        for t in range(fleet.periods):
-            for words, amount in amounts.items():
-                if amount[t] > MW_TOLERANCE:
-                    return f"period {t + 1}: {cause} leave the nearest schedule found {_mw(amount[t])} {words}"
+        amounts = forbidden(fleet, soft, nearest)
+        for t, kind in np.argwhere(amounts.T > MW_TOLERANCE)[:1]:
+            words = ("short of demand", "above demand", "short of reserve")[kind]
+            return f"period {t + 1}: {cause} leave the nearest schedule found {_mw(amounts[kind, t])} {words}"
     return f"{cause} allow no schedule that meets demand and reserve"

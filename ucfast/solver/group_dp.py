@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from ucfast.solver.ascent import ascend
 from ucfast.solver.dispatch import dispatch
 from ucfast.solver.full_dp import solve_by_sweep
@@ -13,52 +15,75 @@ from ucfast.solver.space import Space
 from ucfast.solver.warm import WarmStart
 
 #: Group-periods up to which sweeping them all is faster than finding prices.
-_SWEPT_AT_ONCE = 1 << 21
+_SWEPT_AT_ONCE = 1 << 20
 #: Steps of work for a group-period of the sweep, and the most units that it is used for.
-_SWEEP_WORK, _MOST_SWEPT = 8, 25
+_SWEEP_WORK, _MOST_SWEPT = 4, 25
 #: Units up to which all groups are listed without prices.
-_LISTED_AT_ONCE = 8
+_LISTED_AT_ONCE = 7
 #: Group-periods and label-periods that a round may hold: about 500 MB.
 _MOST_HELD = 8_000_000
+#: The recursion tells identical units apart, and drowns once they can be swapped in more than 2 to this power ways.
+_MOST_SYMMETRY = 16
 
 
-def solve_by_groups(
-    search: Search, space: Space, warm: WarmStart | None, work: float = math.inf, polish: float = 0.0
-) -> None:
-    """Run rounds until the gap is closed or ``work`` is spent, and on towards the optimum until ``polish`` is."""
-    periods = search.fleet.periods
-    everything = periods * 2**space.bits
-    if space.timeless and (everything <= _SWEPT_AT_ONCE or space.bits <= _LISTED_AT_ONCE):
-        solve_by_sweep(search, space)
-        return
-    if warm is not None:
-        warm.offer(search)
-    if space.bits > _LISTED_AT_ONCE:
-        ascend(search, 1e-4, None if warm is None else warm.prices)
-    search.enter("groups")
-    prices = search.prices if space.bits > _LISTED_AT_ONCE else None
-    try:
-        groups = GroupSearch(search, space, prices, search.cost - space.constant)
-    except MemoryError as error:
-        log.info("the group recursion is left out: %s", error)
-        return
-    size = 64
-    while size * periods <= _MOST_HELD:
-        before = groups.path
-        groups.round(size, size if prices is not None else 4 * size)
+def too_symmetric(space: Space) -> bool:
+    """Whether the groups are too many to sweep, and too many of them are alike to prune."""
+    if space.bits <= (_MOST_SWEPT if space.timeless else 12):
+        return False
+    counts = np.bincount(space.fleet.twin[space.free]).tolist()
+    return sum(math.lgamma(count + 1) for count in counts) > _MOST_SYMMETRY * math.log(2)
+
+
+class GroupRounds:
+    """Rounds of the recursion, each four times the size of the last."""
+
+    def __init__(self, search: Search, space: Space, warm: WarmStart | None) -> None:
+        self._search, self._space, self._warm = search, space, warm
+        self._groups: GroupSearch | None = None
+        self._size = 64
+        self._ended = False
+
+    def run(self, work: float = math.inf, polish: float = 0.0) -> None:
+        """Go on until the gap is closed or ``work`` is spent, and towards the optimum until ``polish`` is."""
+        search, space = self._search, self._space
+        periods = search.fleet.periods
+        everything = periods * 2**space.bits
+        sweeping = _SWEEP_WORK * everything if space.timeless and space.bits <= _MOST_SWEPT else math.inf
+        at_once = space.timeless and (everything <= _SWEPT_AT_ONCE or space.bits <= _LISTED_AT_ONCE)
+        while not self._ended:
+            allowed = polish if search.closed else work
+            # The next round takes about twice the work of all before it.
+            spent = 0 if self._groups is None else self._groups.work
+            full = self._size * periods > _MOST_HELD
+            if at_once or (sweeping < allowed and (full or sweeping < 3 * spent)):
+                solve_by_sweep(search, space)
+                self._ended = True
+            elif full or 3 * spent > allowed:
+                return
+            else:
+                self._round()
+
+    def _round(self) -> None:
+        search, space = self._search, self._space
+        priced = space.bits > _LISTED_AT_ONCE
+        if self._groups is None:
+            if self._warm is not None:
+                self._warm.offer(search)
+            if priced:
+                ascend(search, 3e-4, None if self._warm is None else self._warm.prices)
+            try:
+                self._groups = GroupSearch(search, space, search.prices if priced else None, math.inf)
+            except MemoryError as error:
+                log.info("the group recursion is left out: %s", error)
+                self._ended = True
+                return
+        search.enter("groups")
+        groups, before = self._groups, self._groups.path
+        groups.limit = min(groups.limit, search.cost - space.constant)
+        groups.round(self._size, self._size if priced else 4 * self._size)
         if groups.path is not None and groups.path is not before:
             dispatch(search, space.states(groups.path))
         search.prove(groups.bound + space.constant)
-        log.debug("lists of %d: %d groups left, bound %.10g, work %.3g", size, groups.listed, search.bound, groups.work)
-        if groups.done or search.within(LEAST_GAP):
-            return
-        search.tick()
-        # The next round takes about three times the work of all before it.
-        allowed = min(work, polish) if search.closed else work
-        if space.timeless and space.bits <= _MOST_SWEPT and _SWEEP_WORK * everything < min(3 * groups.work, allowed):
-            break
-        if 4 * groups.work > allowed:
-            return
-        size *= 4
-    if space.timeless and space.bits <= _MOST_SWEPT and _SWEEP_WORK * everything < work:
-        solve_by_sweep(search, space)
+        log.debug("lists of %d: %d groups left, work %.3g", self._size, groups.listed, groups.work)
+        self._ended = groups.done or search.within(LEAST_GAP)
+        self._size *= 4

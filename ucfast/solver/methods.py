@@ -6,9 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ucfast.solver import diagnosis
-from ucfast.solver.decomposition import solve_by_decomposition
+from ucfast.solver.decomposition import bound_and_schedule, close
+from ucfast.solver.fleet import Fleet
 from ucfast.solver.full_dp import solve_by_pairs, solve_by_sweep
-from ucfast.solver.group_dp import solve_by_groups
+from ucfast.solver.group_dp import GroupRounds, too_symmetric
 from ucfast.solver.highs import SolverFailure
 from ucfast.solver.labeling import Labels, solve_by_labeling
 from ucfast.solver.milp import solve_milp
@@ -16,9 +17,12 @@ from ucfast.solver.search import Infeasible, Search, Stop
 from ucfast.solver.space import Space, exact_space, obstacle
 from ucfast.solver.warm import WarmStart
 
-#: Steps of work, of about a nanosecond, that ``auto`` gives the group recursion: to reach the gap, and to go on to the
-#: optimum if the gap asked for is at most the default.
-_GROUP_WORK, _POLISH_WORK, _DEFAULT_GAP = 5e9, 5e9, 1e-3
+#: Steps of work, of about a nanosecond, that ``auto`` gives the group recursion: at its first try, and in all.
+_FIRST_WORK, _GROUP_WORK = 4e8, 4e9
+#: The work up to which the recursion goes on to the optimum, if the gap asked for is at most the default.
+_POLISH_WORK, _DEFAULT_GAP = 2e9, 1e-3
+#: The most time spent on finding out where an infeasible problem fails.
+_DIAGNOSIS_SECONDS = 20.0
 
 
 @dataclass
@@ -37,49 +41,69 @@ def run(search: Search, outcome: Outcome, warm: WarmStart | None) -> None:
     if method in ("dp", "sweep", "pairs", "labeling"):
         space = exact_space(fleet, method, clocks=method in ("dp", "labeling"), limits=method == "dp")
     elif method == "auto":
-        space = None if obstacle(fleet) else Space.whole(fleet)
+        space = _promising_space(fleet)
         outcome.method = "decomposition" if space is None else "dp"
     if reason := diagnosis.plain_reason(fleet):
         raise Infeasible(reason)
     try:
-        _run(search, outcome, method, space, warm)
+        if space is None or method == "auto":
+            _run_general(search, outcome, space, warm)
+        else:
+            _run_recursion(search, outcome, space, warm)
     except Infeasible:
         raise Infeasible(diagnosis.hole_reason(fleet) or _nearest(search)) from None
 
 
-def _run(search: Search, outcome: Outcome, method: str, space: Space | None, warm: WarmStart | None) -> None:
-    if space is None:
-        if method == "milp":
-            if warm is not None:
-                warm.offer(search)
-            solve_milp(search)
-        else:
-            solve_by_decomposition(search, warm)
-    elif method == "sweep":
+def _promising_space(fleet: Fleet) -> Space | None:
+    space = None if obstacle(fleet) else Space.whole(fleet)
+    return None if space is None or too_symmetric(space) else space
+
+
+def _polish(search: Search) -> float:
+    return _POLISH_WORK if search.gap <= _DEFAULT_GAP else 0.0
+
+
+def _run_recursion(search: Search, outcome: Outcome, space: Space, warm: WarmStart | None) -> None:
+    if outcome.method == "sweep":
         solve_by_sweep(search, space)
-    elif method == "pairs":
+    elif outcome.method == "pairs":
         solve_by_pairs(search, space)
-    elif method == "labeling":
+    elif outcome.method == "dp":
+        GroupRounds(search, space, warm).run(polish=_polish(search))
+        outcome.reason = 'more groups or labels survive the bound than fit in memory; method "auto" can go on'
+    else:
         outcome.labels = solve_by_labeling(search, space)
         if search.best is None and diagnosis.hole_reason(search.fleet):
             raise Infeasible
-        found = "the schedule is the best" if search.best else "there is none"
-        outcome.reason = f"labeling tries only schedules that stop and restart each unit at one load level; {found} of them"
-    elif method == "dp":
-        solve_by_groups(search, space, warm, polish=_POLISH_WORK * (search.gap <= _DEFAULT_GAP))
-        outcome.reason = 'more groups or labels survive the bound than fit in memory; method "auto" can go on'
+        found = "this is the best one" if search.best else "there is none"
+        outcome.reason = f"labeling tries only schedules that stop and restart each unit at one load level, and {found}"
+
+
+def _run_general(search: Search, outcome: Outcome, space: Space | None, warm: WarmStart | None) -> None:
+    """With a ``space``, the recursion has a first try, and another once decomposition has given it a schedule."""
+    if outcome.method == "milp":
+        if warm is not None:
+            warm.offer(search)
+        solve_milp(search)
+        return
+    if space is None:
+        bound_and_schedule(search, warm)
     else:
-        solve_by_groups(search, space, warm, _GROUP_WORK, _POLISH_WORK * (search.gap <= _DEFAULT_GAP))
+        rounds = GroupRounds(search, space, warm)
+        rounds.run(_FIRST_WORK, _polish(search))
         if not search.closed:
-            outcome.method = "decomposition"
-            solve_by_decomposition(search, None)
+            bound_and_schedule(search, None)
+            rounds.run(_GROUP_WORK, _polish(search))
+    if not search.closed:
+        outcome.method = "decomposition"
+        close(search)
 
 
 def _nearest(search: Search) -> str:
     """Price what may not go missing, and see what still does."""
     fleet = search.fleet
     soft = fleet.softened(1e4 * max(fleet.price_scale, abs(fleet.flex[2]).max(initial=0.0)))
-    nearest = Search(soft, search.workers, gap=0.05, time_limit=min(search.seconds_left, 20.0))
+    nearest = search.aside(soft, gap=0.05, seconds=_DIAGNOSIS_SECONDS)
     with suppress(Stop, Infeasible, SolverFailure):
-        _run(nearest, Outcome("auto"), "auto", None if obstacle(soft) else Space.whole(soft), None)
+        _run_general(nearest, Outcome("auto"), _promising_space(soft), None)
     return diagnosis.nearest_reason(fleet, soft, nearest.best)

@@ -13,7 +13,7 @@ from ucfast.solver.dispatch import dispatch
 from ucfast.solver.fleet import Fleet, Indices, States
 from ucfast.solver.pricing import regrets
 from ucfast.solver.pruned_dp import GroupSearch
-from ucfast.solver.schedule import Schedule
+from ucfast.solver.schedule import MW_TOLERANCE, Schedule, forbidden
 from ucfast.solver.search import Search
 from ucfast.solver.space import Space
 
@@ -25,6 +25,8 @@ SIZE = 64
 _REACH = 6
 #: Identical units with the same states are interchangeable, so more than this many add little.
 _MOST_ALIKE = 2
+#: A repair prices what is missing at this many times the highest price, and gives up after so many turns.
+_PENALTY, _REPAIR_TURNS = 100, 40
 
 
 class Neighbourhoods:
@@ -69,9 +71,10 @@ class Neighbourhoods:
         forced[cells] = np.where(flip[cells] < slack, fleet.forced[cells], forced[cells])
         others = best.on.copy()
         others[free] = 0
-        space = Space(fleet, free, forced, others, _limits(fleet, best, free))
+        space = Space(fleet, free, forced, others, _limits(fleet, best, free), _flex(fleet, best))
         known = space.path(best.on)
-        groups = GroupSearch(search, space, self._prices, best.cost - space.constant - 1e-7 * abs(best.cost), known)
+        limit = best.cost - best.costs["storage"] - space.constant - 1e-7 * abs(best.cost)
+        groups = GroupSearch(search, space, self._prices, limit, known)
         groups.round(SIZE, SIZE)
         if groups.path is not None and not np.array_equal(groups.path, known):
             on = space.states(groups.path)
@@ -92,6 +95,33 @@ class Neighbourhoods:
             if alike[kind] <= _MOST_ALIKE:
                 chosen.append(i)
         return np.array(chosen, dtype=np.intp)
+
+
+def repair(search: Search, on: States) -> None:
+    """Make a commitment feasible, by pricing what it misses and searching around the periods where it does."""
+    fleet = search.fleet
+    if search.prices is None:
+        return
+    soft = search.aside(fleet.softened(_PENALTY * max(fleet.price_scale, np.abs(search.prices).max())), gap=0.0)
+    soft.prices, soft.priced_bound = search.prices, search.priced_bound
+    dispatch(soft, on)
+    if soft.best is None:
+        return
+    neighbourhoods = Neighbourhoods(soft)
+    for turn in range(_REPAIR_TURNS):
+        missed = np.flatnonzero(forbidden(fleet, soft.fleet, soft.best).max(axis=0) > MW_TOLERANCE)
+        if not len(missed):
+            break
+        neighbourhoods.turn(int(missed[turn % len(missed)]))
+    dispatch(search, soft.best.on)
+
+
+def _flex(fleet: Fleet, schedule: Schedule) -> Floats:
+    """``Fleet.flex``, and a row that holds storage to its present output."""
+    if not fleet.storage:
+        return fleet.flex
+    output = (schedule.storage[1] - schedule.storage[0]).sum(axis=0)
+    return np.concatenate([fleet.flex, np.array([[output], [output], [np.zeros(fleet.periods)]])], axis=1)
 
 
 def _limits(fleet: Fleet, schedule: Schedule, free: Indices) -> Floats:

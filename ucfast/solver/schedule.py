@@ -63,6 +63,17 @@ def assess(fleet: Fleet, on: States, power: Floats, flex: Floats, storage: Float
     return Schedule(on, power, flex, storage, prices, shortfall, missing, feasible, costs, sum(costs.values()))
 
 
+def forbidden(fleet: Fleet, soft: Fleet, schedule: Schedule) -> Floats:
+    """(3, periods): the unserved demand, surplus and missing reserve of a ``soft`` schedule that ``fleet`` forbids."""
+    return np.array(
+        [
+            schedule.flex[soft.unserved_row] * (fleet.unserved_row < 0),
+            -schedule.flex[soft.surplus_row] * (fleet.surplus_row < 0),
+            schedule.shortfall * np.isinf(fleet.shortfall_price),
+        ]
+    )
+
+
 def result_fields(fleet: Fleet, schedule: Schedule) -> dict[str, Any]:
     """The schedule in the terms of :class:`ucfast.Result`."""
     low, high, _ = fleet.renewables

@@ -62,6 +62,10 @@ class Search:
         self._reported: tuple[str, float] | None = None
         self._next_report = self._quiet_until = -math.inf
 
+    def aside(self, fleet: Fleet, gap: float, seconds: float = math.inf) -> Search:
+        """A search of a related fleet. It stops when this one does, and reports none of its own figures."""
+        return Search(fleet, self.workers, gap, min(seconds, self.seconds_left), lambda _: self.tick())
+
     @property
     def cost(self) -> float:
         """Of the best schedule; infinite while there is none."""

@@ -20,13 +20,14 @@ MOST_BITS = 64
 class Space:
     """The units in ``free`` take a bit each, within ``forced``. The others run as in ``on``.
 
-    ``limits`` is as from ``Units.envelope``, and holds for the free units whenever they run.
+    ``limits`` is as from ``Units.envelope``, and holds for the free units whenever they run. ``flex`` is
+    as in ``Fleet``.
     """
 
-    def __init__(self, fleet: Fleet, free: Indices, forced: Forced, on: States, limits: Floats) -> None:
+    def __init__(self, fleet: Fleet, free: Indices, forced: Forced, on: States, limits: Floats, flex: Floats) -> None:
         self.fleet, self.free, self.forced, self._on = fleet, free, forced, on
         self.bits = len(free)
-        self.markets = Markets(fleet.units, free, forced, on, limits, fleet.flex, fleet.needs)
+        self.markets = Markets(fleet.units, free, forced, on, limits, flex, fleet.needs)
 
     @classmethod
     def whole(cls, fleet: Fleet) -> Space:
@@ -36,7 +37,7 @@ class Space:
         on[free] = 0
         limits = fleet.units.envelope(on)
         limits[0, free], limits[1:, free] = fleet.p_min[free], fleet.p_max[free]
-        return cls(fleet, free.nonzero()[0], fleet.forced, on, limits)
+        return cls(fleet, free.nonzero()[0], fleet.forced, on, limits, fleet.flex)
 
     @cached_property
     def constant(self) -> float:
