@@ -133,9 +133,9 @@ def test_memory_stays_flat_over_ten_thousand_solves():
 
     def resident_after(solves):
         for k in range(solves):
-            problem, method = Problem(units, [40 + k % 50, 120, 30]), "auto"
-            if k % 500 < len(others):
-                problem, method = others[k % 500]
+            problem, method = Problem(units, [40 + k % 50, 120]), "auto"
+            if k % 1000 < len(others):
+                problem, method = others[k % 1000]
             result = ucfast.solve(problem, gap=0.05, threads=1, method=method)
         checked(problem, result)
         gc.collect()

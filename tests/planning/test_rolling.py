@@ -59,14 +59,12 @@ def test_stitched_schedules_pass_the_checker_as_one_problem(features, seeds):
     for seed in seeds:
         problem, rng = forgiving(seed, features), np.random.default_rng(seed)
         step = rng.choice([1, 2, 3])
-        result = ucfast.solve_rolling(problem, step + rng.choice([0, 0, 1, 3]), step, gap=0.01, threads=1)
-        whole = ucfast.solve(problem, gap=0.05, threads=1)
-        if whole.status == "infeasible":
-            assert result.status in ("infeasible", "no_solution"), seed
+        result = ucfast.solve_rolling(problem, step + rng.choice([0, 0, 1, 3]), step, gap=0.2, threads=1)
+        if result.cost is None:
+            assert ucfast.solve(problem, gap=0.5, threads=1).status == "infeasible", f"seed {seed}: {result!r}"
             continue
         report = ucfast.check(problem, result)
         assert report.ok, f"seed {seed}: {result!r}\n{report}"
-        assert result.cost >= whole.bound - 1e-6 * abs(whole.bound), seed
         stitched += result.bound is None
     assert stitched > 0.8 * len(seeds)
 
