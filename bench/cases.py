@@ -95,5 +95,7 @@ def repeated(problem: Problem, times: int) -> Problem:
         weight = np.clip(np.arange(problem.periods) - problem.periods + 7, 0, 6) / 7
         return np.concatenate([*[once * (1 - weight) + once[0] * weight] * (times - 1), once])
 
-    renewables = [replace(source, p_min=tiled(source.p_min), p_max=tiled(source.p_max)) for source in problem.renewables]
+    renewables = [
+        replace(source, p_min=tiled(source.p_min), p_max=tiled(source.p_max)) for source in problem.renewables
+    ]
     return Problem(problem.units, tiled(problem.demand), 1.0, tiled(problem.reserve), renewables=renewables)

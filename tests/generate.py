@@ -63,7 +63,11 @@ def _unit_fields(rng, has, periods):
         rises = np.diff(mw) * (slope + np.sort(rng.uniform(0, 12, len(mw) - 1)))
         fields["cost_curve"] = list(zip(mw, no_load + slope * mw[0] + np.append(0, rises.cumsum()), strict=True))
     else:
-        fields |= {"no_load_cost": no_load, "linear_cost": slope, "quadratic_cost": has("quadratic") * rng.uniform(0, 0.05)}
+        fields |= {
+            "no_load_cost": no_load,
+            "linear_cost": slope,
+            "quadratic_cost": has("quadratic") * rng.uniform(0, 0.05),
+        }
     fields |= {"stop_cost": float(rng.choice([0, 0, 40])), "banking_cost": float(rng.choice([0, 0, 25]))}
     if has("series", 0.4):
         fields["fuel_price"] = rng.uniform(0.7, 1.3, periods)
@@ -75,7 +79,9 @@ def _unit_fields(rng, has, periods):
         costs = rng.integers(0, 500, 3)
         fields["start_cost"] = list(zip([1, 2.5, 4], np.sort(costs) if rng.random() < 0.7 else costs, strict=True))
     elif has("cooling"):
-        fields["start_cost"] = Cooling(float(rng.integers(50, 900)), rng.choice([0.1, 2, 6]), float(rng.integers(0, 50)))
+        fields["start_cost"] = Cooling(
+            float(rng.integers(50, 900)), rng.choice([0.1, 2, 6]), float(rng.integers(0, 50))
+        )
     for field in ("ramp_up", "ramp_down"):
         if has("ramps", 0.7):
             fields[field] = float(np.round(high * rng.choice([0.1, 0.25, 0.5])))

@@ -8,7 +8,7 @@ for each time the present run may have begun (Frangioni and Gentile 2006). It dr
 cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport calloc, free, realloc
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcmp, memcpy, memset
 
 from ucfast.kernels.convex cimport Piece, add, dominates, lowest, spread
 from ucfast.kernels.onoff cimport Period, best_pattern, look_back, may_stop_at_once, must_cover, running, value_periods
@@ -305,6 +305,10 @@ cdef class Solver:
     ) except? -1 nogil:
         """The least value, and a schedule of it. At ``enough`` or above, only a lower bound of that much is found."""
         cdef double relaxed, value
+        if stays_off(self.u, self.at, forced):
+            memset(on, 0, self.u.periods)
+            memset(power, 0, self.u.periods * sizeof(double))
+            return 0
         look_back(self.u, self.at, forced)
         relaxed = best_pattern(self.u, self.at, forced, on)
         if relaxed >= enough or self.keeps_ramps(on, power):
@@ -316,6 +320,20 @@ cdef class Solver:
                 memcpy(on, self.pattern, self.u.periods)
                 return self.follow(on, power)
         return value
+
+
+cdef inline bint stays_off(const Unit *u, const Period *at, const signed char *forced) noexcept nogil:
+    """Whether a unit is off at first, may stay so, and could not earn its cheapest start even in its best periods."""
+    cdef double least = u.step_cost[0]
+    cdef int t
+    if u.initial_hours >= 0 or not u.monotone or u.stop_cost < 0:
+        return False
+    for t in range(u.periods):
+        if forced[t] == 1:
+            return False
+        if forced[t]:
+            least += min(at[t].value[0], 0.0)
+    return least >= 0
 
 
 cdef inline bint is_fixed(const signed char *forced, int periods) noexcept nogil:

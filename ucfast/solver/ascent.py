@@ -37,34 +37,50 @@ def price_level(fleet: Fleet, prices: Floats) -> float:
     return max(float(np.abs(prices[0]).mean()), 0.1 * fleet.price_scale)
 
 
-def ascend(search: Search, gain: float, warm: Floats | None = None) -> list[Response]:
-    """Raise the priced bound until some steps gain less than the share ``gain`` of it.
+class Ascent:
+    """Raises the priced bound, from ``warm`` prices if there are any. It leaves storage out, and then proves nothing.
 
-    Returns the last responses, with the best of all in front. Storage is left out, so with it they prove nothing.
+    Attributes:
+        best, recent: The response with the highest bound, and the last ones.
     """
-    fleet = search.fleet
-    search.enter("prices")
-    pricing = Pricing(fleet, search.workers)
-    prices = first_prices(fleet) if warm is None else warm
-    step = np.full(prices.shape, (_COLD_STEP if warm is None else _WARM_STEP) * price_level(fleet, prices))
-    last = np.zeros(prices.shape)
-    recent: deque[Response] = deque(maxlen=_MEMORY)
-    best, bounds = pricing(prices), []
-    response = best
-    for count in range(_MOST_STEPS if not fleet.storage else 2 * _MEMORY):
-        if response.bound >= best.bound:
-            best = response
-            if not fleet.storage:
-                search.prove_by_prices(best.bound, prices)
-        recent.append(response)
-        bounds.append(response.bound)
-        search.tick()
-        if count >= _MEMORY and abs(best.bound - min(bounds[-_MEMORY:])) <= gain * abs(best.bound):
-            break
-        direction = np.sign(response.unmet)
-        direction[1, (prices[1] <= 0) & (direction[1] < 0)] = 0
-        step *= np.array([_SHRINKAGE, 1.0, _GROWTH])[(direction * last).astype(int) + 1]
-        prices, last = prices + step * direction, direction
-        prices[1] = prices[1].clip(0.0, fleet.shortfall_price)
-        response = pricing(prices)
-    return [best, *recent]
+
+    def __init__(self, search: Search, warm: Floats | None = None) -> None:
+        self._search = search
+        fleet = search.fleet
+        search.enter("prices")
+        self._pricing = Pricing(fleet, search.workers)
+        prices = first_prices(fleet) if warm is None else warm
+        self._step = np.full(prices.shape, (_COLD_STEP if warm is None else _WARM_STEP) * price_level(fleet, prices))
+        self._direction = np.zeros(prices.shape)
+        self._steps = 0
+        self.best = self._pricing(prices)
+        self.recent: deque[Response] = deque(maxlen=_MEMORY)
+        self._note(self.best)
+
+    def climb(self, gain: float) -> None:
+        """Go on until the last bounds are all within the share ``gain`` of the best."""
+        fleet = self._search.fleet
+        while self._steps < (3 * _MEMORY if fleet.storage else _MOST_STEPS) and not self._search.closed:
+            spread = self.best.bound - min(response.bound for response in self.recent)
+            if self._steps >= _MEMORY and spread <= gain * abs(self.best.bound):
+                return
+            last = self.recent[-1]
+            direction = np.sign(last.unmet)
+            direction[1, (last.prices[1] <= 0) & (direction[1] < 0)] = 0
+            self._step *= np.array([_SHRINKAGE, 1.0, _GROWTH])[(direction * self._direction).astype(int) + 1]
+            prices, self._direction = last.prices + self._step * direction, direction
+            prices[1] = prices[1].clip(0.0, fleet.shortfall_price)
+            self._steps += 1
+            self._note(self._pricing(prices))
+
+    def _note(self, response: Response) -> None:
+        self.recent.append(response)
+        if response.bound >= self.best.bound:
+            self.best = response
+            if not self._search.fleet.storage:
+                self._search.prove_by_prices(response.bound, response.prices)
+        self._search.tick()
+
+    def mix(self) -> Floats:
+        """(units, periods): the share of the last responses in which each unit is on."""
+        return np.mean([response.on for response in self.recent], axis=0)

@@ -2,40 +2,65 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from ucfast.solver.ascent import ascend, price_level
+from ucfast.solver.ascent import Ascent
 from ucfast.solver.dive import dive
+from ucfast.solver.fleet import States
 from ucfast.solver.master import Master
 from ucfast.solver.milp import solve_milp
 from ucfast.solver.neighbourhood import Neighbourhoods, repair
 from ucfast.solver.pricing import regrets
+from ucfast.solver.rounding import nearest_states, top_up
 from ucfast.solver.search import Search
 from ucfast.solver.warm import WarmStart
 
-A = 3e-3
-W = 0.02
-ACC = 10
+#: The ascent pauses for a quick schedule when its bounds agree to these shares of the gap, and ends at this spread.
+_QUICK_TRIES, _LAST_SPREAD = (1.0, 0.25), 5e-4
+#: A quick schedule has a unit on where more than this share of the last responses has.
+_MOSTLY_ON = 0.3
+#: A quick schedule is given up once it is sure to be this many gaps above the bound.
+_QUICK_GAPS = 2.0
+#: The most turns of the local search in a row that may bring nothing.
+_PATIENCE = 40
+
 
 def bound_and_schedule(search: Search, warm: WarmStart | None) -> None:
-    """Everything but the MILP."""
-    fleet = search.fleet
-    if warm is not None:
-        warm.offer(search)
-    responses = ascend(search, A, search.prices if warm is None else warm.prices)
+    """Everything but the MILP. Each step is dearer than the last, and is taken only while the gap is open."""
+    ascent = Ascent(search, search.prices if warm is None else warm.prices)
+    earlier = None if warm is None else warm.states(search)
+    if earlier is not None:
+        top_up(search, earlier, ascent.best.prices, math.inf)
+    for spread in sorted({max(share * search.gap, _LAST_SPREAD) for share in _QUICK_TRIES}, reverse=True):
+        ascent.climb(spread)
+        if not search.closed:
+            _quick_schedule(search, ascent, earlier)
+    ascent.climb(_LAST_SPREAD)
     if search.closed:
         return
     search.enter("bound")
-    accuracy = min(max(search.gap / ACC, 1e-5), 2e-3)
-    master = Master(search, responses, W * price_level(fleet, responses[0].prices))
-    master.converge(accuracy, 500)
+    accuracy = min(max(search.gap / 10, 1e-5), 2e-3)
+    master = Master(search, [ascent.best, *ascent.recent])
+    master.converge(accuracy)
     if search.closed:
         return
     on = dive(search, master, accuracy)
     if search.best is None:
         repair(search, on)
     if search.best is not None and not search.closed:
-        Neighbourhoods(search).improve(min(40, fleet.count))
+        Neighbourhoods(search).improve(min(_PATIENCE, search.fleet.count))
+
+
+def _quick_schedule(search: Search, ascent: Ascent, earlier: States | None) -> None:
+    """Round the last responses. Where they are torn, an ``earlier`` commitment decides."""
+    best, mix = ascent.best, ascent.mix()
+    wanted = mix > _MOSTLY_ON
+    if earlier is not None:
+        wanted = np.where(np.abs(mix - 0.5) < 0.3, earlier == 1, wanted)
+    cutoff = math.inf if search.fleet.storage else best.bound + _QUICK_GAPS * search.gap * abs(best.bound)
+    top_up(search, nearest_states(search, wanted, best.on, best.prices), best.prices, min(search.cost, cutoff))
 
 
 def close(search: Search) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ucfast.kernels import merit
 from ucfast.problem.fields import Bools, Floats
+from ucfast.solver.ascent import price_level
 from ucfast.solver.fleet import Fleet, Indices, States
 from ucfast.solver.highs import LinearProgram
 from ucfast.solver.model import Model
@@ -71,7 +72,7 @@ def _refine(search: Search, pricing: Pricing, limits: Floats, prices: Floats, cu
     fleet = search.fleet
     response = pricing(prices)
     on, power = response.on, response.power
-    scale = max(float(np.abs(prices[0]).mean()), 0.1 * fleet.price_scale)
+    scale = price_level(fleet, prices)
     low, high = _first_windows(pricing, limits, prices, power, scale)
     width = np.full_like(prices, 0.1 * scale)
     centre, best, bound = prices, None, -math.inf
@@ -87,7 +88,7 @@ def _refine(search: Search, pricing: Pricing, limits: Floats, prices: Floats, cu
         response = pricing(prices)
         bound = response.bound + windows.system.storage_value(vertex.duals)
         if bound >= cutoff:
-            return None
+            return None if schedule.feasible else schedule
         traded = box.used(vertex.values)
         objective = schedule.cost + (traded * prices).sum(axis=0) @ fleet.hours
         tolerance = _EXACT * sum(map(abs, schedule.costs.values())) + 1e-9
@@ -96,7 +97,11 @@ def _refine(search: Search, pricing: Pricing, limits: Floats, prices: Floats, cu
             best = schedule if best is None or schedule.cost <= best.cost + tolerance else best
             if schedule.cost - bound <= tolerance:
                 break
-        elif best is None and objective - bound <= 1e-4 * abs(objective) + tolerance and _priced_out(fleet, bound, prices):
+        elif (
+            best is None
+            and objective - bound <= 1e-4 * abs(objective) + tolerance
+            and _priced_out(fleet, bound, prices)
+        ):
             return schedule
         search.tick()
         earned = (power * prices[0] + (fleet.units.available(on, power) - power) * _held(fleet, prices)) @ fleet.hours

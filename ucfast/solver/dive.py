@@ -10,20 +10,20 @@ from ucfast.problem.fields import Floats
 from ucfast.solver.dispatch import dispatch
 from ucfast.solver.fleet import Indices, States
 from ucfast.solver.master import Master
-from ucfast.solver.pricing import Pricing
+from ucfast.solver.rounding import nearest_states
 from ucfast.solver.search import Search
 
 #: The share of the undecided units that a step switches on, and the iterations that follow it.
-BATCH, ITER = 0.25, 2
+_BATCH, _ITERATIONS = 0.25, 2
+#: A step is dear if it adds this share of the gap. Both ways are then tried, with this many iterations each.
+_DEAR, _CAREFUL_ITERATIONS = 0.1, 5
 _WHOLE = 1e-6
-DEAR = 0.1
-ITER2 = 5
 
 
 def dive(search: Search, master: Master, gap: float) -> States:
     """Offer the rounded mix now and then, while that can still improve. Returns the last one, feasible or not.
 
-    Units are only ever switched on, which cannot leave a period short of capacity.
+    Units are switched on rather than off, since that cannot leave a period short of capacity.
     """
     fleet = search.fleet
     search.enter("dive")
@@ -34,7 +34,7 @@ def dive(search: Search, master: Master, gap: float) -> States:
         top = part.max(axis=1)
         split = np.flatnonzero(top)
         if step >= next_try or not len(split):
-            on = _round_up(search, master, mix)
+            on = nearest_states(search, mix > _WHOLE, master.patterns()[0], master.prices)
             dispatch(search, on, master.prices, search.cost)
             next_try = step + 1 + step // 4
         spent = search.best is not None and search.cost - master.bound <= 0.1 * (search.cost - search.bound)
@@ -55,7 +55,7 @@ def _decide(search: Search, master: Master, mix: Floats, units: Indices, gap: fl
     forced, prices, before = master.forced.copy(), master.prices, master.objective
     part = np.where(mix < 1 - _WHOLE, mix, 0.0)
     most_on = (part >= part.max(axis=1, keepdims=True) - _WHOLE) & (part > _WHOLE)
-    dear = DEAR * max(search.gap * abs(before), before - search.bound)
+    dear = _DEAR * max(search.gap * abs(before), before - search.bound)
 
     def attempt(count: int, state: int, iterations: int) -> float:
         trial = forced.copy()
@@ -65,35 +65,18 @@ def _decide(search: Search, master: Master, mix: Floats, units: Indices, gap: fl
         master.converge(gap, iterations, min(search.cost, search.fleet.cost_ceiling))
         return master.objective
 
-    count = max(1, int(BATCH * len(units)))
-    up = attempt(count, 1, ITER)
+    count = max(1, int(_BATCH * len(units)))
+    up = attempt(count, 1, _ITERATIONS)
     if up - before <= dear:
         return
     if count > 1:
-        up = attempt(1, 1, ITER)
+        up = attempt(1, 1, _ITERATIONS)
         if up - before <= dear:
             return
-    master.converge(gap, ITER2)
+    master.converge(gap, _CAREFUL_ITERATIONS)
     up = master.objective if up < math.inf else up
-    if attempt(1, 0, ITER2) < up or (up < math.inf and attempt(1, 1, ITER) < math.inf):
+    if attempt(1, 0, _CAREFUL_ITERATIONS) < up or (up < math.inf and attempt(1, 1, _ITERATIONS) < math.inf):
         return
     forced[units[0]] = master.patterns()[0][units[0]]
     master.restrict(forced, prices)
-    master.converge(gap, ITER)
-
-
-def _round_up(search: Search, master: Master, mix: Floats) -> States:
-    """On wherever the mix is partly on, and in the gaps that minimum times then close."""
-    forced = (mix > _WHOLE).view(np.int8)
-    pricing = Pricing(search.fleet, search.workers, forced)
-    on = forced.view(np.uint8).copy()
-    stuck = np.flatnonzero(((mix > _WHOLE) & (mix < 1 - _WHOLE)).any(axis=1))
-    for _ in range(2):
-        response = pricing(master.prices, stuck)
-        on[stuck] = response.on[stuck]
-        stuck = stuck[response.value[stuck] == np.inf]
-        if not len(stuck):
-            return on
-        forced[stuck] = np.where(forced[stuck] == 1, 1, master.forced[stuck])
-    on[stuck] = master.patterns()[0][stuck]
-    return on
+    master.converge(gap, _ITERATIONS)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ucfast.solver.ascent import ascend
+from ucfast.solver.ascent import Ascent
 from ucfast.solver.dispatch import dispatch
 from ucfast.solver.full_dp import solve_by_sweep
 from ucfast.solver.pruned_dp import GroupSearch
@@ -20,6 +20,8 @@ _SWEPT_AT_ONCE = 1 << 20
 _SWEEP_WORK, _MOST_SWEPT = 4, 25
 #: Units up to which all groups are listed without prices.
 _LISTED_AT_ONCE = 7
+#: Prices only have to be a fair start for the pay.
+_PRICE_GAIN = 1e-3
 #: Group-periods and label-periods that a round may hold: about 500 MB.
 _MOST_HELD = 8_000_000
 #: The recursion tells identical units apart, and drowns once they can be swapped in more than 2 to this power ways.
@@ -70,7 +72,7 @@ class GroupRounds:
             if self._warm is not None:
                 self._warm.offer(search)
             if priced:
-                ascend(search, 3e-4, None if self._warm is None else self._warm.prices)
+                Ascent(search, None if self._warm is None else self._warm.prices).climb(_PRICE_GAIN)
             try:
                 self._groups = GroupSearch(search, space, search.prices if priced else None, math.inf)
             except MemoryError as error:

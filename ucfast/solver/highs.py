@@ -75,7 +75,7 @@ class Vertex:
 class LinearProgram(_Program):
     """A linear programme that can be changed and solved again from its last basis."""
 
-    def __init__(self, model: Model, tolerance: float = 1e-7) -> None:
+    def __init__(self, model: Model, tolerance: float = 1e-7, scaled: bool = True) -> None:
         super().__init__(
             model,
             presolve="off",
@@ -83,6 +83,8 @@ class LinearProgram(_Program):
             simplex_iteration_limit=_SLICE,
             primal_feasibility_tolerance=tolerance,
         )
+        if not scaled:
+            self._set(simplex_scale_strategy=0)
 
     def solve(self, tick: Callable[[], object], primal: bool = False) -> Vertex | None:
         """The optimum, or None if there is no feasible point. ``primal`` suits a basis that is still feasible."""
@@ -98,6 +100,7 @@ class LinearProgram(_Program):
             if status == "kInfeasible":
                 return None
             self._check(self._highs.clearSolver())
+            self._set(simplex_scale_strategy=2)
         raise SolverFailure(f"HiGHS ended a linear programme with status {status}")
 
     def add_columns(self, cost: Floats, first: Indices, rows: Indices, values: Floats) -> None:

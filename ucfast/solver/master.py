@@ -12,22 +12,26 @@ from collections.abc import Sequence
 import numpy as np
 
 from ucfast.problem.fields import Bools, Floats
+from ucfast.solver.ascent import price_level
 from ucfast.solver.fleet import Forced, Indices, States
 from ucfast.solver.highs import LinearProgram, SolverFailure
 from ucfast.solver.model import Model
 from ucfast.solver.pricing import Pricing, Response
-from ucfast.solver.search import Search, log
+from ucfast.solver.search import Search
 from ucfast.solver.system import Box, System
 
-GROW = 2.0
-AGE = 10
-SHRINK = 0.8
+#: The box's first and least width as shares of the price level, and how it grows where it binds and shrinks elsewhere.
+_FIRST_WIDTH, _LEAST_WIDTH, _GROWTH, _SHRINKAGE = 0.015, 0.005, 2.0, 0.8
+#: Columns that have not been used for this many iterations are dropped.
+_OLD = 6
+#: Wider than this many least widths, the box would drown every real cost.
+_WIDEST = 1e9
 #: Less than this many MW bought from the box count as none.
 _TRACE = 1e-6
 
 
 class Master:
-    """``responses`` are the first columns; the first one is the key. ``width`` is that of the box, per MWh.
+    """``responses`` are the first columns; the first one is the key.
 
     Attributes:
         forced: The states that the columns have to keep: the fleet's, and those that :meth:`restrict` has added.
@@ -36,7 +40,7 @@ class Master:
         traded: (2, periods): what the last mix took from the box. Unless it is zero, the mix is not feasible.
     """
 
-    def __init__(self, search: Search, responses: Sequence[Response], width: float) -> None:
+    def __init__(self, search: Search, responses: Sequence[Response]) -> None:
         self._search, self._key = search, responses[0]
         fleet, key = search.fleet, responses[0]
         self.forced = fleet.forced.copy()
@@ -45,10 +49,11 @@ class Master:
         model = Model()
         model.offset = float(self._key_cost.sum())
         self._system = System(model, fleet, np.array([key.power.sum(axis=0), key.spare.sum(axis=0)]))
-        self.prices, self._width = key.prices, np.full(key.prices.shape, width)
-        self._least_width = width / 4
+        level = price_level(fleet, key.prices)
+        self.prices, self._width = key.prices, np.full(key.prices.shape, _FIRST_WIDTH * level)
+        self._least_width = _LEAST_WIDTH * level
         self._box = Box(model, fleet, self._system, self.prices, self._width)
-        self._program = LinearProgram(model)
+        self._program = LinearProgram(model, scaled=False)
         self._first_column, self._rows = model.column_count, model.row_count
         self._row = np.full(fleet.count, -1)
         self._unit, self._code = np.empty(0, dtype=np.intp), np.empty(0)
@@ -59,10 +64,8 @@ class Master:
         self._restricted, self._primal = False, False
         self.bound, self.objective = -math.inf if fleet.storage else key.bound, math.inf
         self.traded = np.zeros(key.prices.shape)
-        self.iterations = 0
         for response in responses[1:]:
             self._add(response, np.arange(fleet.count))
-        self._primal = False
 
     def _cost(self, response: Response) -> Floats:
         paid = response.prices * self._search.fleet.hours
@@ -87,7 +90,11 @@ class Master:
         self._give_rows(units)
         key = self._key
         entries = np.hstack(
-            [response.power[units] - key.power[units], response.spare[units] - key.spare[units], np.ones((len(units), 1))]
+            [
+                response.power[units] - key.power[units],
+                response.spare[units] - key.spare[units],
+                np.ones((len(units), 1)),
+            ]
         )
         column, place = np.nonzero(np.abs(entries) > 1e-9)
         rows = np.append(self._system.needs, -1)[place]
@@ -96,7 +103,9 @@ class Master:
         self._program.add_columns((self._cost(response) - self._key_cost)[units], first, rows, entries[column, place])
         self._unit, self._code = np.append(self._unit, units), np.append(self._code, code)
         self._on = np.vstack([self._on, response.on[units]])
-        self._age, self._weight = (np.append(part, np.zeros(len(units), part.dtype)) for part in (self._age, self._weight))
+        self._age, self._weight = (
+            np.append(part, np.zeros(len(units), part.dtype)) for part in (self._age, self._weight)
+        )
         return len(units)
 
     def _give_rows(self, units: Indices) -> None:
@@ -115,21 +124,24 @@ class Master:
     def feasible(self) -> bool:
         return bool(np.abs(self.traded).max() <= _TRACE)
 
-    def converge(self, gap: float, most: int, cutoff: float = math.inf) -> None:
-        """Iterate until the mix is feasible and within ``gap`` of the bound, or the bound reaches ``cutoff``."""
+    def converge(self, gap: float, most: int = 500, cutoff: float = math.inf) -> bool:
+        """Iterate until the mix is feasible and within ``gap`` of the bound, and tell whether it came to that.
+
+        It also ends after ``most`` iterations, and when the bound reaches ``cutoff``.
+        """
         for _ in range(most):
             added = self._iterate(gap)
             if self.bound >= cutoff:
-                return
+                break
             if self.feasible and (not added or self.objective - self.bound <= gap * abs(self.objective)):
-                return
+                return True
+        return False
 
     def _iterate(self, gap: float) -> int:
         search, fleet = self._search, self._search.fleet
         vertex = self._program.solve(search.tick, self._primal)
         if vertex is None:
             raise SolverFailure("HiGHS calls the master programme infeasible")
-        self.iterations += 1
         self.objective, self._weight = vertex.objective, vertex.values[self._first_column :]
         self.traded = self._box.used(vertex.values)
         self._age = np.where(self._weight > 0, 0, self._age + 1)
@@ -143,16 +155,19 @@ class Master:
         gain = key_value + np.append(vertex.duals, 0.0)[self._row] - response.value
         worth = max(0.02 * gap * abs(self.objective) / fleet.count, 1e-3 * gain.max(), 1e-7)
         added = self._add(response, np.flatnonzero(gain > worth))
-        if (old := self._age > AGE).sum() > len(old) / 3:
+        if (old := self._age > _OLD).sum() > len(old) / 3:
             self._drop(old)
         pressed = np.abs(self.traded) > _TRACE
         if self.bound == -math.inf or not added or bound - self.bound > 0.05 * (self.objective - self.bound):
-            self._width = np.where(pressed, GROW * self._width, np.maximum(SHRINK * self._width, self._least_width))
+            self._width = np.where(
+                pressed,
+                np.minimum(_GROWTH * self._width, _WIDEST * self._least_width),
+                np.maximum(_SHRINKAGE * self._width, self._least_width),
+            )
         if bound > self.bound or not added:
             self.bound, self.prices = max(bound, self.bound), prices
         self._program.set_costs(self._box.columns, self._box.costs(self.prices, self._width))
         self._primal = True
-        log.log(5, "master %d: %.10g, bound %.10g, %d columns +%d, box %d", self.iterations, self.objective, self.bound, len(self._unit), added, pressed.sum())
         search.tick()
         return added
 

@@ -18,9 +18,9 @@ from ucfast.solver.search import Search
 from ucfast.solver.space import Space
 
 #: The neighbourhoods take turns: the least and the most units freed, and for how many periods.
-SHAPES = ((10, 20, 8), (4, 7, 48), (10, 14, 16), (4, 7, 48))
+_SHAPES = ((10, 20, 8), (4, 7, 48), (10, 14, 16), (4, 7, 48))
 #: Groups and labels a period.
-SIZE = 64
+_SIZE = 64
 #: Units are chosen by what a change within this many periods of a random one would add to the priced bound.
 _REACH = 6
 #: Identical units with the same states are interchangeable, so more than this many add little.
@@ -56,7 +56,7 @@ class Neighbourhoods:
         search, fleet, best = self._search, self._search.fleet, self._search.best
         assert best is not None
         search.tick()
-        fewest, most, span = SHAPES[self._turn % len(SHAPES)]
+        fewest, most, span = _SHAPES[self._turn % len(_SHAPES)]
         self._turn += 1
         centre = int(self._random.integers(fleet.periods)) if centre is None else centre
         slack = best.cost - search.priced_bound
@@ -75,7 +75,7 @@ class Neighbourhoods:
         known = space.path(best.on)
         limit = best.cost - best.costs["storage"] - space.constant - 1e-7 * abs(best.cost)
         groups = GroupSearch(search, space, self._prices, limit, known)
-        groups.round(SIZE, SIZE)
+        groups.round(_SIZE, _SIZE)
         if groups.path is not None and not np.array_equal(groups.path, known):
             on = space.states(groups.path)
             if (code := hash(on.tobytes())) not in self._tried:
@@ -139,7 +139,9 @@ def _limits(fleet: Fleet, schedule: Schedule, free: Indices) -> Floats:
     inside = (on[free] == 1) & fleet.ramped[free, None]
     inside[:, 1:] &= on[free, :-1] == 1
     inside[:, :-1] &= on[free, 1:] == 1
-    reach = np.where(fleet.ramped[free, None], fleet.start_limit[free, None] + np.outer(fleet.ramp_up[free], fleet.hours), np.inf)
+    reach = np.where(
+        fleet.ramped[free, None], fleet.start_limit[free, None] + np.outer(fleet.ramp_up[free], fleet.hours), np.inf
+    )
     reach = reach.clip(fleet.p_min[free], fleet.p_max[free])
     limits[0, free] = fleet.p_min[free]
     limits[1:, free] = np.where(inside, limits[1:, free], np.maximum(reach, limits[1:, free]))

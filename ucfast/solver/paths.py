@@ -29,7 +29,9 @@ _BLOCK = 1 << _core.BLOCK_BITS
 def check_memory(needed: float, what: str) -> None:
     """Refuse a state space before it is allocated."""
     if needed > MEMORY_LIMIT:
-        raise MethodError(f"{what} would need {needed / 2**30:,.0f} GB of memory, above the limit of {MEMORY_LIMIT >> 30} GB")
+        raise MethodError(
+            f"{what} would need {needed / 2**30:,.0f} GB of memory, above the limit of {MEMORY_LIMIT >> 30} GB"
+        )
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,9 @@ class Recursion:
             _core.pairs(sources, values, targets[part], out[part], start, stop, self.isa)
 
         blocks = 32 * len(sources) + 1
-        self.workers.split(job, len(targets), 32 * (1 + 2_000_000 // blocks), 32 * (1 + 100_000_000 // blocks), self.tick)
+        self.workers.split(
+            job, len(targets), 32 * (1 + 2_000_000 // blocks), 32 * (1 + 100_000_000 // blocks), self.tick
+        )
         return out
 
     def by_pairs(self, groups: Sequence[Groups], fuel: Sequence[Floats]) -> tuple[float, Groups] | None:

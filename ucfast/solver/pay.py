@@ -23,12 +23,13 @@ from ucfast.solver.space import Space
 
 _MOST_STATES = MEMORY_LIMIT // 1024
 #: The step between the prices that bound the search for groups, as a share of the price scale.
-STEP = 0.08
+_STEP = 0.08
 #: While pay is sharpened: the groups that join each period's pool at a time, and the passes over the pools in between.
-JOIN, PASS = 8, 3
+_JOINING, _PASSES = 8, 3
 #: No unit is made to feel more than this many times a period's share of the gap, or pay would fit the pools only.
-TRUST = 2.5
-STALL = 0.05
+_TRUST = 2.5
+#: Sharpening ends when it gains less than this share of the gap that is left.
+_STALL = 0.05
 _MOST_TRIES = 60
 
 
@@ -69,7 +70,7 @@ class Pay:
     def gather(self, margins: Floats, limits: Floats, most: int, nodes: int) -> list[Found]:
         """The best groups of each period; see :func:`ucfast.kernels.groups.gather`."""
         markets, (energy, reserve) = self._space.markets, self._prices.tolist()
-        step = STEP * self._space.fleet.price_scale
+        step = _STEP * self._space.fleet.price_scale
         found: dict[int, Found] = {}
         spent = [0] * len(margins)
 
@@ -95,7 +96,10 @@ class Pay:
     def pool(self, found: list[Found]) -> None:
         """Add groups to those that pay is balanced on."""
         if not self._groups:
-            self._groups, self._fuel = [period.groups.copy() for period in found], [period.fuel.copy() for period in found]
+            self._groups, self._fuel = (
+                [period.groups.copy() for period in found],
+                [period.fuel.copy() for period in found],
+            )
             return
         for t, period in enumerate(found):
             self._groups[t], first = np.unique(np.concatenate([self._groups[t], period.groups]), return_index=True)
@@ -108,16 +112,18 @@ class Pay:
         gap = min(limit - self.bound, 0.003 * abs(self.bound) + 1e-9)
         floors, pooled, bounds = np.zeros(periods), -math.inf, [self.bound]
         while self.bound < limit and len(bounds) < _MOST_TRIES and self.work < work and all(map(len, self._groups)):
-            for _ in range(PASS):
-                balance(self.clocks, self._groups, self._fuel, floors, math.inf, TRUST * gap / periods, self._search.tick)
-            self.work += PASS * self.passing(self._groups)
+            for _ in range(_PASSES):
+                balance(
+                    self.clocks, self._groups, self._fuel, floors, math.inf, _TRUST * gap / periods, self._search.tick
+                )
+            self.work += _PASSES * self.passing(self._groups)
             before, pooled = pooled, float(floors.sum()) + self.clocks.refresh()
-            self.pool(self.judge(JOIN, nodes))
+            self.pool(self.judge(_JOINING, nodes))
             self._search.tick()
             bounds.append(self.bound)
             left = min(limit - self.bound, gap)
-            settled = abs(pooled - before) < STALL * left and pooled - self.bound < 4 * STALL * left
-            if settled or (len(bounds) > 12 and bounds[-1] - bounds[-8] < STALL * left):
+            settled = abs(pooled - before) < _STALL * left and pooled - self.bound < 4 * _STALL * left
+            if settled or (len(bounds) > 12 and bounds[-1] - bounds[-8] < _STALL * left):
                 break
 
     def passing(self, groups: list[Groups]) -> int:

@@ -39,22 +39,9 @@ class Pricing:
         self.fleet, self._workers = fleet, workers
         self.forced = fleet.forced if forced is None else forced
         order = np.argsort(fleet.twin, kind="stable")
-        # A unit that is off throughout does the same at any price.
-        idle = (self.forced[order] == 0).all(axis=1)
-        self._idle, order = order[idle], order[~idle]
-        self._idle_value = np.zeros(fleet.count)
-        if idle.any():
-            self._idle_value = self._respond(np.zeros((2, fleet.periods)), [self._idle], self._idle_value)[3]
         cells = len(order) * fleet.periods
         parts = min(4 * workers.threads if workers.threads > 1 else 1, cells // _LEAST_CELLS)
         self._parts = np.array_split(order, max(1, parts, cells // _MOST_CELLS))
-
-    def _respond(self, prices: Floats, parts: list[Indices], value: Floats) -> tuple[States, Floats, Floats, Floats]:
-        fleet = self.fleet
-        shape = (fleet.count, fleet.periods)
-        out = (np.zeros(shape, dtype=np.uint8), np.zeros(shape), np.zeros(shape), value.copy())
-        self._workers.map(lambda part: respond(fleet.units, prices, self.forced, part, fleet.twin, *out), parts)
-        return out
 
     def __call__(self, prices: Floats, only: Indices | None = None) -> Response:
         """``prices`` is (2, periods); that of reserve lies between 0 and the price of going without.
@@ -62,7 +49,10 @@ class Pricing:
         With ``only``, the other units are left off, and ``bound`` and ``unmet`` mean nothing.
         """
         fleet = self.fleet
-        on, power, spare, value = self._respond(prices, self._parts if only is None else [only], self._idle_value)
+        shape = (fleet.count, fleet.periods)
+        out = on, power, spare, value = np.zeros(shape, np.uint8), np.zeros(shape), np.zeros(shape), np.zeros(shape[0])
+        parts = self._parts if only is None else [only]
+        self._workers.map(lambda part: respond(fleet.units, prices, self.forced, part, fleet.twin, *out), parts)
         paid = prices * fleet.hours
         bound = value.sum() + np.vdot(paid, fleet.needs[:2])
         unmet = fleet.needs[:2] - (power.sum(axis=0), spare.sum(axis=0))

@@ -77,12 +77,12 @@ class Search:
 
     def within(self, gap: float) -> bool:
         """Whether the best schedule is proven to be within ``gap``."""
-        return self.best is not None and self.cost - self.bound <= gap * abs(self.cost) + self.rounding
+        return self.best is not None and self.cost - self.bound <= max(gap * abs(self.cost), self.rounding)
 
     @property
     def closed(self) -> bool:
         """Whether the gap that was asked for is reached."""
-        return self.best is not None and self.cost - self.bound <= max(self.gap * abs(self.cost), self.rounding)
+        return self.within(self.gap)
 
     @property
     def rounding(self) -> float:

@@ -26,7 +26,9 @@ class WarmStart:
             raise InputError(f"warm_start must be a ucfast.Result or None, not {type(result).__name__}")
         for field in ("on", "price", "reserve_price", "bound_price", "bound_reserve_price"):
             if (array := getattr(result, field)) is not None and np.shape(array)[-1:] != (fleet.periods,):
-                raise InputError(f"warm_start: {field} has shape {np.shape(array)}, but there are {fleet.periods} periods")
+                raise InputError(
+                    f"warm_start: {field} has shape {np.shape(array)}, but there are {fleet.periods} periods"
+                )
         self.prices = _prices(fleet, result.bound_price, result.bound_reserve_price)
         if self.prices is None:
             self.prices = _prices(fleet, result.price, result.reserve_price)
