@@ -135,7 +135,7 @@ cdef int pair_loop(
     cdef uc_sources s
     cdef uint64_t block[UC_BLOCK]
     cdef double best[UC_BLOCK]
-    cdef size_t first = 0, size, k, entries
+    cdef size_t first = 0, size, k, entries, width = UC_BLOCK
     if units < 0 or units > 64:
         return -2
     lay_out(&layout, sources, values, n_sources, units)
@@ -151,8 +151,8 @@ cdef int pair_loop(
     s.others = s.first + n_sources
     index_sources(&s, &layout, sources, values, n_sources)
     while first < n_targets:
-        size = min(<size_t> UC_BLOCK, n_targets - first)
-        for k in range(UC_BLOCK):
+        size = min(width, n_targets - first)
+        for k in range(width):
             block[k] = targets[first + min(k, size - 1)]
         tabulate(loops, tables, &layout, s.chunks, block, start, stop, units)
         loops.scan_sources(&s, tables, best)

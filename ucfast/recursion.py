@@ -24,7 +24,7 @@ INSTRUCTION_SETS: tuple[str, ...] = _core.INSTRUCTION_SETS
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """The group of each period, as a bitmask, and the total cost. With no path, the cost is infinite and it is empty."""
+    """The group of each period, as a bitmask, and the total cost. If there is no path: empty, and infinite."""
 
     groups: Groups
     cost: float

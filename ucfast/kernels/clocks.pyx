@@ -185,7 +185,7 @@ cdef class Clocks:
                 on[bit] = min(on[bit], node.to_date + node.cost[1] + self.nodes[node.next[1]].to_go)
 
     def margins(self):
-        """(periods, 2, bits): each unit's least cost if it is off, and if it is on, in a period; its pay there aside."""
+        """(periods, 2, bits): each unit's least cost if it is off, and if it is on, in a period, its pay aside."""
         result = np.empty((self.periods, 2, self.bits))
         cdef double[:, :, ::1] out = result
         cdef int t

@@ -283,7 +283,8 @@ cdef class Labels:
         while slots < <size_t> (2 * most):
             slots *= 2
         cdef const Candidate *found = <Candidate *> self.found.memory
-        cdef Label *labels = <Label *> reserve(&self.labels, (<size_t> self.used + most + 1) * sizeof(Label)) + self.used
+        reserve(&self.labels, (<size_t> self.used + most + 1) * sizeof(Label))
+        cdef Label *labels = <Label *> self.labels.memory + self.used
         cdef const Label *parents = labels - self.count
         cdef const int *before = <int *> self.states[self.t % 2].memory
         cdef int *states = <int *> reserve(&self.states[1 - self.t % 2], (<size_t> most + 1) * bits * sizeof(int))

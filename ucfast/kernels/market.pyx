@@ -7,7 +7,9 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free, malloc, qsort
 from libc.string cimport memcpy, memset
 
-from ucfast.kernels.offers cimport DEMAND, FLEX_COST, HIGH, LOW, MOST, RESERVE, SHORTFALL_PRICE, Offer, taken, unit_offers
+from ucfast.kernels.offers cimport (
+    DEMAND, FLEX_COST, HIGH, LOW, MOST, RESERVE, SHORTFALL_PRICE, Offer, check_system, taken, unit_offers
+)
 from ucfast.kernels.units cimport Unit, Units, cap, fuel, lowest_bit
 
 
@@ -72,9 +74,7 @@ cdef class Markets:
         units.check_indices(free_units)
         units.check_shape(forced.shape[0], forced.shape[1])
         units.check_shape(on.shape[0], on.shape[1])
-        units.check_shape(limits.shape[1], limits.shape[2])
-        if (limits.shape[0], flex.shape[0], needs.shape[0], flex.shape[2], needs.shape[1]) != (3, 3, 3, periods, periods):
-            raise ValueError("limits, flex and needs must have three parts and one column a period")
+        check_system(units, limits, flex, needs)
         if free_units.shape[0] > 64:
             raise ValueError("at most 64 units can take a bit")
         self.market = <Market *> calloc(periods, sizeof(Market))

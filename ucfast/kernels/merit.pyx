@@ -5,7 +5,7 @@ import numpy as np
 from libc.math cimport INFINITY
 
 from ucfast.kernels.offers cimport (
-    DEMAND, FLEX_COST, HIGH, LOW, MOST, RESERVE, SHORTFALL_PRICE, Offer, taken, unit_offers
+    DEMAND, FLEX_COST, HIGH, LOW, MOST, RESERVE, SHORTFALL_PRICE, Offer, check_system, taken, unit_offers
 )
 from ucfast.kernels.units cimport MW_SLACK, Units
 
@@ -104,9 +104,7 @@ def dispatch(
     """
     cdef int periods = units.periods, sources = flex.shape[1], size = sources + 1, i, t, k, count, holding = 0, side
     units.check_shape(on.shape[0], on.shape[1])
-    units.check_shape(limits.shape[1], limits.shape[2])
-    if (limits.shape[0], flex.shape[0], needs.shape[0], flex.shape[2], needs.shape[1]) != (3, 3, 3, periods, periods):
-        raise ValueError("limits, flex and needs must have three parts and one column a period")
+    check_system(units, limits, flex, needs)
     for i in range(units.count):
         size += units.unit[i].pieces
     output, prices = np.zeros((units.count + sources, periods)), np.empty((2, periods))

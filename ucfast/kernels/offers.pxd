@@ -1,6 +1,6 @@
 # Supply as offers: stretches of output over which the marginal cost is constant or rises linearly.
 
-from ucfast.kernels.units cimport Unit, marginal_on_piece, piece_at
+from ucfast.kernels.units cimport Unit, Units, marginal_on_piece, piece_at
 
 
 cdef enum:
@@ -19,6 +19,16 @@ cdef struct Offer:
     double last
     double width
     int owner
+
+
+cdef inline int check_system(
+    Units units, const double[:, :, ::1] limits, const double[:, :, ::1] flex, const double[:, ::1] needs
+) except -1:
+    units.check_shape(limits.shape[1], limits.shape[2])
+    cdef bint three_parts = limits.shape[0] == flex.shape[0] == needs.shape[0] == 3
+    if not (three_parts and flex.shape[2] == needs.shape[1] == units.periods):
+        raise ValueError("limits, flex and needs must have three parts and one column a period")
+    return 0
 
 
 cdef inline int unit_offers(const Unit *u, int t, double low, double high, int owner, Offer *out) noexcept nogil:

@@ -250,7 +250,7 @@ cdef class Solver:
                 runs += 1
             if forced[t] == 1:
                 oldest = count
-            stop.cost, kept, self.arenas[t % 2].used = INFINITY, 0, 0
+            stop, kept, self.arenas[t % 2].used = Stop(INFINITY, 0, 0, 0, 0), 0, 0
             for k in range(runs if forced[t] else 0):
                 if self.extend(&self.runs[k], t, &self.arenas[1 - t % 2], &self.arenas[t % 2], limit, &stop):
                     self.runs[kept] = self.runs[k]
@@ -394,11 +394,12 @@ def respond(
 
 def regret(
     Units units, const double[:, ::1] prices, const signed char[:, ::1] forced, const Py_ssize_t[::1] chosen,
-    double enough, double[:, ::1] out
+    int first, int last, double enough, double[:, ::1] out
 ):
-    """What being on adds to each ``chosen`` unit's value, period by period; negative, it is what being off adds.
+    """What being on adds to each ``chosen`` unit's value, in each period from ``first`` up to ``last``.
 
-    A figure of ``enough`` or more may be too small, but not below ``enough``. Each unit must have a schedule.
+    A negative figure is what being off adds. One of ``enough`` or more may be too small, but not below ``enough``.
+    Each unit must have a schedule.
     """
     check_call(units, prices, forced, chosen)
     units.check_shape(out.shape[0], out.shape[1])
@@ -416,7 +417,7 @@ def regret(
             value_periods(solver.u, solver.at, &prices[0, 0], &prices[1, 0])
             value = solver.solve(&forced[i, 0], &states[0], &power[0], INFINITY)
             memcpy(changed, &forced[i, 0], periods)
-            for t in range(periods):
+            for t in range(max(first, 0), min(last, periods)):
                 extra = INFINITY
                 if changed[t] < 0:
                     changed[t] = not states[t]

@@ -71,9 +71,7 @@ def _ranges(fleet: Fleet) -> tuple[Floats, Floats, Floats, Floats]:
         low[:, 0], most = _first_period(fleet)
         high[:, 0] = np.minimum(high[:, 0], most)
     others_low, others_high = fleet.flex[:2].sum(axis=1)
-    for store in fleet.storage:
-        others_low, others_high = others_low - store.charge_max, others_high + store.discharge_max
-    return low, high, others_low, others_high
+    return low, high, others_low - fleet.storage_power[0], others_high + fleet.storage_power[1]
 
 
 def _first_period(fleet: Fleet) -> tuple[Floats, Floats]:

@@ -141,7 +141,7 @@ def _guides(low: Floats, high: Floats, power: Floats, wanted: Floats, count: int
 
 
 class _Windows:
-    """The dispatch as a linear programme, with a column for each straight piece of cost between ``low`` and ``high``."""
+    """The dispatch as a linear programme, with a column for each straight piece of cost from ``low`` to ``high``."""
 
     def __init__(
         self,

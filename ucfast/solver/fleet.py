@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ucfast.kernels.units import Units
 from ucfast.problem import Cooling, Problem, Unit
-from ucfast.problem.fields import Bools, Floats
+from ucfast.problem.fields import Bools, Floats, Series
 from ucfast.problem.unit import convex_hull
 from ucfast.solver.forcing import MW_SLACK, forced_states, lasts
 
@@ -34,6 +34,7 @@ class Fleet:
         needs: (3, periods): demand, reserve, and the price of missing reserve (infinite if it is not allowed).
         flex: (3, sources, periods): least output, most output and price of what needs no commitment. The renewables
             come first, one row for all that share a price; then unserved demand and surplus (as negative output).
+        storage_power: (2, periods): the most that all storage can charge, and discharge.
         forced: The states that the data leave no choice about.
         conflict: Why some unit has to be both on and off, or empty.
         ramped, capped: Whether a unit's ramps, or its start or stop limit, can bind.
@@ -51,6 +52,10 @@ class Fleet:
         self.needs[0], self.needs[1], self.needs[2] = problem.demand, problem.reserve, np.inf if fine is None else fine
         self.demand, self.reserve, self.shortfall_price = self.needs
         self.storage = problem.storage
+        self.storage_power = np.zeros((2, self.periods))
+        for store in self.storage:
+            self.storage_power[0] += store.charge_max
+            self.storage_power[1] += store.discharge_max
         self._read_units(problem.units)
         self._read_flex(problem)
 
@@ -73,7 +78,7 @@ class Fleet:
         self.capped: Bools = np.minimum(self.start_limit, self.stop_limit) < self.p_max.max(axis=1) - MW_SLACK
         self._first_piece, self._pieces = _pack([_pieces(unit) for unit in units])
         first_step, steps = _pack([_steps(unit) for unit in units])
-        flags = (array.view(np.uint8) for array in (self.outage, self.ramped, self.capped))
+        flags = self.outage.view(np.uint8), self.ramped.view(np.uint8), self.capped.view(np.uint8)
         self.units = Units(
             self.hours, self.edges, series, scalars, *flags, self._first_piece, self._pieces, first_step, steps
         )
@@ -103,14 +108,14 @@ class Fleet:
         self.unserved_row = self.surplus_row = -1
         self._price_imbalance(problem.unserved_price, problem.surplus_price)
 
-    def _price_imbalance(self, unserved_price: object, surplus_price: object) -> None:
+    def _price_imbalance(self, unserved_price: Series | None, surplus_price: Series | None) -> None:
         if unserved_price is not None and self.unserved_row < 0:
             self.unserved_row = self._add_flex(0.0, self.demand, unserved_price)
         if surplus_price is not None and self.surplus_row < 0:
-            most = self.p_max.sum(axis=0) + self.flex[1].sum(axis=0) + sum(s.discharge_max for s in self.storage)
-            self.surplus_row = self._add_flex(-most, 0.0, -np.asarray(surplus_price))
+            most = self.p_max.sum(axis=0) + self.flex[1].sum(axis=0) + self.storage_power[1]
+            self.surplus_row = self._add_flex(-most, 0.0, np.negative(surplus_price))
 
-    def _add_flex(self, *parts: object) -> int:
+    def _add_flex(self, *parts: Series) -> int:
         row = np.empty((3, 1, self.periods))
         row[0], row[1], row[2] = parts
         self.flex = np.concatenate([self.flex, row], axis=1)

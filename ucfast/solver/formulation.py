@@ -9,11 +9,11 @@ so the programme never overstates a cost.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ucfast.problem.fields import Floats
+from ucfast.problem.fields import Bools, Floats
 from ucfast.solver.fleet import Fleet, Forced, Indices, States
 from ucfast.solver.forcing import MW_SLACK
 from ucfast.solver.model import Model
@@ -27,21 +27,21 @@ class Formulation:
     ``tangents`` holds (units, periods) arrays of outputs at which quadratic costs are exact, besides their limits.
     """
 
-    def __init__(self, fleet: Fleet, forced: Forced, tangents: Sequence[Floats] = (), counts: bool = True) -> None:
+    def __init__(self, fleet: Fleet, forced: Forced, tangents: Sequence[Floats], tick: Callable[[], object]) -> None:
         self._fleet = fleet
         self.model = Model()
         self.system = System(self.model, fleet)
         self.model.offset = float(fleet.banking.sum() * fleet.edges[-1])
-        alone = fleet.ramped | fleet.capped | fleet.outage.any(axis=1) | (not counts)
+        alone = fleet.ramped | fleet.capped | fleet.outage.any(axis=1)
         kinds: dict[object, list[int]] = {}
         for i in range(fleet.count):
             # A unit that is never on needs no variables, but a programme without any has no integer bound.
             if forced[i].any() or fleet.initial_hours[i] > 0 or i == 0:
                 kinds.setdefault(i if alone[i] else (fleet.twin[i], forced[i].tobytes()), []).append(i)
-        self._kinds = [
-            _Kind(self.model, self.system, fleet, np.array(members), forced[members[0]], tangents)
-            for members in kinds.values()
-        ]
+        self._kinds: list[_Kind] = []
+        for members in kinds.values():
+            self._kinds.append(_Kind(self.model, self.system, fleet, np.array(members), forced[members[0]], tangents))
+            tick()
 
     def read(self, values: Floats) -> tuple[States, Floats]:
         """The commitment and the outputs of a solution."""
@@ -150,7 +150,7 @@ class _Kind:
         if trajectory:
             self._trajectories(rows)
 
-    def _rows(self, needed: Floats, columns: list[Indices], width: Floats) -> Indices:
+    def _rows(self, needed: Bools, columns: list[Indices], width: Floats) -> Indices:
         rows = np.full(len(needed), -1)
         if needed.any():
             terms = [(part[needed], 1.0) for part in columns]

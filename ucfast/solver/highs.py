@@ -32,8 +32,8 @@ class _Program:
     def __init__(self, model: Model, **options: float | str | bool) -> None:
         import highspy
 
-        self._api = highspy
-        self._highs: Any = highspy.Highs()
+        self._api: Any = highspy
+        self._highs = self._api.Highs()
         self._set(output_flag=False, threads=1, **options)
         cost, low, high, integer = model.column_data()
         first, rows, values = model.matrix()
@@ -135,13 +135,9 @@ class IntegerProgram(_Program):
         bound: A lower bound on the objective; infinite once the programme is proven infeasible.
     """
 
-    def __init__(
-        self, model: Model, gap: float, nodes: int | None = None, start: tuple[Indices, Floats] | None = None
-    ) -> None:
+    def __init__(self, model: Model, gap: float, start: tuple[Indices, Floats] | None = None) -> None:
         """``start`` holds the integer columns and their values in a known solution."""
         super().__init__(model, mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-7)
-        if nodes is not None:
-            self._set(mip_max_nodes=nodes)
         if start is not None:
             self._highs.setSolution(len(start[0]), _int32(start[0]), start[1])  # A refused start only costs time.
         self.values: Floats | None = None
@@ -202,7 +198,7 @@ class IntegerProgram(_Program):
         if status == "kInfeasible":
             self.bound = math.inf
             return
-        if status not in ("kOptimal", "kTimeLimit", "kSolutionLimit"):
+        if status not in ("kOptimal", "kTimeLimit"):
             raise SolverFailure(f"HiGHS ended a mixed-integer programme with status {status}")
         info = self._highs.getInfo()
         if info.primal_solution_status == 2:

@@ -29,7 +29,7 @@ class Labels:
         levels: The distinct demands in MW, from base to peak.
         units: The name of the unit of each bit. Units that have no choice take no bit.
         delta: (levels, groups): the least cost up to and including the level; infinite where there is no route.
-        join_cost: (levels, units): what a unit's starts and stops cost more if it joins at a level than if it never does.
+        join_cost: (levels, units): what starts and stops cost more if a unit joins at a level than if never.
         route: The best group of each level. It is empty if there is none.
     """
 

@@ -73,8 +73,8 @@ class Master:
 
     def _encode(self, response: Response, units: Indices | slice) -> Floats:
         """A number that tells schedules apart."""
-        parts = (response.on, response.power, response.spare)
-        return sum(((part[units] * weights).sum(axis=1) for part, weights in zip(parts, self._hash, strict=True)), 0.0)
+        on, power, spare = self._hash
+        return (response.on[units] * on + response.power[units] * power + response.spare[units] * spare).sum(axis=1)
 
     def _add(self, response: Response, units: Indices) -> int:
         """Add the schedules of these units that are new, and return their number."""
@@ -117,8 +117,9 @@ class Master:
 
     def _drop(self, columns: Bools) -> None:
         self._program.delete_columns(self._first_column + np.flatnonzero(columns))
-        parts = (self._unit, self._code, self._on, self._age, self._weight)
-        self._unit, self._code, self._on, self._age, self._weight = (part[~columns] for part in parts)
+        kept = ~columns
+        self._unit, self._code, self._on = self._unit[kept], self._code[kept], self._on[kept]
+        self._age, self._weight = self._age[kept], self._weight[kept]
 
     @property
     def feasible(self) -> bool:

@@ -23,11 +23,11 @@ def solve_milp(search: Search, forced: Forced | None = None, outside: float = ma
     """
     fleet = search.fleet
     search.enter("milp")
-    tangents = first_tangents(search)
+    tangents = _first_tangents(search)
     gap = search.gap * (0.7 if tangents else 0.999)
     for _ in range(_MOST_ROUNDS):
-        formulation = Formulation(fleet, fleet.forced if forced is None else forced, tangents)
-        touched = run_program(search, formulation, gap, outside)
+        formulation = Formulation(fleet, fleet.forced if forced is None else forced, tangents, search.tick)
+        touched = _run_program(search, formulation, gap, outside)
         if search.closed or touched is None:
             return
         search.tick()
@@ -40,7 +40,7 @@ def solve_milp(search: Search, forced: Forced | None = None, outside: float = ma
     raise SolverFailure("HiGHS's tolerances are too coarse to close the gap on this problem")
 
 
-def first_tangents(search: Search) -> list[Floats]:
+def _first_tangents(search: Search) -> list[Floats]:
     """Evenly spaced, and close enough to hide a small part of the gap; none if no cost is quadratic."""
     fleet = search.fleet
     if not fleet.quadratic.any():
@@ -56,12 +56,10 @@ def _even_pieces(fleet: Fleet, gap: float) -> int:
     return int(np.clip(np.ceil(np.sqrt(sag / allowed)), 2, 8)) if allowed else 8
 
 
-def run_program(
-    search: Search, formulation: Formulation, gap: float, outside: float, nodes: int | None = None
-) -> list[Floats] | None:
-    """Solve one programme and offer its schedule. Returns its outputs and their exact dispatch, if it has a solution."""
+def _run_program(search: Search, formulation: Formulation, gap: float, outside: float) -> list[Floats] | None:
+    """Solve one programme and offer its schedule. Returns its outputs and their exact dispatch, if it has any."""
     start = None if search.best is None else formulation.integers(search.best.on)
-    program = IntegerProgram(formulation.model, gap, nodes, start)
+    program = IntegerProgram(formulation.model, gap, start)
 
     def tick() -> None:
         search.prove(min(program.bound, outside))
@@ -75,7 +73,7 @@ def run_program(
             on, power = formulation.read(values)
             with search.uninterrupted():
                 schedule = dispatch(search, on)
-    if values is None and search.best is not None and program.bound == math.inf and outside > -math.inf:
+    if values is None and search.best is not None and program.bound == math.inf:
         raise SolverFailure("HiGHS calls a programme infeasible that has a known solution")
     search.prove(min(program.bound, outside))
     if values is None:

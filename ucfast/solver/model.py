@@ -54,7 +54,7 @@ class Model:
         entries = np.concatenate(self._entries, axis=1)
         rows, columns, values = entries[:, (entries[0] >= 0) & (entries[1] >= 0) & (entries[2] != 0)]
         places, place = np.unique((columns * self.row_count + rows).astype(np.int64), return_inverse=True)
-        values = np.bincount(place, values, len(places))
+        values = np.bincount(place, values, len(places)).astype(float)
         columns, rows = np.divmod(places, max(self.row_count, 1))
         return columns.searchsorted(np.arange(self.column_count + 1)).astype(np.int32), rows.astype(np.int32), values
 

@@ -21,7 +21,7 @@ AddFuel: TypeAlias = Callable[[int, int, Floats], object]
 
 #: Bytes that the tables of one recursion may take.
 MEMORY_LIMIT = 4 << 30
-#: Bytes of groups that the sweep keeps for the way back. Beyond that it keeps fewer periods and works the rest out again.
+#: Bytes of groups that the sweep keeps for the way back. Past that it keeps fewer periods, and redoes the rest.
 _KEPT_BYTES = 300 << 20
 _BLOCK = 1 << _core.BLOCK_BITS
 
@@ -107,7 +107,7 @@ class Recursion:
 
 
 class _Sweep:
-    """Holds two tables of all groups. Of earlier periods it keeps only the groups that no other one reaches for less."""
+    """Holds two tables of all groups. Of earlier periods it keeps the groups that no other reaches for less."""
 
     def __init__(self, recursion: Recursion, add_fuel: AddFuel) -> None:
         self._recursion, self._add_fuel = recursion, add_fuel

@@ -40,6 +40,7 @@ class Found(NamedTuple):
     fuel: Floats
     reached: float
     least: float
+    nodes: int
 
 
 class Pay:
@@ -72,15 +73,13 @@ class Pay:
         markets, (energy, reserve) = self._space.markets, self._prices.tolist()
         step = _STEP * self._space.fleet.price_scale
         found: dict[int, Found] = {}
-        spent = [0] * len(margins)
 
         def job(part: slice) -> None:
             for t in range(part.start, part.stop):
-                *out, spent[t] = gather(markets, t, margins[t], energy[t], reserve[t], step, limits[t], most, nodes)
-                found[t] = Found(*out)
+                found[t] = Found(*gather(markets, t, margins[t], energy[t], reserve[t], step, limits[t], most, nodes))
 
         self._search.workers.split(job, len(margins), 1 + 50_000 // nodes, 1 + 2_000_000 // nodes, self._search.tick)
-        self.work += 40 * sum(spent) + 10_000 * len(margins)
+        self.work += 40 * sum(period.nodes for period in found.values()) + 10_000 * len(margins)
         return [found[t] for t in range(len(margins))]
 
     def judge(self, most: int, nodes: int) -> list[Found]:
@@ -106,7 +105,7 @@ class Pay:
             self._fuel[t] = np.concatenate([self._fuel[t], period.fuel])[first]
 
     def sharpen(self, limit: float, nodes: int, work: float) -> None:
-        """Balance pay on the pools and add the groups that it then favours, until the bound stalls or is at ``limit``."""
+        """Balance pay on the pools and add the groups that it then favours, until the bound stalls or is enough."""
         self.restore()
         periods, work = len(self.floors), self.work + work
         gap = min(limit - self.bound, 0.003 * abs(self.bound) + 1e-9)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -70,9 +71,14 @@ def regrets(search: Search, prices: Floats, enough: float) -> Floats:
     distinct = np.flatnonzero(fleet.twin == np.arange(fleet.count))
     out = np.empty((fleet.count, fleet.periods))
 
-    def job(part: slice) -> None:
-        regret(fleet.units, prices, fleet.forced, distinct[part], enough, out)
+    stretch = 1 + _MOST_CELLS // fleet.periods
+    cells = fleet.periods * min(stretch, fleet.periods)
 
-    cells = fleet.periods**2
-    search.workers.split(job, len(distinct), 1 + _LEAST_CELLS // cells, 1 + _MOST_CELLS // cells, search.tick)
+    def job(first: int, part: slice) -> None:
+        regret(fleet.units, prices, fleet.forced, distinct[part], first, first + stretch, enough, out)
+
+    for first in range(0, fleet.periods, stretch):
+        least, most = 1 + _LEAST_CELLS // cells, 1 + _MOST_CELLS // cells
+        search.workers.split(partial(job, first), len(distinct), least, most, search.tick)
+        search.tick()
     return out[fleet.twin]

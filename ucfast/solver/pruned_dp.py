@@ -121,7 +121,7 @@ class GroupSearch:
         for _ in range(_MOST_PASSES):
             if not bound < self._cutoff:
                 break
-            listed, most = self.listed, max(top - bound, 1e-4 * abs(bound))
+            listed, most = self.listed, float(np.clip(top - bound, 1e-4 * abs(bound), 0.1 * abs(bound) + 1))
             self._work += self._pay.passing(self._groups)
             balance(clocks, self._groups, self._fuel, floors, self._cutoff, most, self._search.tick)
             before, bound = bound, float(floors.sum()) + clocks.refresh()

@@ -33,10 +33,10 @@ def nearest_states(search: Search, wanted: Bools, fallback: States, prices: Floa
 
 
 def top_up(search: Search, on: States, prices: Floats, cutoff: float) -> None:
-    """Switch more units on until no period is short, and offer the result unless it cannot cost less than ``cutoff``."""
+    """Switch more units on until no period is short, and offer the result if it may cost less than ``cutoff``."""
     fleet = search.fleet
     wanted = fleet.demand + fleet.reserve - fleet.flex[1, : fleet.renewable_rows].sum(axis=0)
-    wanted -= sum(store.discharge_max for store in fleet.storage)
+    wanted -= fleet.storage_power[1]
     for _ in range(_MOST_DISPATCHES):
         on = _cover(search, on, prices, wanted)
         schedule = dispatch(search, on, prices, cutoff)

@@ -97,7 +97,7 @@ def obstacle(fleet: Fleet, clocks: bool = True, limits: bool = True) -> str:
     }
     for words, units in features.items():
         if units.any():
-            return f"{words} of unit {fleet.problem.units[units.argmax()].name!r}"
+            return f"{words} of unit {fleet.problem.units[int(units.argmax())].name!r}"
     return f"{free.sum()} free units; its limit is {MOST_BITS}" if free.sum() > MOST_BITS else ""
 
 

@@ -1,0 +1,17 @@
+from ucfast.kernels.market import Markets
+from ucfast.problem.fields import Floats
+from ucfast.solver.paths import Groups
+
+def gather(
+    markets: Markets,
+    t: int,
+    margins: Floats,
+    energy: float,
+    reserve: float,
+    step: float,
+    limit: float,
+    most: int,
+    nodes: int,
+) -> tuple[Groups, Floats, float, float, int]: ...
+def worth(markets: Markets, prices: Floats) -> Floats: ...
+def fuel_of(markets: Markets, t: int, group: int) -> float: ...

@@ -1,0 +1,12 @@
+from ucfast.kernels.units import Units
+from ucfast.problem.fields import Floats
+from ucfast.solver.fleet import Forced, Indices, States
+
+class Markets:
+    periods: int
+    bits: int
+    capped: int
+    def __init__(
+        self, units: Units, free_units: Indices, forced: Forced, on: States, limits: Floats, flex: Floats, needs: Floats
+    ) -> None: ...
+    def add_fuel(self, t: int, first: int, values: Floats) -> None: ...
