@@ -1,4 +1,8 @@
-"""Builds the Cython kernels. UCFAST_CHECKED=1 adds bounds checks and the address and undefined-behaviour sanitizers."""
+"""Builds the Cython kernels.
+
+UCFAST_CHECKED=1 adds bounds checks and the address and undefined-behaviour sanitizers. UCFAST_CFLAGS is passed to the
+compiler after all other flags.
+"""
 
 import os
 import sys
@@ -20,7 +24,7 @@ extensions = [
         [source.as_posix()],
         depends=[header.as_posix() for header in source.parent.glob("*.h")],
         include_dirs=[source.parent.as_posix()],
-        extra_compile_args=flags + sanitizers,
+        extra_compile_args=flags + sanitizers + os.environ.get("UCFAST_CFLAGS", "").split(),
         extra_link_args=sanitizers,
     )
     for source in sorted(Path("ucfast").rglob("*.pyx"))

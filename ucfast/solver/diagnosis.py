@@ -25,6 +25,10 @@ def _mw(amount: float) -> str:
     return f"{amount:,.6g} MW" if amount < 1e5 else f"{amount:,.0f} MW"
 
 
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
 def has_schedule(fleet: Fleet, forced: Forced) -> Bools:
     """Whether each unit can keep its own rules within ``forced``."""
     on, (power, spare), value = np.empty(forced.shape, np.uint8), np.empty((2, *forced.shape)), np.empty(fleet.count)
@@ -49,7 +53,7 @@ def _stuck_unit(fleet: Fleet) -> str:
     limits += ["start and stop limits"] * int(fleet.capped[i])
     state = {1: "on", 0: "off", -1: "either on or off"}[int(fleet.forced[i, low])]
     name = fleet.problem.units[i].name
-    return f"period {low + 1}: unit {name!r} has to be {state}, which its {', '.join(limits)} do not allow"
+    return f"period {low + 1}: unit {name!r} has to be {state}, which its {_listed(limits)} do not allow"
 
 
 def _stuck_store(fleet: Fleet) -> str:
@@ -142,7 +146,7 @@ def nearest_reason(fleet: Fleet, soft: Fleet, nearest: Schedule | None) -> str:
         "start and stop limits": fleet.capped.any(),
         "storage levels": bool(fleet.storage),
     }
-    cause = f"the units' {', '.join(['output limits', *(name for name, used in present.items() if used)])}"
+    cause = f"the {_listed(['output limits', *(name for name, used in present.items() if used)])}"
     if nearest is not None:
         amounts = forbidden(fleet, soft, nearest)
         for t, kind in np.argwhere(amounts.T > MW_TOLERANCE)[:1]:

@@ -124,6 +124,7 @@ class Fleet:
     def softened(self, price: float) -> Fleet:
         """The same fleet, in which what the problem forbids (unserved, surplus, missing reserve) has this price."""
         soft = copy.copy(self)
+        vars(soft).pop("cost_ceiling", None)
         soft.needs = self.needs.copy()
         soft.demand, soft.reserve, soft.shortfall_price = soft.needs
         soft.shortfall_price[np.isinf(soft.shortfall_price)] = price / 2

@@ -1,0 +1,74 @@
+"""The single-unit DP against a one-unit MILP."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests import oracle
+from tests.generate import EVERYTHING, random_problem
+from ucfast import Problem
+from ucfast.solver.fleet import Fleet
+from ucfast.solver.pricing import Pricing, regrets
+from ucfast.solver.search import Search
+from ucfast.solver.workers import Workers
+
+
+def random_prices(seed, periods):
+    rng = np.random.default_rng(seed)
+    return np.array([rng.uniform(-10, 70, periods), rng.uniform(-15, 15, periods).clip(0)])
+
+
+def best_value(unit, hours, prices):
+    model = oracle.new_model()
+    if (parts := oracle.add_unit(model, unit, hours.tolist())) is None:
+        return np.inf
+    cost, power, spare = parts
+    for p, r, (energy, reserve) in zip(power, spare, (prices * hours).T.tolist(), strict=True):
+        cost = cost - energy * p - reserve * r
+    value = oracle.minimum(model, cost)
+    return np.inf if value is None else value
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_value_is_that_of_the_milp_and_of_the_schedule(seed):
+    problem = random_problem(seed, EVERYTHING - {"quadratic"}, units=(2, 3), periods=(1, 7))
+    fleet, prices = Fleet(problem), random_prices(seed, problem.periods)
+    if fleet.conflict:
+        assert oracle.optimum(problem) is None
+        return
+    response = Pricing(fleet, Workers(1))(prices)
+    assert response.value == pytest.approx([best_value(unit, fleet.hours, prices) for unit in problem.units], abs=1e-5)
+    earned = (response.power * prices[0] + response.spare * prices[1]) @ fleet.hours
+    own = fleet.units.costs(response.on, response.power).sum(axis=0) - earned
+    able = response.value < np.inf
+    assert own[able] == pytest.approx(response.value[able], abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_quadratic_cost_is_the_limit_of_fine_curves(seed):
+    problem = random_problem(seed, {"ramps", "limits", "minimum", "cooling", "widths"}, periods=(20, 40))
+    smooth, chords = [], []
+    for unit in problem.units:
+        smooth.append(replace(unit, quadratic_cost=0.08))
+        points = [(p, unit.no_load_cost + unit.linear_cost * p + 0.08 * p * p) for p in np.linspace(0, 200, 401)]
+        chords.append(replace(unit, no_load_cost=0.0, linear_cost=0.0, cost_curve=points))
+    prices = random_prices(seed, problem.periods)
+    exact, above = (
+        Pricing(Fleet(replace(problem, units=units)), Workers(1))(prices).value for units in (smooth, chords)
+    )
+    assert (exact <= above + 1e-6).all()
+    assert (above <= exact + 0.08 * 0.25**2 * problem.hours.sum() + 1e-6).all()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_regret_is_the_cost_of_forcing_the_other_state(seed):
+    problem = random_problem(seed, {"ramps", "limits", "minimum", "steps", "curve"}, units=(1, 1), periods=(5, 5))
+    (unit,), prices = problem.units, random_prices(seed, 5)
+    regret = regrets(Search(Fleet(Problem([unit], problem.demand)), Workers(1)), prices, 1e9)[0]
+    for t in range(5):
+        off, on = (
+            best_value(replace(unit, commitment=[state if k == t else None for k in range(5)]), np.ones(5), prices)
+            for state in (False, True)
+        )
+        assert regret[t] == pytest.approx(on - off, abs=1e-5) or (abs(on - off) == np.inf and abs(regret[t]) >= 1e9 - 1)
