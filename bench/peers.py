@@ -1,0 +1,106 @@
+"""pglib-uc beside the peers, each on one thread. Ratios are against the fastest peer of a case."""
+
+from __future__ import annotations
+
+from statistics import geometric_mean
+
+from bench import rivals
+from bench.cases import FAMILIES, held_out, pglib_names
+from bench.pglib import default_run, one_thread, solve_case
+from bench.record import RESULTS, Record, Row, apart, print_table
+
+SECONDS, GAP = 60, 1e-3
+
+
+def sample(family: str) -> list[str]:
+    """Three held-out cases, evenly spread; all of rts_gmlc, where the gaps at equal time are compared."""
+    names = [name for name in pglib_names(family) if held_out(name)]
+    return pglib_names(family) if family == "rts_gmlc" else [names[0], names[len(names) // 2], names[-1]]
+
+
+def _peer_runs(record: Record, name: str) -> dict[str, Row]:
+    options = {"gap": GAP, "time_limit": SECONDS}
+    runs = {"HiGHS": record.row(f"{name} highs", apart, solve_case, name, method="milp", threads=1, **options)}
+    family = name.split("/")[0]
+    if name == pglib_names(family)[1]:
+        runs["SCIP"] = record.row(f"{name} scip", apart, rivals.scip, name, **options)
+        # Egret takes minutes to build a ferc case.
+        if family != "ferc":
+            runs["Egret"] = record.row(f"{name} egret", apart, rivals.egret, name, **options)
+    return runs
+
+
+def _gaps(run: Row) -> list[tuple[float, float]]:
+    return [(seconds, 1 - bound / cost) for seconds, cost, bound in run["trace"] if cost and bound]
+
+
+def _time_to(run: Row, gap: float) -> float | None:
+    return next((seconds for seconds, reached in _gaps(run) if reached <= gap), None)
+
+
+def _share(gap: float | None) -> str:
+    return "no schedule" if gap is None else "over 100%" if gap > 1 else f"{gap:.2%}"
+
+
+def _ratios(ours: Record, peers: dict[str, dict[str, Row]]) -> None:
+    rows = []
+    for family in FAMILIES:
+        for gap in (0.01,) if family == "rts_gmlc" else (0.01, GAP):
+            own = [one_thread(ours, name, gap)["seconds"] for name in sample(family)]
+            best = [
+                min(min(_time_to(run, gap) or SECONDS, SECONDS) for run in peers[name].values())
+                for name in sample(family)
+            ]
+            late = best.count(SECONDS)
+            mean, peer_mean, floor = geometric_mean(own), geometric_mean(best), "≥ " * (late > 0)
+            figures = [
+                f"{mean:.2f}",
+                f"{floor}{peer_mean:.1f}",
+                f"{late} of {len(best)}",
+                f"{floor}{peer_mean / mean:.0f}×",
+            ]
+            rows.append([family, f"{gap:.1%}", *figures])
+    print_table(["family", "to a gap of", "ucfast, s", "fastest peer, s", "peer timed out", "ratio"], rows)
+
+
+def _plot(ours: Record, peers: dict[str, dict[str, Row]]) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(10, 3.2), layout="constrained")
+    for axes, family in zip(figure.subplots(1, len(FAMILIES), sharey=True), FAMILIES, strict=True):
+        name = pglib_names(family)[1]
+        for solver, run in {"ucfast": default_run(ours, name), **peers[name]}.items():
+            steps = [(seconds, 100 * min(max(gap, 1e-4), 1)) for seconds, gap in _gaps(run)]
+            label = solver if steps else f"{solver}: no gap proven"
+            axes.step(
+                [s for s, _ in steps],
+                [g for _, g in steps],
+                where="post",
+                marker="o",
+                markevery=[-1] * bool(steps),
+                label=label,
+            )
+        axes.set(xscale="log", yscale="log", xlim=(0.02, 100), ylim=(0.01, 150), title=name, xlabel="seconds")
+        axes.grid(alpha=0.3)
+        axes.legend(fontsize="small", loc="upper left")
+    figure.axes[0].set_ylabel("proven gap, %")
+    figure.savefig(RESULTS / "gap.png", dpi=90)
+
+
+def run(record: Record) -> None:
+    ours = Record("pglib")
+    peers = {name: _peer_runs(record, name) for family in FAMILIES for name in sample(family)}
+    _ratios(ours, peers)
+    solvers = ("HiGHS", "Egret", "SCIP")
+    print_table(
+        [f"gap within {SECONDS} s", "ucfast", *solvers],
+        [
+            [
+                name,
+                _share(default_run(ours, name)["gap"]),
+                *(_share(runs[s]["gap"]) if s in runs else "" for s in solvers),
+            ]
+            for name, runs in peers.items()
+        ],
+    )
+    _plot(ours, peers)
