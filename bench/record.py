@@ -41,7 +41,7 @@ class Record:
 
 
 def timed_solve(problem: ucfast.Problem, repeats: int = 1, **options: Any) -> Row:
-    """From the problem in memory to a checked result; the median of ``repeats``. ``trace`` is (seconds, cost, bound)."""
+    """From the problem in memory to a checked result; the median of ``repeats``. A trace is (seconds, cost, bound)."""
     warm_up()
     times = []
     for _ in range(repeats):

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ucfast.solver.ascent import Ascent
-from ucfast.solver.dive import dive
+from ucfast.solver.dive import Dives
 from ucfast.solver.fleet import States
 from ucfast.solver.master import Master
 from ucfast.solver.milp import solve_milp
@@ -23,8 +23,8 @@ _QUICK_TRIES, _LAST_SPREAD = (1.0, 0.25), 5e-4
 _MOSTLY_ON = 0.3
 #: A quick schedule is given up once it is sure to be this many gaps above the bound.
 _QUICK_GAPS = 2.0
-#: The most turns of the local search in a row that may bring nothing.
-_PATIENCE = 40
+#: The most turns of the group recursion, and the most dives, in a row that may bring nothing.
+_PATIENCE, _DIVE_PATIENCE = 40, 25
 
 
 def bound_and_schedule(search: Search, warm: WarmStart | None) -> None:
@@ -46,11 +46,26 @@ def bound_and_schedule(search: Search, warm: WarmStart | None) -> None:
     master.converge(accuracy)
     if search.closed:
         return
-    on = dive(search, master, accuracy)
+    dives = Dives(search, master, accuracy)
+    on = dives.first()
     if search.best is None:
         repair(search, on)
     if search.best is not None and not search.closed:
-        Neighbourhoods(search).improve(min(_PATIENCE, search.fleet.count))
+        _improve(search, dives)
+
+
+def _improve(search: Search, dives: Dives) -> None:
+    """The group recursion is quick and fits small units exactly; a dive is slow, but sees the ramps of large ones."""
+    fleet, neighbourhoods = search.fleet, Neighbourhoods(search)
+    neighbourhoods.improve(min(_PATIENCE, fleet.count))
+    # A MILP of a small problem is quicker than many dives.
+    patience, idle = min(_DIVE_PATIENCE, fleet.count * fleet.periods // 150), 0
+    while idle < patience and not search.closed:
+        before = search.cost
+        dives.again()
+        if search.cost < before:
+            neighbourhoods.improve(_PATIENCE // 4)
+        idle = 0 if before - search.cost > 0.02 * (before - search.bound) else idle + 1
 
 
 def _quick_schedule(search: Search, ascent: Ascent, earlier: States | None) -> None:
