@@ -229,8 +229,8 @@ cdef class Solver:
         cdef const Period *at = self.at
         cdef Stop *stops = self.stops
         cdef Stop stop
-        cdef int t, k, kept, runs = 0, oldest = 0, count = 0, start = -2, end = u.periods
-        cdef double cost, least
+        cdef int t, k, kept, runs = 0, oldest = 0, count = 0, cold = -1, start = -2, end = u.periods
+        cdef double cost, least, long_off = max(u.cold_hours, u.min_down)
         if u.initial_hours >= 0:
             self.runs[0], runs = Run(0, 0, -1, must_cover(u, began_at(u), 0), 0), 1
         if u.initial_hours <= 0:
@@ -238,8 +238,15 @@ cdef class Solver:
         elif may_stop_at_once(u):
             stops[0], count = Stop(u.stop_cost, 0, 0, -2, 0), 1
         for t in range(u.periods):
+            # Of the stops after which a start is cold, only the cheapest matters.
+            while oldest < count and stops[oldest].period < t and u.edges[t] - stops[oldest].time >= long_off:
+                if cold < 0 or stops[oldest].cost < stops[cold].cost:
+                    cold = oldest
+                oldest += 1
             least = INFINITY
             if at[t].if_start < INFINITY and (t or u.initial_hours < 0):
+                if cold >= 0:
+                    least, stops[t].follows = stops[cold].cost + u.cold_cost, cold
                 for k in range(oldest, count):
                     if stops[k].period < t and lasts(u.edges[t] - stops[k].time, u.min_down):
                         cost = stops[k].cost + start_cost(u, u.edges[t] - stops[k].time)
@@ -249,7 +256,7 @@ cdef class Solver:
                 self.runs[runs] = Run(0, 0, t, at[t].mature, least)
                 runs += 1
             if forced[t] == 1:
-                oldest = count
+                oldest, cold = count, -1
             stop, kept, self.arenas[t % 2].used = Stop(INFINITY, 0, 0, 0, 0), 0, 0
             for k in range(runs if forced[t] else 0):
                 if self.extend(&self.runs[k], t, &self.arenas[1 - t % 2], &self.arenas[t % 2], limit, &stop):
@@ -264,7 +271,7 @@ cdef class Solver:
         for k in range(runs):
             if self.runs[k].least < least:
                 least, start = self.runs[k].least, self.runs[k].start
-        for k in range(oldest, count):
+        for k in range(oldest if cold < 0 else cold, count):
             if stops[k].cost < least:
                 least, start, end = stops[k].cost, stops[k].run, stops[k].period
         if not least < limit:

@@ -21,8 +21,10 @@ from ucfast.solver.warm import WarmStart
 _QUICK_TRIES, _LAST_SPREAD = (1.0, 0.25), 5e-4
 #: A quick schedule has a unit on where more than this share of the last responses has.
 _MOSTLY_ON = 0.3
-#: A quick schedule is given up once it is sure to be this many gaps above the bound.
+#: A quick schedule is given up when it is sure to be this many gaps above the bound.
 _QUICK_GAPS = 2.0
+#: Past this many periods the master is so slow that even a schedule with a wide gap is worth having first.
+_LONG_HORIZON, _ANY_GAP = 100, 0.2
 #: The most turns of the group recursion, and the most dives, in a row that may bring nothing.
 _PATIENCE, _DIVE_PATIENCE = 40, 25
 
@@ -36,8 +38,10 @@ def bound_and_schedule(search: Search, warm: WarmStart | None) -> None:
     for spread in sorted({max(share * search.gap, _LAST_SPREAD) for share in _QUICK_TRIES}, reverse=True):
         ascent.climb(spread)
         if not search.closed:
-            _quick_schedule(search, ascent, earlier)
+            _quick_schedule(search, ascent, earlier, _QUICK_GAPS * search.gap)
     ascent.climb(_LAST_SPREAD)
+    if search.fleet.periods > _LONG_HORIZON and not search.closed:
+        _quick_schedule(search, ascent, None, _ANY_GAP)
     if search.closed:
         return
     search.enter("bound")
@@ -68,13 +72,13 @@ def _improve(search: Search, dives: Dives) -> None:
         idle = 0 if before - search.cost > 0.02 * (before - search.bound) else idle + 1
 
 
-def _quick_schedule(search: Search, ascent: Ascent, earlier: States | None) -> None:
+def _quick_schedule(search: Search, ascent: Ascent, earlier: States | None, gap: float) -> None:
     """Round the last responses. Where they are torn, an ``earlier`` commitment decides."""
     best, mix = ascent.best, ascent.mix()
     wanted = mix > _MOSTLY_ON
     if earlier is not None:
         wanted = np.where(np.abs(mix - 0.5) < 0.3, earlier == 1, wanted)
-    cutoff = math.inf if search.fleet.storage else best.bound + _QUICK_GAPS * search.gap * abs(best.bound)
+    cutoff = math.inf if search.fleet.storage else best.bound + gap * abs(best.bound)
     top_up(search, nearest_states(search, wanted, best.on, best.prices), best.prices, min(search.cost, cutoff))
 
 
