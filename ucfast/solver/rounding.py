@@ -52,13 +52,13 @@ def _capacity(fleet: Fleet, on: States) -> Floats:
 
 
 def _cover(search: Search, on: States, prices: Floats, wanted: Floats) -> States:
-    """Reward capacity where it lacks, and of the units that respond take those that lose least for each useful MW."""
-    fleet, on = search.fleet, on.copy()
+    """Reward capacity where it lacks, and of what units then offer take the stretches that lose least."""
+    fleet = search.fleet
     held = np.empty(on.shape, dtype=np.int8)
     pricing = Pricing(fleet, search.workers, held)
     reward = np.full(fleet.periods, _REWARD * price_level(fleet, prices) / _GROWTH)
-    capacity = _capacity(fleet, on)
     for _ in range(_MOST_OFFERS):
+        capacity = _capacity(fleet, on)
         short = np.maximum(wanted - capacity.sum(axis=0), 0.0)
         if short.max() <= MW_TOLERANCE:
             break
@@ -73,10 +73,28 @@ def _cover(search: Search, on: States, prices: Floats, wanted: Floats) -> States
         loss = pricing(prices, units).value[units]
         held[:] = on
         loss -= pricing(prices, units).value[units]
-        added = (_capacity(fleet, offered) - capacity)[units]
-        while len(units) and (useful := np.minimum(added, short).sum(axis=1)).max() > MW_TOLERANCE:
-            k = np.where(useful > MW_TOLERANCE, loss / np.maximum(useful, MW_TOLERANCE), np.inf).argmin()
-            on[units[k]] = offered[units[k]]
-            capacity[units[k]] += added[k]
-            short, added[k] = np.maximum(short - added[k], 0.0), 0.0
+        taken = on == 1
+        taken[units] |= _cheapest((offered != on)[units], (_capacity(fleet, offered) - capacity)[units], loss, short)
+        on = nearest_states(search, taken, on, prices)
     return on
+
+
+def _cheapest(new: Bools, added: Floats, loss: Floats, short: Floats) -> Bools:
+    """Choose stretches of ``new`` periods on, by least loss for each useful MW, until nothing is ``short``.
+
+    ``added`` is the capacity that they bring. A unit's ``loss`` is shared among its stretches by their length.
+    """
+    touched = new | (added > 0)
+    unit, period = np.nonzero(touched)
+    stretch = np.cumsum((period == 0) | ~touched[unit, period - 1]) - 1
+    cost = np.bincount(stretch, (new * (loss / np.maximum(new.sum(axis=1), 1))[:, None])[unit, period])
+    helps = short[period] > 0
+    owner, when, amount = stretch[helps], period[helps], added[unit, period][helps]
+    chosen, short = np.zeros(len(cost), dtype=bool), short.copy()
+    while (useful := np.bincount(owner, np.minimum(amount, short[when]), len(cost))).max(initial=0.0) > MW_TOLERANCE:
+        k = np.where(useful > MW_TOLERANCE, cost / np.maximum(useful, MW_TOLERANCE), np.inf).argmin()
+        own = slice(*owner.searchsorted([k, k + 1]))
+        short[when[own]] = np.maximum(short[when[own]] - amount[own], 0.0)
+        chosen[k], amount[own] = True, 0.0
+    touched[unit, period] = chosen[stretch]
+    return touched & new
