@@ -137,37 +137,68 @@ cdef class Markets:
         The groups must be whole blocks of 256, or all that there are.
         """
         cdef const Market *m = self.at(t)
-        cdef int low_bits = min(8, (self.bits + 1) // 2), stride = 2 * m.size + 1, k, g
-        cdef size_t block = 1 << low_bits, count = values.shape[0], j, low, high
-        if self.bits > 40 or (first | count) % block or first + count > <size_t> 1 << self.bits:
+        cdef size_t count = values.shape[0]
+        cdef bint done
+        if self.bits > 40 or (first | count) % (1 << low_bits(self.bits)) or first + count > <size_t> 1 << self.bits:
             raise ValueError("the groups must be whole blocks of the fuel table")
-        cdef double *table = <double *> calloc((block + 1) * stride, sizeof(double))
-        cdef double *upper = table + block * stride
-        cdef const double *rows[3]
-        cdef uint64_t mask
-        if table == NULL:
-            raise MemoryError
         with nogil:
-            for low in range(1, block):
-                rows[0], rows[1] = table + (low & (low - 1)) * stride, row(m, FIRST_UNIT + lowest_bit(low))
+            done = count == 0 or add_fuel(m, self.bits, first, count, &values[0])
+        if not done:
+            raise MemoryError
+
+    def table(self):
+        """(periods, groups): the fuel of every group."""
+        if self.bits > 30:
+            raise ValueError("the table would be too large")
+        result = np.zeros((self.periods, 1 << self.bits))
+        cdef double[:, ::1] out = result
+        cdef bint done = True
+        cdef int t
+        with nogil:
+            for t in range(self.periods):
+                done = done and add_fuel(&self.market[t], self.bits, 0, out.shape[1], &out[t, 0])
+        if not done:
+            raise MemoryError
+        return result
+
+
+cdef inline int low_bits(int bits) noexcept nogil:
+    return min(8, (bits + 1) // 2)
+
+
+cdef bint add_fuel(const Market *m, int bits, size_t first, size_t count, double *values) noexcept nogil:
+    """A group's curve is that of the low bits of its mask, from a table, plus that of the high ones.
+
+    Returns False if memory ran out.
+    """
+    cdef int stride = 2 * m.size + 1, k, g
+    cdef size_t block = 1 << low_bits(bits), low, high = first
+    cdef double *table = <double *> malloc((block + 1) * stride * sizeof(double))
+    cdef double *upper = table + block * stride
+    cdef const double *rows[3]
+    if table == NULL:
+        return False
+    memset(table, 0, stride * sizeof(double))
+    for low in range(1, block):
+        rows[0], rows[1] = table + (low & (low - 1)) * stride, row(m, FIRST_UNIT + lowest_bit(low))
+        for g in range(stride):
+            table[low * stride + g] = rows[0][g] + rows[1][g]
+    while high < first + count:
+        memcpy(upper, row(m, BASE), stride * sizeof(double))
+        for k in range(low_bits(bits), bits):
+            if high >> k & 1:
+                rows[0] = row(m, FIRST_UNIT + k)
                 for g in range(stride):
-                    table[low * stride + g] = rows[0][g] + rows[1][g]
-            for j in range(count >> low_bits):
-                high = first + (j << low_bits)
-                memcpy(upper, row(m, BASE), stride * sizeof(double))
-                for k in range(low_bits, self.bits):
-                    if high >> k & 1:
-                        rows[0] = row(m, FIRST_UNIT + k)
-                        for g in range(stride):
-                            upper[g] += rows[0][g]
-                for low in range(block):
-                    mask = high | low
-                    rows[0], rows[1] = upper, table + low * stride
-                    if mask & ~m.may_on or m.must_on & ~mask:
-                        values[(j << low_bits) + low] = INFINITY
-                    else:
-                        values[(j << low_bits) + low] += group_fuel(m, rows, 2)
-        free(table)
+                    upper[g] += rows[0][g]
+        for low in range(block):
+            rows[0], rows[1] = upper, table + low * stride
+            if (high | low) & ~m.may_on or m.must_on & ~(high | low):
+                values[low] = INFINITY
+            else:
+                values[low] += group_fuel(m, rows, 2)
+        high, values = high + block, values + block
+    free(table)
+    return True
 
 
 cdef struct Builder:

@@ -68,7 +68,9 @@ class Dives:
             if self._spent() or (not len(split) and master.feasible):
                 break
             if len(split):
-                score = (part * fleet.p_max)[split].max(axis=1) * np.exp(noise * self._random.standard_normal(len(split)))
+                score = (part * fleet.p_max)[split].max(axis=1) * np.exp(
+                    noise * self._random.standard_normal(len(split))
+                )
                 self._decide(part, split[np.argsort(-score, kind="stable")])
             else:
                 self._converge(10)

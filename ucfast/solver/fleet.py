@@ -61,12 +61,12 @@ class Fleet:
 
     def _read_units(self, units: Sequence[Unit]) -> None:
         series = np.empty((len(_SERIES), self.count, self.periods))
-        for rows, field in zip(series, _SERIES, strict=True):
-            values = [getattr(unit, field) for unit in units]
-            rows[:] = np.array([[value if type(value) is float else 0.0] for value in values])
-            for i, value in enumerate(values):
-                if type(value) is not float:
-                    rows[i] = value
+        values = [getattr(unit, field) for field in _SERIES for unit in units]
+        rows = series.reshape(len(values), self.periods)
+        rows[:] = np.array([value if type(value) is float else 0.0 for value in values])[:, None]
+        for k, value in enumerate(values):
+            if type(value) is not float:
+                rows[k] = value
         series[2:5] *= series[5]
         self.p_min, self.p_max, _, _, self.quadratic, _ = self._series = series
         self._scalars = scalars = np.array([_scalars(unit) for unit in units])

@@ -4,15 +4,24 @@ from __future__ import annotations
 
 import math
 
+from ucfast.kernels.whole import sweep_table
 from ucfast.solver.dispatch import dispatch
 from ucfast.solver.paths import Groups, check_memory
 from ucfast.solver.search import Search
 from ucfast.solver.space import Space
 
+#: Group-periods up to which the whole fuel table is held, and swept in one call.
+_ONE_CALL = 1 << 18
+
 
 def solve_by_sweep(search: Search, space: Space) -> None:
     search.enter("sweep")
-    _conclude(search, space, space.recursion(search).by_sweep(space.markets.add_fuel))
+    recursion, markets = space.recursion(search), space.markets
+    if space.bits and markets.periods << space.bits <= _ONE_CALL:
+        found = sweep_table(markets.table(), recursion.start, recursion.stop, recursion.initial, recursion.isa)
+        _conclude(search, space, found if found[0] < math.inf else None)
+    else:
+        _conclude(search, space, recursion.by_sweep(markets.add_fuel))
 
 
 def solve_by_pairs(search: Search, space: Space) -> None:

@@ -15,9 +15,9 @@ from ucfast.solver.space import Space
 from ucfast.solver.warm import WarmStart
 
 #: Group-periods up to which sweeping them all is faster than finding prices.
-_SWEPT_AT_ONCE = 1 << 20
+_SWEPT_AT_ONCE = 1 << 19
 #: Steps of work for a group-period of the sweep, and the most units that it is used for.
-_SWEEP_WORK, _MOST_SWEPT = 4, 25
+_SWEEP_WORK, _MOST_SWEPT = 10, 25
 #: Units up to which all groups are listed without prices.
 _LISTED_AT_ONCE = 7
 #: Prices only have to be a fair start for the pay.
@@ -57,7 +57,7 @@ class GroupRounds:
             # The next round takes about twice the work of all before it.
             spent = 0 if self._groups is None else self._groups.work
             full = self._size * periods > _MOST_HELD
-            if at_once or (sweeping < allowed and (full or sweeping < 3 * spent)):
+            if at_once or (sweeping < allowed and (full or sweeping < 2 * spent)):
                 solve_by_sweep(search, space)
                 self._ended = True
             elif full or 3 * spent > allowed:

@@ -23,6 +23,8 @@ AddFuel: TypeAlias = Callable[[int, int, Floats], object]
 MEMORY_LIMIT = 4 << 30
 #: Bytes of groups that the sweep keeps for the way back. Past that it keeps fewer periods, and redoes the rest.
 _KEPT_BYTES = 300 << 20
+#: Pairs that repay handing them to a thread, and that one call should not pass.
+_LEAST_PAIRS, _MOST_PAIRS = 2_000_000, 100_000_000
 _BLOCK = 1 << _core.BLOCK_BITS
 
 
@@ -55,9 +57,12 @@ class Recursion:
         def job(part: slice) -> None:
             _core.pairs(sources, values, targets[part], out[part], start, stop, self.isa)
 
-        blocks = 32 * len(sources) + 1
+        if len(sources) * len(targets) < _LEAST_PAIRS:
+            _core.pairs(sources, values, targets, out, start, stop, self.isa)
+            return out
+        blocks = 32 * len(sources)
         self.workers.split(
-            job, len(targets), 32 * (1 + 2_000_000 // blocks), 32 * (1 + 100_000_000 // blocks), self.tick
+            job, len(targets), 32 * (1 + _LEAST_PAIRS // blocks), 32 * (1 + _MOST_PAIRS // blocks), self.tick
         )
         return out
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -83,9 +84,12 @@ class GroupSearch:
         self.bound = max(self.bound, min(inside, self._outside, self.limit))
 
     def _list_all(self) -> None:
-        lists = [self._space.all_groups(t) for t in range(len(self._floors))]
-        self._groups, self._fuel, self._outside = [g for g, _ in lists], [f for _, f in lists], math.inf
-        self._floors = np.array([fuel.min(initial=math.inf) for fuel in self._fuel])
+        table = self._space.markets.table()
+        usable = table < np.inf
+        groups, fuel = usable.nonzero()[1].astype(np.uint64), table[usable]
+        parts = [slice(*ends) for ends in pairwise([0, *usable.sum(axis=1).cumsum().tolist()])]
+        self._groups, self._fuel = [groups[part] for part in parts], [fuel[part] for part in parts]
+        self._floors, self._outside = table.min(axis=1), math.inf
         self._pay.restore()
 
     def _list_best(self, size: int) -> None:
