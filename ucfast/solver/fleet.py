@@ -122,13 +122,16 @@ class Fleet:
         return self.flex.shape[1] - 1
 
     def softened(self, price: float) -> Fleet:
-        """The same fleet, in which what the problem forbids (unserved, surplus, missing reserve) has this price."""
+        """The same fleet, in which what the problem forbids is allowed: unserved demand at this price.
+
+        Missing reserve costs half of it, and surplus twice as much.
+        """
         soft = copy.copy(self)
         vars(soft).pop("cost_ceiling", None)
         soft.needs = self.needs.copy()
         soft.demand, soft.reserve, soft.shortfall_price = soft.needs
         soft.shortfall_price[np.isinf(soft.shortfall_price)] = price / 2
-        soft._price_imbalance(price, price)
+        soft._price_imbalance(price, 2 * price)
         return soft
 
     def corners(self, units: Indices) -> Floats:
