@@ -6,12 +6,13 @@ import ctypes
 import os
 import subprocess
 import tempfile
+from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
-from bench.record import Record, Row, best_time, print_table
+from bench.record import Record, Row, print_table, times_in_turn
 from ucfast._core import INSTRUCTION_SETS
 from ucfast.problem.fields import Floats
 from ucfast.solver.paths import Recursion
@@ -37,9 +38,9 @@ def stepper(workers: Workers, isa: int = -1) -> Recursion:
     return Recursion(np.empty((0, 0)), np.empty((0, 0)), 0, workers, lambda: None, isa)
 
 
-def _peak() -> float:
-    """Nanoseconds for one add and one min of a double."""
-    return best_time(partial(baselines().add_and_min, ctypes.c_size_t(10**8)), 30) * 10
+def _arithmetic(count: int) -> Callable[[], object]:
+    """One add and one min for each of so many doubles, at the vector peak."""
+    return partial(baselines().add_and_min, ctypes.c_size_t(count))
 
 
 def _pair_loop(units: int) -> Row:
@@ -53,22 +54,28 @@ def _pair_loop(units: int) -> Row:
 
     size, masks = ctypes.c_size_t(len(out)), groups.astype(np.uint64)
     scalar = partial(baselines().scalar_pairs, values.ctypes, out.ctypes, size, starts.ctypes, stops.ctypes)
-    seconds = {"NumPy": best_time(with_numpy, 3), "scalar table": best_time(scalar, 15)}
-    ways = [(name, isa, 1) for isa, name in enumerate(INSTRUCTION_SETS)] + [("two threads", -1, 2)]
-    for name, isa, threads in ways:
-        with Workers(threads) as workers:
-            step = partial(stepper(workers, isa).pair_step, masks, values, masks, start, stop)
+    jobs: dict[str, Callable[[], object]] = {"NumPy": with_numpy, "scalar table": scalar}
+    scalar()
+    with Workers(2) as two:
+        ways = [(name, stepper(Workers(1), isa)) for isa, name in enumerate(INSTRUCTION_SETS)]
+        for name, recursion in [*ways, ("two threads", stepper(two))]:
+            jobs[name] = step = partial(recursion.pair_step, masks, values, masks, start, stop)
             np.testing.assert_allclose(step(), out)
-            seconds[name] = best_time(step, 60)
-    return {"nanoseconds": {name: 1e9 * time / 4**units for name, time in seconds.items()} | {"vector peak": _peak()}}
+        half = _arithmetic(4**units // 2)
+        jobs["vector peak"] = _arithmetic(4**units)
+        jobs["vector peak, two threads"] = lambda: two.map(lambda job: job(), [half, half])
+        seconds = times_in_turn(jobs, 25)
+    return {"nanoseconds": {name: 1e9 * time / 4**units for name, time in seconds.items()}}
 
 
 def _sweep(units: int) -> Row:
     values, start, stop = inputs(units)
-    repeats = max(10, 2**25 >> units)
-    sweep = best_time(partial(stepper(Workers(1)).sweep_step, values, values, start, stop), repeats)
-    stream = best_time(partial(baselines().stream, values.ctypes, ctypes.c_size_t(len(values))), repeats)
-    return {"sweep": sweep, "stream": stream, "arithmetic": _peak() * 1e-9 * units * 2**units}
+    jobs = {
+        "sweep": partial(stepper(Workers(1)).sweep_step, values, values, start, stop),
+        "stream": partial(baselines().stream, values.ctypes, ctypes.c_size_t(len(values))),
+        "arithmetic": _arithmetic(units * 2**units),
+    }
+    return times_in_turn(jobs, max(15, 2**25 >> units))
 
 
 def run(record: Record) -> None:

@@ -13,14 +13,18 @@ SECONDS, GAP = 60, 1e-3
 
 
 def sample(family: str) -> list[str]:
-    """Three held-out cases, evenly spread; all of rts_gmlc, where the gaps at equal time are compared."""
+    """Three held-out cases, evenly spread."""
     names = [name for name in pglib_names(family) if held_out(name)]
-    return pglib_names(family) if family == "rts_gmlc" else [names[0], names[len(names) // 2], names[-1]]
+    return [names[0], names[len(names) // 2], names[-1]]
+
+
+def highs_run(record: Record, name: str) -> Row:
+    return record.row(f"{name} highs", apart, solve_case, name, method="milp", threads=1, gap=GAP, time_limit=SECONDS)
 
 
 def _peer_runs(record: Record, name: str) -> dict[str, Row]:
     options = {"gap": GAP, "time_limit": SECONDS}
-    runs = {"HiGHS": record.row(f"{name} highs", apart, solve_case, name, method="milp", threads=1, **options)}
+    runs = {"HiGHS": highs_run(record, name)}
     family = name.split("/")[0]
     if name == pglib_names(family)[1]:
         runs["SCIP"] = record.row(f"{name} scip", apart, rivals.scip, name, **options)
@@ -38,7 +42,7 @@ def _time_to(run: Row, gap: float) -> float | None:
     return next((seconds for seconds, reached in _gaps(run) if reached <= gap), None)
 
 
-def _share(gap: float | None) -> str:
+def share(gap: float | None) -> str:
     return "no schedule" if gap is None else "over 100%" if gap > 1 else f"{gap:.2%}"
 
 
@@ -97,8 +101,8 @@ def run(record: Record) -> None:
         [
             [
                 name,
-                _share(default_run(ours, name)["gap"]),
-                *(_share(runs[s]["gap"]) if s in runs else "" for s in solvers),
+                share(default_run(ours, name)["gap"]),
+                *(share(runs[s]["gap"]) if s in runs else "" for s in solvers),
             ]
             for name, runs in peers.items()
         ],

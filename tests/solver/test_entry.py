@@ -11,6 +11,7 @@ import ucfast
 from bench.cases import copies, mixed_fleet
 from tests.solving import assert_optimum, solve
 from ucfast import InputError, MethodError, Problem, Storage, Unit
+from ucfast.solver import space
 
 RAMPED = mixed_fleet(30, 12, clocks=True, ramps=True)
 
@@ -64,6 +65,15 @@ def test_the_recursion_refuses_storage():
 def test_a_state_space_too_large_is_refused(method, units):
     with pytest.raises(MethodError, match=f"{units} free units"):
         solve(mixed_fleet(units), method)
+
+
+def test_dispatch_tables_too_large_are_refused_or_gone_without(monkeypatch):
+    problem = mixed_fleet(5, 6)
+    optimum = solve(problem).cost
+    monkeypatch.setattr(space, "_MOST_BYTES", 100)
+    with pytest.raises(MethodError, match="dispatch tables would need"):
+        solve(problem, "dp")
+    assert_optimum(solve(problem), optimum)
 
 
 def test_must_run_units_take_no_bit():

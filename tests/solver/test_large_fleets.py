@@ -78,8 +78,9 @@ def assert_valid(problem, schedule):
     assert ucfast.check(problem, result).ok
 
 
-def test_the_group_recursion_improves_a_poor_schedule():
-    problem = mixed_fleet(40, 24, clocks=True, ramps=True)
+@pytest.mark.parametrize("units", [40, 160])
+def test_the_group_recursion_improves_a_poor_schedule(units):
+    problem = mixed_fleet(units, 24, clocks=True, ramps=True)
     search, on = priced_search(problem)
     first = dispatch(search, np.ones_like(on)).cost
     Neighbourhoods(search).improve(10)

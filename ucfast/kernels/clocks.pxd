@@ -17,6 +17,7 @@ cdef class Clocks:
     cdef readonly int size
     cdef readonly int bits
     cdef readonly int periods
+    cdef int latest[2]  # the nodes that were last asked for, off and on
     cdef unsigned long long monotone
     cdef double[:, ::1] pay
 

@@ -41,6 +41,10 @@ cdef inline Node running(int ready) noexcept:
     return Node([0, 0], [0, 0], 0, 0, 1, ready, 0, 0, 0)
 
 
+cdef inline bint is_same(const Node *a, const Node *b) noexcept:
+    return a.on == b.on and a.ready == b.ready and a.stopped == b.stopped
+
+
 cdef double move(const Unit *u, const Node *node, int t, int on, Node *after) noexcept:
     """The cost of being in state ``on`` in period t, infinite if that is not allowed, and where it leads."""
     if node.on < 0:
@@ -117,12 +121,16 @@ cdef class Clocks:
 
     cdef int add(self, int since, int *room, Node *node) except -1:
         """The number of a node, which is new unless one of the same state is among those from ``since`` on."""
-        cdef int j
+        cdef int j = self.latest[node.on != 0]
         cdef void *grown
-        for j in range(since, self.size):
-            if self.nodes[j].stopped == node.stopped and self.nodes[j].ready == node.ready:
-                if self.nodes[j].on == node.on:
-                    return j
+        if since <= j < self.size and is_same(&self.nodes[j], node):
+            return j
+        # A unit that is still cooling has only one past.
+        for j in range(since, self.size if node.on or node.stopped == COLD else 0):
+            if is_same(&self.nodes[j], node):
+                self.latest[node.on != 0] = j
+                return j
+        self.latest[node.on != 0] = self.size
         if self.size == room[0]:
             room[0] = 2 * self.size + 256
             grown = realloc(self.nodes, room[0] * sizeof(Node))

@@ -7,7 +7,15 @@ class Markets:
     bits: int
     capped: int
     def __init__(
-        self, units: Units, free_units: Indices, forced: Forced, on: States, limits: Floats, flex: Floats, needs: Floats
+        self,
+        units: Units,
+        free_units: Indices,
+        forced: Forced,
+        on: States,
+        limits: Floats,
+        flex: Floats,
+        needs: Floats,
+        most_bytes: float,
     ) -> None: ...
     def add_fuel(self, t: int, first: int, values: Floats) -> None: ...
     def table(self) -> Floats: ...

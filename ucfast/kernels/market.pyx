@@ -63,12 +63,13 @@ cdef class Markets:
     """The units in ``free`` take one bit each; they must hold reserve. The others run where ``on`` says so.
 
     ``limits``, ``flex`` and ``needs`` are as for :func:`ucfast.kernels.merit.dispatch`. ``forced`` is by unit.
+    Raises MemoryError as soon as the periods so far show that all of them would take more than ``most_bytes``.
     """
 
     def __cinit__(
         self, Units units, const Py_ssize_t[::1] free_units, const signed char[:, ::1] forced,
         const unsigned char[:, ::1] on, const double[:, :, ::1] limits, const double[:, :, ::1] flex,
-        const double[:, ::1] needs
+        const double[:, ::1] needs, double most_bytes
     ):
         cdef int periods = units.periods, room = 2 * flex.shape[1] + 1, i, k, t
         units.check_indices(free_units)
@@ -92,7 +93,7 @@ cdef class Markets:
         cdef Builder builder = Builder(<Offer *> &memory[0], 0, <Point *> &memory[4 * room], &memory[8 * room], rows)
         cdef Market *m
         cdef const Unit *u
-        cdef double low, high, most, limit
+        cdef double low, high, most, limit, held = 0
         with nogil:
             for t in range(periods):
                 m = &self.market[t]
@@ -117,9 +118,11 @@ cdef class Markets:
                         add_unit(&builder, BASE if u.reserve else OTHERS, u, t, low, high, most)
                         if not u.reserve and m.fine < INFINITY:
                             add_unit(&builder, SHIFTED, u, t, low, high, most)
-                if not tabulate_rows(&builder, m, flex, t):
+                if tabulate_rows(&builder, m, flex, t):
+                    held += 8.0 * rows * (2 * m.size + 1)
+                if m.price == NULL or held * periods > most_bytes * (t + 1):
                     with gil:
-                        raise MemoryError
+                        raise MemoryError(f"the dispatch tables would need over {most_bytes / 2**20:,.0f} MB of memory")
 
     def __dealloc__(self):
         for t in range(self.periods):

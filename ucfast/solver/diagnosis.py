@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+
 import numpy as np
 
 from ucfast.kernels.pricing import respond
@@ -110,10 +112,12 @@ def _out_of_range(fleet: Fleet) -> str:
     return f"period {t + 1}: {causes[kind]}" + (f" ({more} later period{'s' * (more > 1)} too)" if more else "")
 
 
-def hole_reason(fleet: Fleet) -> str:
+def hole_reason(fleet: Fleet, deadline: float) -> str:
     """A period whose demand lies between what any two groups can give, or nothing."""
     low, high, others_low, others_high = _ranges(fleet)
     for t, demand in enumerate(fleet.demand):
+        if time.perf_counter() > deadline:
+            break
         held = fleet.forced[:, t] == 1
         ranges = np.array([[low[held, t].sum() + others_low[t], high[held, t].sum() + others_high[t]]])
         free = np.flatnonzero((fleet.forced[:, t] < 0) & (high[:, t] >= low[:, t] - MW_TOLERANCE))

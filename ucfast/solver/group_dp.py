@@ -8,10 +8,11 @@ import numpy as np
 
 from ucfast.solver.ascent import Ascent
 from ucfast.solver.dispatch import dispatch
+from ucfast.solver.fleet import Fleet
 from ucfast.solver.full_dp import solve_by_sweep
 from ucfast.solver.pruned_dp import GroupSearch
 from ucfast.solver.search import LEAST_GAP, Search, log
-from ucfast.solver.space import Space
+from ucfast.solver.space import Space, free_units
 from ucfast.solver.warm import WarmStart
 
 #: Group-periods up to which sweeping them all is faster than finding prices.
@@ -28,11 +29,12 @@ _MOST_HELD = 8_000_000
 _MOST_SYMMETRY = 16
 
 
-def too_symmetric(space: Space) -> bool:
+def too_symmetric(fleet: Fleet) -> bool:
     """Whether the groups are too many to sweep, and too many of them are alike to prune."""
-    if space.bits <= (_MOST_SWEPT if space.timeless else 12):
+    free = free_units(fleet)
+    if free.sum() <= 12 or (free.sum() <= _MOST_SWEPT and not (fleet.clocked | fleet.capped)[free].any()):
         return False
-    counts = np.bincount(space.fleet.twin[space.free]).tolist()
+    counts = np.bincount(fleet.twin[free]).tolist()
     return sum(math.lgamma(count + 1) for count in counts) > _MOST_SYMMETRY * math.log(2)
 
 

@@ -20,8 +20,8 @@ from ucfast.solver.model import Model
 #: Simplex iterations between two looks at the clock.
 _SLICE = 1000
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-#: Matrix entries from which a mixed-integer programme can keep HiGHS from calling back for many seconds.
-_SILENT_SIZE = 300_000
+#: Matrix entries from which a mixed-integer programme can keep HiGHS from calling back for over a second.
+_SILENT_SIZE = 10_000
 
 
 class SolverFailure(Exception):
@@ -150,7 +150,7 @@ class IntegerProgram(_Program):
 
         HiGHS does not call back during presolve or a sub-MIP. So it runs on a thread of its own while the caller waits,
         free to leave at any time; that thread then ends at its next call back. With ``one_thread`` that is done only
-        for a model so large that those silences last many seconds.
+        for a model so large that those silences can pass a second.
         """
         self._set(time_limit=max(seconds, 0.0))
         if one_thread and self._highs.getNumNz() < _SILENT_SIZE:

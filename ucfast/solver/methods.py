@@ -51,12 +51,14 @@ def run(search: Search, outcome: Outcome, warm: WarmStart | None) -> None:
         else:
             _run_recursion(search, outcome, space, warm)
     except Infeasible:
-        raise Infeasible(diagnosis.hole_reason(fleet) or _nearest(search)) from None
+        raise Infeasible(diagnosis.hole_reason(fleet, search.deadline) or _nearest(search)) from None
 
 
 def _promising_space(fleet: Fleet) -> Space | None:
-    space = None if obstacle(fleet) else Space.whole(fleet)
-    return None if space is None or too_symmetric(space) else space
+    try:
+        return None if obstacle(fleet) or too_symmetric(fleet) else Space.whole(fleet)
+    except MemoryError:
+        return None
 
 
 def _polish(search: Search) -> float:
@@ -73,7 +75,7 @@ def _run_recursion(search: Search, outcome: Outcome, space: Space, warm: WarmSta
         outcome.reason = 'more groups or labels survive the bound than fit in memory; method "auto" can go on'
     else:
         outcome.labels = solve_by_labeling(search, space)
-        if search.best is None and diagnosis.hole_reason(search.fleet):
+        if search.best is None and diagnosis.hole_reason(search.fleet, search.deadline):
             raise Infeasible
         found = "this is the best one" if search.best else "there is none"
         outcome.reason = f"labeling tries only schedules that stop and restart each unit at one load level, and {found}"

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from ucfast.kernels import merit
 from ucfast.problem.fields import Floats
 from ucfast.solver.dispatch import dispatch
-from ucfast.solver.fleet import Fleet, Indices, States
+from ucfast.solver.fleet import Fleet, Forced, Indices, States
 from ucfast.solver.pricing import regrets
 from ucfast.solver.pruned_dp import GroupSearch
 from ucfast.solver.schedule import MW_TOLERANCE, Schedule, forbidden
-from ucfast.solver.search import Search
+from ucfast.solver.search import Search, log
 from ucfast.solver.space import Space
 
 #: The neighbourhoods take turns: the least and the most units freed, and for how many periods.
@@ -25,6 +26,8 @@ _SIZE = 64
 _REACH = 6
 #: Identical units with the same states are interchangeable, so more than this many add little.
 _MOST_ALIKE = 2
+#: Past this many units, most are far from the margin, and leaving them out of the dispatch tables pays.
+_LARGE_FLEET = 150
 #: A repair prices what is missing at this many times the highest price, and gives up after so many turns.
 _PENALTY, _REPAIR_TURNS = 100, 40
 
@@ -69,18 +72,25 @@ class Neighbourhoods:
         cells = (free, slice(first, first + span))
         forced = best.on.astype(np.int8)
         forced[cells] = np.where(flip[cells] < slack, fleet.forced[cells], forced[cells])
-        others = best.on.copy()
+        try:
+            on = self._propose(best, free, forced)
+        except MemoryError as error:
+            log.info("a neighbourhood is left out: %s", error)
+            return
+        if on is not None and (code := hash(on.tobytes())) not in self._tried:
+            self._tried.add(code)
+            dispatch(search, on, best.prices, best.cost)
+
+    def _propose(self, best: Schedule, free: Indices, forced: Forced) -> States | None:
+        """Other states of the free units that look cheaper."""
+        fleet, others = self._search.fleet, best.on.copy()
         others[free] = 0
         space = Space(fleet, free, forced, others, _limits(fleet, best, free), _flex(fleet, best))
         known = space.path(best.on)
         limit = best.cost - best.costs["storage"] - space.constant - 1e-7 * abs(best.cost)
-        groups = GroupSearch(search, space, self._prices, limit, known)
+        groups = GroupSearch(self._search, space, self._prices, limit, known)
         groups.round(_SIZE, _SIZE)
-        if groups.path is not None and not np.array_equal(groups.path, known):
-            on = space.states(groups.path)
-            if (code := hash(on.tobytes())) not in self._tried:
-                self._tried.add(code)
-                dispatch(search, on, best.prices, best.cost)
+        return None if groups.path is None or np.array_equal(groups.path, known) else space.states(groups.path)
 
     def _choose(self, on: States, flip: Floats, slack: float) -> Indices:
         """The units that could change for less than ``slack``, roughly the readiest first."""
@@ -135,6 +145,8 @@ def _limits(fleet: Fleet, schedule: Schedule, free: Indices) -> Floats:
         low[:, 1:] = np.minimum(np.maximum(low[:, 1:], falls), power[:, 1:])
         most[:] = np.maximum(fleet.units.available(on, power), power)
         high[:] = np.maximum(np.minimum(high, most), power)
+    if fleet.count > _LARGE_FLEET:
+        _narrow(fleet, schedule, limits, free)
     # A free unit with ramps keeps its limits inside a run. Elsewhere it gets what it reaches a period after a start.
     inside = (on[free] == 1) & fleet.ramped[free, None]
     inside[:, 1:] &= on[free, :-1] == 1
@@ -146,3 +158,14 @@ def _limits(fleet: Fleet, schedule: Schedule, free: Indices) -> Floats:
     limits[0, free] = fleet.p_min[free]
     limits[1:, free] = np.where(inside, limits[1:, free], np.maximum(reach, limits[1:, free]))
     return limits
+
+
+def _narrow(fleet: Fleet, schedule: Schedule, limits: Floats, free: Indices) -> None:
+    """Cut the other units' ranges to what they do if demand moves by the free units' whole capacity, either way."""
+    swing = np.outer([1, 0, 0], fleet.p_max[free].sum(axis=0))
+    outputs = [
+        merit.dispatch(fleet.units, schedule.on, limits, fleet.flex, fleet.needs + k * swing)[0] for k in (-1, 1)
+    ]
+    others = np.delete(np.arange(fleet.count), free)
+    limits[0, others] = np.min([*outputs, schedule.power], axis=0)[others]
+    limits[1, others] = np.max([*outputs, schedule.power], axis=0)[others]

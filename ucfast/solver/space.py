@@ -15,19 +15,21 @@ from ucfast.solver.search import Search
 
 #: A group is one machine word.
 MOST_BITS = 64
+#: For the dispatch tables of all periods.
+_MOST_BYTES = 500 << 20
 
 
 class Space:
     """The units in ``free`` take a bit each, within ``forced``. The others run as in ``on``.
 
     ``limits`` is as from ``Units.envelope``, and holds for the free units whenever they run. ``flex`` is
-    as in ``Fleet``.
+    as in ``Fleet``. Raises MemoryError if the dispatch tables are too large.
     """
 
     def __init__(self, fleet: Fleet, free: Indices, forced: Forced, on: States, limits: Floats, flex: Floats) -> None:
         self.fleet, self.free, self.forced, self._on = fleet, free, forced, on
         self.bits = len(free)
-        self.markets = Markets(fleet.units, free, forced, on, limits, flex, fleet.needs)
+        self.markets = Markets(fleet.units, free, forced, on, limits, flex, fleet.needs, _MOST_BYTES)
 
     @classmethod
     def whole(cls, fleet: Fleet) -> Space:
@@ -105,4 +107,7 @@ def exact_space(fleet: Fleet, method: str, clocks: bool = True, limits: bool = T
     """The whole space, or an error that says why a method cannot have it."""
     if reason := obstacle(fleet, clocks, limits):
         raise MethodError(f'method "{method}" cannot honour {reason}; method "auto" can')
-    return Space.whole(fleet)
+    try:
+        return Space.whole(fleet)
+    except MemoryError as error:
+        raise MethodError(f'method "{method}" cannot take this problem: {error}; method "auto" can') from None
