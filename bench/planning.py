@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from statistics import geometric_mean, mean, median
+from multiprocessing import get_context
+from statistics import geometric_mean, mean
+from typing import Any
 
 import numpy as np
 
 import ucfast
 from bench.cases import mixed_fleet, pglib, pglib_names
-from bench.record import Record, Row, apart, print_table, timed_solve, warm_up
+from bench.record import Record, Row, apart, print_table, timed_solve, times_in_turn, warm_up
 
 GAP, PEER_SECONDS = 0.005, 30
 
@@ -49,18 +52,19 @@ def _warm(name: str, gap: float) -> Row:
 
 def _scenarios(units: int, ramps: bool, count: int) -> Row:
     problems = [mixed_fleet(units, 48 if ramps else 24, seed, clocks=True, ramps=ramps) for seed in range(count)]
-    ratios = []
-    for _ in range(3):
-        began = time.perf_counter()
-        for problem in problems:
-            ucfast.solve(problem, gap=GAP if ramps else 0, threads=1)
-        middle = time.perf_counter()
-        results = ucfast.solve_many(problems, gap=GAP if ramps else 0)
-        ratios.append((middle - began) / (time.perf_counter() - middle))
-    for problem, result in zip(problems, results, strict=True):
+    options: dict[str, Any] = {"gap": GAP if ramps else 0, "threads": 1}
+    for problem, result in zip(problems, ucfast.solve_many(problems, **options), strict=True):
         assert isinstance(result, ucfast.Result)
         assert ucfast.check(problem, result).ok
-    return {"ratio": median(ratios)}
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        ucfast.solve_many(problems[:4], pool, **options)
+        jobs = {
+            "one by one": lambda: [ucfast.solve(problem, **options) for problem in problems],
+            "threads": lambda: ucfast.solve_many(problems, **options),
+            "processes": lambda: ucfast.solve_many(problems, pool, **options),
+        }
+        seconds = times_in_turn(jobs, 3)
+    return {way: seconds["one by one"] / seconds[way] for way in ("threads", "processes")}
 
 
 def run(record: Record) -> None:
@@ -73,7 +77,10 @@ def run(record: Record) -> None:
         ],
     )
     peer = record.row("rolling peer", _rolling, 1500, (9, 25, 41, 59))["peer"]
-    late, seconds = sum(status in ("feasible", "no_solution") for _, status in peer), mean(time for time, _ in peer)
+    late, seconds = (
+        sum(status in ("feasible", "no_solution") for _, status in peer),
+        mean(min(time, PEER_SECONDS) for time, _ in peer),
+    )
     ratio = seconds / (24 * rows[8760]["seconds"] / 8760)
     print(f"\nHiGHS: {seconds:.1f} s a window ({late} of {len(peer)} timed out), {ratio:.0f}× as long")
 
@@ -87,11 +94,12 @@ def run(record: Record) -> None:
         [[f"{gap:.1%}", *(f"{f(ratios):.1f}×" for f in (geometric_mean, min, max))] for gap, ratios in warm.items()],
     )
     sets = {
-        "30 units, exact": (30, False, 12),
-        "100 units with ramps": (100, True, 16),
-        "600 units with ramps": (600, True, 8),
+        "30 units, exact": (30, False, 24),
+        "100 units with ramps": (100, True, 24),
+        "600 units with ramps": (600, True, 12),
     }
+    many = {name: record.row(f"scenarios {name}", _scenarios, *size) for name, size in sets.items()}
     print_table(
-        ["solve_many on two cores", "faster than one by one"],
-        [[name, f"{record.row(f'many {name}', _scenarios, *size)['ratio']:.2f}×"] for name, size in sets.items()],
+        ["solve_many on two cores, against one by one", "threads", "processes"],
+        [[name, f"{row['threads']:.2f}×", f"{row['processes']:.2f}×"] for name, row in many.items()],
     )

@@ -7,6 +7,7 @@ import multiprocessing
 import re
 import statistics
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
@@ -57,7 +58,10 @@ def timed_solve(problem: ucfast.Problem, repeats: int = 1, **options: Any) -> Ro
 
 
 def warm_up() -> None:
-    """Keep imports out of the times."""
+    """Keep imports out of the times, and any HiGHS run that an earlier time limit left behind."""
+    for thread in threading.enumerate():
+        if thread.name == "ucfast-highs":
+            thread.join()
     problem = ucfast.Problem([ucfast.Unit("G", 0, 1, 1, 1)], [1])
     ucfast.check(problem, ucfast.solve(problem, method="milp", threads=1))
 
