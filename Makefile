@@ -10,7 +10,7 @@ demo: .venv/built
 	$(BIN)/ucfast solve --example kazarlis
 
 test: .venv/tools
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/tools
 	$(BIN)/ruff check .
@@ -25,7 +25,7 @@ test-checked: .venv/tools
 	cd build/tree && UCFAST_CHECKED=1 ../../$(BIN)/python setup.py -q build_ext --inplace
 	cd build/tree && ASAN_OPTIONS=detect_leaks=0 PYTHONPATH=. PYTHONMALLOC=malloc \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		../../$(BIN)/python -m pytest -q -m 'not process'
+		../../$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal -m 'not process'
 
 bench-smoke: .venv/tools
 	$(BIN)/pytest -q bench --benchmark-disable
@@ -43,9 +43,9 @@ clean:
 	$(PYTHON) -m venv .venv
 
 .venv/built: pyproject.toml setup.py $(KERNELS) | .venv/pyvenv.cfg
-	$(BIN)/pip install -q -e .
+	$(BIN)/pip install -q --no-compile -e .
 	touch $@
 
 .venv/tools: pyproject.toml setup.py $(KERNELS) | .venv/pyvenv.cfg
-	$(BIN)/pip install -q -e '.[test,lint]'
+	$(BIN)/pip install -q --no-compile -e '.[test,lint]'
 	touch .venv/built $@

@@ -5,8 +5,8 @@ import pytest
 import ucfast
 
 
-def solve(problem, method="auto", gap=0.0, **options):
-    result = ucfast.solve(problem, gap=gap, method=method, **options)
+def solve(problem, method="auto", gap=0.0, time_limit=None, **options):
+    result = ucfast.solve(problem, gap, time_limit, method=method, **options)
     if result.on is not None:
         report = ucfast.check(problem, result)
         assert report.ok, report.violations

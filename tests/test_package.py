@@ -1,6 +1,7 @@
 """The package as others get it: built from the sdist, imported lightly, and called from their own Cython."""
 
 import os
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -40,25 +41,25 @@ def run(*arguments, cwd, **environment):
     return done.stdout
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def installed(tmp_path_factory):
     """A folder that holds the wheel's contents. It is compiled without optimisation, to save time."""
     folder = tmp_path_factory.mktemp("package")
-    run("-m", "build", "--no-isolation", "--outdir", folder, cwd=ROOT, UCFAST_CFLAGS="-O0")
+    ignored = shutil.ignore_patterns(".*", "build", "*.egg-info", "*.so", "__pycache__")
+    source = shutil.copytree(ROOT, folder / "source", ignore=ignored)
+    run("-m", "build", "--no-isolation", "--outdir", folder, cwd=source, UCFAST_CFLAGS="-O0")
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
         wheel.extractall(folder / "site")
     return folder / "site"
 
 
-def test_the_wheel_built_from_the_sdist_solves_outside_the_checkout(installed, tmp_path):
+def test_the_wheel_built_from_the_sdist_solves_and_serves_an_outside_extension(installed, tmp_path):
     script = "import ucfast; print(ucfast.__file__, ucfast.solve(ucfast.example('kazarlis')))"
     printed = run("-c", script, cwd=tmp_path, PYTHONPATH=str(installed))
     assert printed.startswith(str(installed))
     assert "optimal, cost 563,937.69" in printed
     assert {"py.typed", "_core.pyi", "_core.pxd"} <= {path.name for path in (installed / "ucfast").iterdir()}
 
-
-def test_an_outside_extension_calls_the_kernels_without_the_gil(installed, tmp_path):
     (tmp_path / "outside.pyx").write_text(OUTSIDE)
     run("-m", "Cython.Build.Cythonize", "-i", "-3", "outside.pyx", cwd=tmp_path, PYTHONPATH=str(installed))
     printed = run("-c", "import outside; print(outside.both())", cwd=tmp_path, PYTHONPATH=str(installed))
