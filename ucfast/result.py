@@ -19,6 +19,18 @@ Status: TypeAlias = Literal["optimal", "within_gap", "feasible", "infeasible", "
 
 #: The relative gap at or below which a schedule is called optimal.
 OPTIMAL_GAP = 1e-6
+#: The arrays of a result that hold one value a period.
+BY_PERIOD = (
+    "hours",
+    "demand",
+    "price",
+    "reserve_price",
+    "bound_price",
+    "bound_reserve_price",
+    "unserved",
+    "surplus",
+    "reserve_shortfall",
+)
 
 
 def relative_gap(cost: float | None, bound: float | None) -> float | None:

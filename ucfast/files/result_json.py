@@ -11,22 +11,11 @@ from numpy.typing import NDArray
 from ucfast.errors import InputError
 from ucfast.files.entry import Entry, show
 from ucfast.problem.fields import Floats
-from ucfast.result import Result, Status
+from ucfast.result import BY_PERIOD, Result, Status
 
 FORMAT = "ucfast-result"
 FORMAT_VERSION = 1
 
-_SERIES = (
-    "demand",
-    "hours",
-    "price",
-    "reserve_price",
-    "bound_price",
-    "bound_reserve_price",
-    "unserved",
-    "surplus",
-    "reserve_shortfall",
-)
 #: For each table of the file: the word for a row, the Result field of the names, and the Result field of each key.
 _TABLES = {
     "units": ("unit", "names", {"on": "on", "power": "power"}),
@@ -46,7 +35,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "reason": result.reason,
         "costs": None if result.costs is None else {part: _finite(cost) for part, cost in result.costs.items()},
         "timestamps": None if result.timestamps is None else list(result.timestamps),
-        **{key: _plain(getattr(result, key)) for key in _SERIES},
+        **{key: _plain(getattr(result, key)) for key in BY_PERIOD},
     }
     for table, (_, names_field, columns) in _TABLES.items():
         names = getattr(result, names_field)
@@ -74,7 +63,7 @@ def result_from_dict(document: Any) -> Result:
         raise top.fail("status", f"must be one of {', '.join(get_args(Status))}, not {show(status)}")
     reader = _Arrays()
     fields: dict[str, Any] = {key: top.number(key, None) for key in ("cost", "bound", "seconds")}
-    fields |= {key: reader.row(top, key) for key in _SERIES}
+    fields |= {key: reader.row(top, key) for key in BY_PERIOD}
     if "costs" in top:
         costs = top.child("costs")
         fields["costs"] = {part: costs.number(part, math.nan) for part in costs.unread()}

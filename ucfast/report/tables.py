@@ -11,25 +11,13 @@ from numpy.typing import NDArray
 from ucfast.errors import InputError
 from ucfast.extras import require
 from ucfast.report.timeline import period_count
-from ucfast.result import Result
+from ucfast.result import BY_PERIOD, Result
 
 if TYPE_CHECKING:
     import pandas
 
 #: Not a dict, since a unit may have the name of another column.
 Columns: TypeAlias = list[tuple[str, NDArray[Any]]]
-
-_BY_PERIOD = (
-    "hours",
-    "demand",
-    "price",
-    "reserve_price",
-    "bound_price",
-    "bound_reserve_price",
-    "unserved",
-    "surplus",
-    "reserve_shortfall",
-)
 
 
 def _texts(texts: Sequence[str]) -> NDArray[np.object_]:
@@ -99,7 +87,7 @@ def _storage(result: Result) -> Columns:
 
 
 def _periods(result: Result) -> Columns:
-    columns = [(field, values) for field in _BY_PERIOD if (values := getattr(result, field)) is not None]
+    columns = [(field, values) for field in BY_PERIOD if (values := getattr(result, field)) is not None]
     return columns if result.on is None else [*columns, ("units_on", result.on.sum(axis=0))]
 
 
