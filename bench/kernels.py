@@ -70,7 +70,7 @@ def _pair_loop(units: int) -> Row:
 
 def _sweep(units: int) -> Row:
     values, start, stop = inputs(units)
-    jobs = {
+    jobs: dict[str, Callable[[], object]] = {
         "sweep": partial(stepper(Workers(1)).sweep_step, values, values, start, stop),
         "stream": partial(baselines().stream, values.ctypes, ctypes.c_size_t(len(values))),
         "arithmetic": _arithmetic(units * 2**units),

@@ -22,9 +22,9 @@ def highs_run(record: Record, name: str) -> Row:
     return record.row(f"{name} highs", apart, solve_case, name, method="milp", threads=1, gap=GAP, time_limit=SECONDS)
 
 
-def _peer_runs(record: Record, name: str) -> dict[str, Row]:
+def _other_runs(record: Record, name: str) -> dict[str, Row]:
     options = {"gap": GAP, "time_limit": SECONDS}
-    runs = {"HiGHS": highs_run(record, name)}
+    runs = {}
     family = name.split("/")[0]
     if name == pglib_names(family)[1]:
         runs["SCIP"] = record.row(f"{name} scip", apart, rivals.scip, name, **options)
@@ -93,7 +93,10 @@ def _plot(ours: Record, peers: dict[str, dict[str, Row]]) -> None:
 
 def run(record: Record) -> None:
     ours = Record("pglib")
-    peers = {name: _peer_runs(record, name) for family in FAMILIES for name in sample(family)}
+    names = [name for family in FAMILIES for name in sample(family)]
+    peers = {name: {"HiGHS": highs_run(record, name)} for name in names}
+    for name in names:
+        peers[name] |= _other_runs(record, name)
     _ratios(ours, peers)
     solvers = ("HiGHS", "Egret", "SCIP")
     print_table(
