@@ -25,12 +25,17 @@ cdef struct Period:
     int waiting  # scratch: a stack of periods
 
 
-cdef inline void value_periods(const Unit *u, Period *at, const double *price, const double *reserve) noexcept nogil:
-    cdef int t, k = 0, mode
-    cdef double energy, earned, p, most, cost, hours
+cdef inline void value_periods(
+    const Unit *u, Period *at, const double *price, const double *reserve, const signed char *forced
+) noexcept nogil:
+    """Fill in the prices, the best output and value[0] of the periods that are not forced off."""
+    cdef int t, k = 0
+    cdef double energy, earned, p, cost
     for t in range(u.periods):
+        if not forced[t]:
+            continue
         earned = reserve[t] if u.reserve else 0.0
-        energy, hours = price[t] - earned, u.hours[t]
+        energy = price[t] - earned
         while k > 0 and marginal_on_piece(u, t, k, u.x[k]) >= energy:
             k -= 1
         while k + 1 < u.pieces and marginal_on_piece(u, t, k + 1, u.x[k + 1]) < energy:
@@ -47,20 +52,29 @@ cdef inline void value_periods(const Unit *u, Period *at, const double *price, c
         else:
             p = max(u.p_min[t], min(p, u.p_max[t]))
             cost = fuel(u, t, p)
-        cost -= energy * p + u.banking
         at[t].energy, at[t].reserve, at[t].best = energy, earned, p
-        at[t].value[0] = hours * (cost - earned * u.p_max[t])
-        if not u.capped:
-            at[t].value[1] = at[t].value[2] = at[t].value[3] = at[t].value[0]
-            continue
-        for mode in range(1, 3):
-            most = cap(u, t, mode == 1, mode == 2 and t + 1 < u.periods)
-            if most < u.p_min[t] - MW_SLACK:
-                at[t].value[mode] = INFINITY
-            elif most >= p:
-                at[t].value[mode] = hours * (cost - earned * most)
-            else:
-                at[t].value[mode] = hours * (fuel(u, t, most) - price[t] * most - u.banking)
+        at[t].value[0] = u.hours[t] * (cost - energy * p - u.banking - earned * u.p_max[t])
+
+
+cdef inline double value_below(const Unit *u, const Period *at, int t, double most) noexcept nogil:
+    """As value[0], with output plus reserve of at most ``most``."""
+    if most < u.p_min[t] - MW_SLACK:
+        return INFINITY
+    if most >= at[t].best:
+        return at[t].value[0] + u.hours[t] * at[t].reserve * (u.p_max[t] - most)
+    return u.hours[t] * (fuel(u, t, most) - (at[t].energy + at[t].reserve) * most - u.banking)
+
+
+cdef inline void value_ends(const Unit *u, Period *at, const signed char *forced) noexcept nogil:
+    """Fill in the values of a run's first and last period."""
+    cdef int t
+    for t in range(u.periods):
+        at[t].value[1] = at[t].value[2] = at[t].value[0]
+        if u.capped and forced[t]:
+            if t == 0 or forced[t - 1] != 1:
+                at[t].value[1] = value_below(u, at, t, cap(u, t, True, False))
+            if t + 1 < u.periods and forced[t + 1] != 1:
+                at[t].value[2] = value_below(u, at, t, cap(u, t, False, True))
         at[t].value[3] = max(at[t].value[1], at[t].value[2])
 
 

@@ -11,7 +11,9 @@ from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcmp, memcpy, memset
 
 from ucfast.kernels.convex cimport Piece, add, dominates, lowest, spread
-from ucfast.kernels.onoff cimport Period, best_pattern, look_back, may_stop_at_once, must_cover, running, value_periods
+from ucfast.kernels.onoff cimport (
+    Period, best_pattern, look_back, may_stop_at_once, must_cover, running, value_ends, value_periods
+)
 from ucfast.kernels.units cimport (
     MW_SLACK, Unit, Units, available, began_at, cap, fuel_on_piece, lasts, marginal_on_piece, piece_at, start_cost,
     starts_at, stops_after, was_on
@@ -316,6 +318,7 @@ cdef class Solver:
             memset(on, 0, self.u.periods)
             memset(power, 0, self.u.periods * sizeof(double))
             return 0
+        value_ends(self.u, self.at, forced)
         look_back(self.u, self.at, forced)
         relaxed = best_pattern(self.u, self.at, forced, on)
         if relaxed >= enough or self.keeps_ramps(on, power):
@@ -391,7 +394,7 @@ def respond(
                 continue
             j = i
             solver.u = u = &units.unit[i]
-            value_periods(u, solver.at, &prices[0, 0], &prices[1, 0])
+            value_periods(u, solver.at, &prices[0, 0], &prices[1, 0], &forced[i, 0])
             value[i] = solver.solve(&forced[i, 0], &on[i, 0], &power[i, 0], INFINITY) + u.banking * u.edges[periods]
             for t in range(periods):
                 spare[i, t] = 0
@@ -421,7 +424,7 @@ def regret(
         for k in range(chosen.shape[0]):
             i = chosen[k]
             solver.u = &units.unit[i]
-            value_periods(solver.u, solver.at, &prices[0, 0], &prices[1, 0])
+            value_periods(solver.u, solver.at, &prices[0, 0], &prices[1, 0], &forced[i, 0])
             value = solver.solve(&forced[i, 0], &states[0], &power[0], INFINITY)
             memcpy(changed, &forced[i, 0], periods)
             for t in range(max(first, 0), min(last, periods)):

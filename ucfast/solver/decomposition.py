@@ -17,14 +17,14 @@ from ucfast.solver.rounding import nearest_states, top_up
 from ucfast.solver.search import Search
 from ucfast.solver.warm import WarmStart
 
-#: The ascent pauses for a quick schedule when its bounds agree to these shares of the gap, and ends at this spread.
-_QUICK_TRIES, _LAST_SPREAD = (1.0, 0.25), 5e-4
-#: A quick schedule has a unit on where more than this share of the last responses has.
-_MOSTLY_ON = 0.3
+#: The ascent pauses for a quick schedule when a step promises less than these shares of the gap, or this of the bound.
+_QUICK_TRIES, _LEAST_GAIN = (0.5, 0.05), 5e-5
+#: A quick schedule has a unit on where the blend has it on by more than this.
+_MOSTLY_ON = 0.45
 #: A quick schedule is given up when it is sure to be this many gaps above the bound.
 _QUICK_GAPS = 2.0
-#: Past this many periods the master is so slow that even a schedule with a wide gap is worth having first.
-_LONG_HORIZON, _ANY_GAP = 100, 0.2
+#: Past this many periods the master is so slow that local search comes before it.
+_LONG_HORIZON = 100
 #: The most turns of the group recursion, and the most dives, in a row that may bring nothing.
 _PATIENCE, _DIVE_PATIENCE = 40, 25
 
@@ -35,31 +35,34 @@ def bound_and_schedule(search: Search, warm: WarmStart | None) -> None:
     earlier = None if warm is None else warm.states(search)
     if earlier is not None:
         top_up(search, earlier, ascent.best.prices, math.inf)
-    for spread in sorted({max(share * search.gap, _LAST_SPREAD) for share in _QUICK_TRIES}, reverse=True):
-        ascent.climb(spread)
+    for gain in sorted({max(share * search.gap, _LEAST_GAIN) for share in _QUICK_TRIES}, reverse=True):
+        ascent.climb(gain)
         if not search.closed:
-            _quick_schedule(search, ascent, earlier, _QUICK_GAPS * search.gap)
-    ascent.climb(_LAST_SPREAD)
-    if search.fleet.periods > _LONG_HORIZON and not search.closed:
-        _quick_schedule(search, ascent, None, _ANY_GAP)
-    if search.closed:
-        return
-    search.enter("bound")
+            _quick_schedule(search, ascent, earlier)
     accuracy = min(max(search.gap / 10, 1e-5), 2e-3)
-    master = Master(search, [ascent.best, *ascent.recent])
-    master.converge(accuracy)
-    if search.closed:
-        return
-    dives = Dives(search, master, accuracy)
-    on = dives.first()
-    if search.best is None:
-        repair(search, on)
-    if search.best is not None and not search.closed:
+    ascent.climb(accuracy)
+    responses = [ascent.best, *ascent.recent]
+    if not (search.closed or search.fleet.storage):
+        dives = Dives(search, ascent, accuracy)
+        dives.first()
+        if search.fleet.periods > _LONG_HORIZON:
+            _improve(search, dives)
+    if not search.closed:
+        search.enter("bound")
+        master = Master(search, responses)
+        master.converge(accuracy)
+    if not search.closed:
+        dives = Dives(search, master, accuracy)
+        dives.first()
+        if search.best is None:
+            repair(search, dives.rounded())
         _improve(search, dives)
 
 
 def _improve(search: Search, dives: Dives) -> None:
     """The group recursion is quick and fits small units exactly; a dive is slow, but sees the ramps of large ones."""
+    if search.best is None or search.closed:
+        return
     fleet, neighbourhoods = search.fleet, Neighbourhoods(search)
     neighbourhoods.improve(min(_PATIENCE, fleet.count))
     # A MILP of a small problem is quicker than many dives.
@@ -72,14 +75,15 @@ def _improve(search: Search, dives: Dives) -> None:
         idle = 0 if before - search.cost > 0.02 * (before - search.bound) else idle + 1
 
 
-def _quick_schedule(search: Search, ascent: Ascent, earlier: States | None, gap: float) -> None:
-    """Round the last responses. Where they are torn, an ``earlier`` commitment decides."""
-    best, mix = ascent.best, ascent.mix()
+def _quick_schedule(search: Search, ascent: Ascent, earlier: States | None) -> None:
+    """Round the blend. Where it is torn, an ``earlier`` commitment decides."""
+    mix = ascent.mix()
     wanted = mix > _MOSTLY_ON
     if earlier is not None:
         wanted = np.where(np.abs(mix - 0.5) < 0.3, earlier == 1, wanted)
-    cutoff = math.inf if search.fleet.storage else best.bound + gap * abs(best.bound)
-    top_up(search, nearest_states(search, wanted, best.on, best.prices), best.prices, min(search.cost, cutoff))
+    cutoff = math.inf if search.fleet.storage else ascent.bound + _QUICK_GAPS * search.gap * abs(ascent.bound)
+    on = nearest_states(search, wanted, ascent.best.on, ascent.prices)
+    top_up(search, on, ascent.prices, min(search.cost, cutoff))
 
 
 def close(search: Search) -> None:

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,9 @@ from numpy.typing import ArrayLike
 from ucfast.problem.fields import Floats
 from ucfast.solver.fleet import Indices
 from ucfast.solver.model import Model
+
+#: Of new columns or rows: where those of each begin, and their places and values.
+Entries: TypeAlias = tuple[Indices, Indices, Floats]
 
 #: Simplex iterations between two looks at the clock.
 _SLICE = 1000
@@ -103,15 +106,13 @@ class LinearProgram(_Program):
             self._set(simplex_scale_strategy=2)
         raise SolverFailure(f"HiGHS ended a linear programme with status {status}")
 
-    def add_columns(self, cost: Floats, first: Indices, rows: Indices, values: Floats) -> None:
-        """Add variables from 0 up, given as the start of each one's entries, and their rows and values."""
-        bounds = (np.zeros(len(cost)), np.full(len(cost), np.inf))
-        self._check(self._highs.addCols(len(cost), cost, *bounds, len(rows), _int32(first), _int32(rows), values))
+    def add_columns(self, cost: Floats, low: Floats, high: Floats, entries: Entries) -> None:
+        first, rows, values = entries
+        self._check(self._highs.addCols(len(cost), cost, low, high, len(rows), _int32(first), _int32(rows), values))
 
-    def add_rows(self, low: Floats, high: Floats) -> None:
-        """Add constraints that have no entries yet."""
-        none = _int32([])
-        self._check(self._highs.addRows(len(low), low, high, 0, _int32(np.zeros(len(low))), none, np.empty(0)))
+    def add_rows(self, low: Floats, high: Floats, entries: Entries | None = None) -> None:
+        first, columns, values = entries or (np.zeros(len(low)), np.empty(0), np.empty(0))
+        self._check(self._highs.addRows(len(low), low, high, len(values), _int32(first), _int32(columns), values))
 
     def delete_columns(self, columns: Indices) -> None:
         """``columns`` must rise. Later ones move down."""

@@ -31,14 +31,13 @@ _TRACE = 1e-6
 
 
 class Master:
-    """``responses`` are the first columns; the first one is the key.
+    """A :class:`ucfast.solver.dive.Relaxation`. ``responses`` are the first columns; the first one is the key.
 
     Attributes:
-        forced: The states that the columns have to keep: the fleet's, and those that :meth:`restrict` has added.
-        bound, prices: The best priced bound within ``forced``, and its prices.
-        objective: The cost of the last mix.
         traded: (2, periods): what the last mix took from the box. Unless it is zero, the mix is not feasible.
     """
+
+    whole = 1e-6
 
     def __init__(self, search: Search, responses: Sequence[Response]) -> None:
         self._search, self._key = search, responses[0]
@@ -99,8 +98,9 @@ class Master:
         column, place = np.nonzero(np.abs(entries) > 1e-9)
         rows = np.append(self._system.needs, -1)[place]
         rows[rows < 0] = self._row[units]
-        first = column.searchsorted(np.arange(len(units)))
-        self._program.add_columns((self._cost(response) - self._key_cost)[units], first, rows, entries[column, place])
+        first, cost = column.searchsorted(np.arange(len(units))), (self._cost(response) - self._key_cost)[units]
+        bounds = np.zeros(len(units)), np.full(len(units), np.inf)
+        self._program.add_columns(cost, *bounds, (first, rows, entries[column, place]))
         self._unit, self._code = np.append(self._unit, units), np.append(self._code, code)
         self._on = np.vstack([self._on, response.on[units]])
         self._age, self._weight = (
@@ -173,15 +173,13 @@ class Master:
         return added
 
     def mix(self) -> Floats:
-        """(units, periods): how far each unit is on in the last mix."""
         share = self._key.on.astype(float)
         used = np.flatnonzero(self._weight > 1e-9)
         units = self._unit[used]
         np.add.at(share, units, self._weight[used, None] * (self._on[used] - share[units]))
         return share
 
-    def patterns(self) -> tuple[States, Floats]:
-        """The on/off pattern of each unit that has the most weight in the last mix, and that weight."""
+    def patterns(self) -> States:
         on, weight = self._key.on.copy(), np.ones(len(self._row))
         used = np.flatnonzero(self._weight > 1e-9)
         used = used[(self._on[used] != on[self._unit[used]]).any(axis=1)]
@@ -193,13 +191,12 @@ class Master:
             totals[name] = totals.get(name, 0.0) + self._weight[column]
             if totals[name] > weight[i]:
                 on[i], weight[i] = self._on[column], totals[name]
-        return on, weight
+        return on
 
-    def restrict(self, forced: Forced, prices: Floats | None = None) -> bool:
-        """Mix only schedules within ``forced`` from now on, starting at ``prices``. False if a unit has none."""
+    def restrict(self, forced: Forced, prices: Floats) -> bool:
         units = np.flatnonzero((forced != self.forced).any(axis=1))
         before, self.forced[units] = self.forced[units], forced[units]
-        response = self._pricing(self.prices if prices is None else prices, units)
+        response = self._pricing(prices, units)
         if np.isinf(response.value[units]).any():
             self.forced[units] = before
             return False

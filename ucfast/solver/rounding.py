@@ -37,6 +37,10 @@ def top_up(search: Search, on: States, prices: Floats, cutoff: float) -> None:
     fleet = search.fleet
     wanted = fleet.demand + fleet.reserve - fleet.flex[1, : fleet.renewable_rows].sum(axis=0)
     wanted -= fleet.storage_power[1]
+    if fleet.unserved_row >= 0 or fleet.shortfall_price[0] < np.inf:
+        plain = dispatch(search, on, prices, cutoff)  # Going short may be cheaper.
+        if plain is not None and plain.feasible and not plain.costs["penalties"]:
+            return
     for _ in range(_MOST_DISPATCHES):
         on = _cover(search, on, prices, wanted)
         schedule = dispatch(search, on, prices, cutoff)
