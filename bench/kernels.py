@@ -15,7 +15,7 @@ import numpy as np
 from bench.record import Record, Row, print_table, times_in_turn
 from ucfast._core import INSTRUCTION_SETS
 from ucfast.problem.fields import Floats
-from ucfast.solver.paths import Recursion
+from ucfast.solver.paths import Recursion, aligned_table
 from ucfast.solver.workers import Workers
 
 
@@ -31,7 +31,9 @@ def baselines() -> ctypes.CDLL:
 def inputs(units: int) -> tuple[Floats, Floats, Floats]:
     """Values of all groups, and start and stop costs."""
     rng = np.random.default_rng(0)
-    return rng.uniform(0, 1000, 1 << units), rng.uniform(0, 100, units), rng.uniform(0, 10, units)
+    values = aligned_table(1 << units)
+    values[:] = rng.uniform(0, 1000, 1 << units)
+    return values, rng.uniform(0, 100, units), rng.uniform(0, 10, units)
 
 
 def stepper(workers: Workers, isa: int = -1) -> Recursion:

@@ -7,7 +7,7 @@ import ucfast
 from bench.cases import mixed_fleet, pglib
 from bench.kernels import inputs, stepper
 from ucfast.recursion import INSTRUCTION_SETS
-from ucfast.solver.ascent import first_prices
+from ucfast.solver.ascent import Ascent, first_prices
 from ucfast.solver.dispatch import merit_dispatch
 from ucfast.solver.fleet import Fleet
 from ucfast.solver.pay import Pay
@@ -82,6 +82,15 @@ def test_labels(benchmark):
 
 def test_single_unit_dp(benchmark, ferc):
     assert np.isfinite(benchmark(Pricing(ferc, Workers(1)), first_prices(ferc)).bound)
+
+
+def test_ascent_and_blend(benchmark, ferc):
+    def bound():
+        ascent = Ascent(Search(ferc, Workers(1)))
+        ascent.climb(0.0, 10)
+        return ascent.bound
+
+    assert benchmark(bound) > 0
 
 
 def test_merit_order(benchmark, ferc):

@@ -15,5 +15,6 @@ cdef int pair_loop(
     size_t n_targets, const double *start, const double *stop, int units, int isa
 ) noexcept nogil
 
-# The same over all 2**units groups, in place: values[b] = min over a of values[a] + cost(a, b). Up to 40 units.
+# The same over all 2**units groups, in place: values[b] = min over a of values[a] + cost(a, b). Up to 40 units;
+# fastest on values that begin at a multiple of 64 bytes.
 cdef int bit_sweep(double *values, const double *start, const double *stop, int units, int isa) noexcept nogil

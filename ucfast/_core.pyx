@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memmove
 
 
 cdef extern from "_transition.h" nogil:
@@ -17,18 +17,25 @@ cdef extern from "_transition.h" nogil:
         size_t runs
         int chunks
 
+    ctypedef struct uc_rows:
+        double *first
+        size_t step
+
     ctypedef struct uc_loops:
         void (*double_table)(double *, const double *, const double *, size_t) noexcept nogil
         void (*scan_sources)(const uc_sources *, const double *, double *) noexcept nogil
-        int (*relax_lanes)(const double *, double *, size_t, const double *, const double *) noexcept nogil
-        void (*relax_strides)(double *, size_t, size_t, int, const double *, const double *) noexcept nogil
+        void (*relax_lead)(const double *, double *, size_t, const double *, const double *) noexcept nogil
+        void (*relax_rows)(uc_rows, uc_rows, size_t, int, const double *, const double *) noexcept nogil
+        int lead_bits
+        int radix
 
     int uc_best_isa()
     const uc_loops *uc_loops_for(int isa)
 
 cdef enum:
-    L1_BITS = 12  # 32 kB of values
+    L1_BITS = 11  # 16 kB of values
     L2_BITS = 15  # 256 kB
+    TILE_BITS = 16  # 512 kB
     MOST_SWEPT = 40
 
 #: The instruction sets that this CPU runs, worst first. The kernels take an index into it.
@@ -162,17 +169,41 @@ cdef int pair_loop(
     return 0
 
 
+cdef void relax_in_place(
+    const uc_loops *loops, double *values, int first, int last, const double *start, const double *stop
+) noexcept nogil:
+    """Relax the units from ``first`` up to ``last`` within 2**last values."""
+    cdef int bits
+    cdef size_t k
+    cdef uc_rows rows
+    while first < last:
+        bits = next_bits(loops, last - first)
+        for k in range(<size_t> 1 << (last - first - bits)):
+            rows = uc_rows(values + (k << (first + bits)), <size_t> 1 << first)
+            loops.relax_rows(rows, rows, rows.step, bits, start + first, stop + first)
+        first += bits
+
+
+cdef inline int next_bits(const uc_loops *loops, int left) noexcept nogil:
+    """Share the units that are ``left`` evenly among the fewest passes."""
+    return left // ((left + loops.radix - 1) // loops.radix)
+
+
 cdef void sweep_block(
     const double *values, double *out, const double *start, const double *stop, int bits, int isa
 ) noexcept nogil:
     """Relax the first ``bits`` units within one block of 2**bits values."""
-    cdef const uc_loops *loops = uc_loops_for(isa if bits >= 3 else 0)
-    cdef int inner = min(bits, <int> L1_BITS), done
+    cdef const uc_loops *loops = uc_loops_for(isa)
+    cdef int inner = min(bits, <int> L1_BITS)
     cdef size_t size = <size_t> 1 << inner, k
+    if bits < loops.lead_bits:
+        memmove(out, values, size * sizeof(double))
+        relax_in_place(uc_loops_for(0), out, 0, bits, start, stop)
+        return
     for k in range(<size_t> 1 << (bits - inner)):
-        done = loops.relax_lanes(values + k * size, out + k * size, size, start, stop)
-        loops.relax_strides(out + k * size, size, <size_t> 1 << done, inner - done, start + done, stop + done)
-    loops.relax_strides(out, <size_t> 1 << bits, size, bits - inner, start + inner, stop + inner)
+        loops.relax_lead(values + k * size, out + k * size, size, start, stop)
+        relax_in_place(loops, out + k * size, loops.lead_bits, inner, start, stop)
+    relax_in_place(loops, out, inner, bits, start, stop)
 
 
 cdef int sweep_across(
@@ -180,23 +211,29 @@ cdef int sweep_across(
 ) noexcept nogil:
     """Relax the units that tell blocks apart, at positions ``first`` to ``last`` of every block.
 
-    Blocks lie a power of two apart and would evict each other from the cache, so strips are copied together first.
+    Blocks lie a power of two apart and would evict each other from the cache, so between its first pass and its last
+    a strip of all blocks is held in a tile.
     """
     cdef const uc_loops *loops = uc_loops_for(isa)
-    cdef int bits = units - L2_BITS
-    cdef size_t rows = <size_t> 1 << bits, row
-    cdef size_t strip = min(last - first, <size_t> 1 << max(6, 16 - bits))
-    cdef void *memory = malloc(64 + rows * strip * sizeof(double))
+    cdef int left = units - L2_BITS, done, bits
+    cdef size_t rows = <size_t> 1 << left, strip = min(last - first, <size_t> 1 << max(6, TILE_BITS - left)), k, row
+    cdef void *memory = malloc(64 + rows * (strip + 8) * sizeof(double))
     if memory == NULL:
         return -1
-    cdef double *tile = aligned(memory)
+    cdef uc_rows tile = uc_rows(aligned(memory), strip + 8), blocks, source, target
     while first < last:
-        strip = min(strip, last - first)
-        for row in range(rows):
-            memcpy(tile + row * strip, values + (row << L2_BITS) + first, strip * sizeof(double))
-        loops.relax_strides(tile, rows * strip, strip, bits, start + L2_BITS, stop + L2_BITS)
-        for row in range(rows):
-            memcpy(values + (row << L2_BITS) + first, tile + row * strip, strip * sizeof(double))
+        strip, blocks, done = min(strip, last - first), uc_rows(values + first, 1 << L2_BITS), 0
+        while done < left:
+            bits = next_bits(loops, left - done)
+            source, target = tile if done else blocks, tile if done + bits < left else blocks
+            for k in range(rows >> bits):
+                row = k + (k >> done << done) * ((1 << bits) - 1)
+                loops.relax_rows(
+                    uc_rows(source.first + row * source.step, source.step << done),
+                    uc_rows(target.first + row * target.step, target.step << done),
+                    strip, bits, start + L2_BITS + done, stop + L2_BITS + done
+                )
+            done += bits
         first += strip
     free(memory)
     return 0

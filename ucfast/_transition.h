@@ -8,6 +8,15 @@
 #include <string.h>
 
 #define UC_BLOCK 32 /* targets that the pair loop handles at once */
+#define UC_AHEAD 8192 /* bytes that the sweep fetches ahead of its first pass */
+
+#ifdef __GNUC__
+#define UC_INLINE static inline __attribute__((always_inline))
+#define UC_UNROLL _Pragma("GCC unroll 16")
+#else
+#define UC_INLINE static inline
+#define UC_UNROLL
+#endif
 
 /* Source groups as offsets into the tables of a block: one for each chunk of the mask. */
 typedef struct {
@@ -19,11 +28,19 @@ typedef struct {
     int chunks;
 } uc_sources;
 
+/* Rows of values that begin `step` apart. */
+typedef struct {
+    double *first;
+    size_t step;
+} uc_rows;
+
 typedef struct {
     void (*double_table)(double *, const double *, const double *, size_t);
     void (*scan_sources)(const uc_sources *, const double *, double *);
-    int (*relax_lanes)(const double *, double *, size_t, const double *, const double *);
-    void (*relax_strides)(double *, size_t, size_t, int, const double *, const double *);
+    void (*relax_lead)(const double *, double *, size_t, const double *, const double *);
+    void (*relax_rows)(uc_rows, uc_rows, size_t, int, const double *, const double *);
+    int lead_bits;
+    int radix;
 } uc_loops;
 
 static inline double uc_min(double a, double b) { return a < b ? a : b; }

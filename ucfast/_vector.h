@@ -40,72 +40,78 @@ TARGET static void NAME(scan_sources)(const uc_sources *s, const double *tables,
     for (int k = 0; k < LANES; k++) STORE(best + k * WIDTH, least[k]);
 }
 
-/* Relax the units whose bits lie within one vector. Returns how many those are. */
-TARGET static int NAME(relax_lanes)(const double *from, double *to, size_t size, const double *start,
+/* The sweep relaxes the units whose bits lie within a vector, and as many more at a time as the registers hold. */
+#define LANE_BITS (WIDTH == 8 ? 3 : WIDTH == 4 ? 2 : 0)
+#define RADIX (WIDTH == 8 ? 4 : 3)
+
+/* Relax `bits` units across 2**bits vectors. Loops unroll, since `bits` is a constant at each call. */
+TARGET UC_INLINE void NAME(relax)(VEC *v, const int bits, const VEC *up, const VEC *down) {
+    UC_UNROLL for (int bit = 0; bit < bits; bit++)
+        UC_UNROLL for (int off = 0; off < 1 << bits; off++)
+            if (!(off >> bit & 1)) {
+                const int on = off | 1 << bit;
+                const VEC started = ADD(v[off], up[bit]);
+                v[off] = MIN(v[off], ADD(v[on], down[bit]));
+                v[on] = MIN(v[on], started);
+            }
+}
+
+/* Relax the first `lead_bits` units of `size` values, which are a multiple of 2**lead_bits. */
+TARGET static void NAME(relax_lead)(const double *from, double *to, size_t size, const double *start,
                                     const double *stop) {
-#if WIDTH == 1
-    (void)start, (void)stop;
-    if (from != to) memcpy(to, from, size * sizeof(double));
-    return 0;
-#else
-    enum { BITS = WIDTH == 8 ? 3 : 2 };
-    VEC cost[BITS];
-    for (int bit = 0; bit < BITS; bit++) {
+    VEC up[RADIX], down[RADIX], v[1 << RADIX];
+    for (int bit = 0; bit < RADIX; bit++)
+        up[bit] = SPLAT(start[LANE_BITS + bit]), down[bit] = SPLAT(stop[LANE_BITS + bit]);
+#if WIDTH > 1
+    VEC cost[LANE_BITS];
+    for (int bit = 0; bit < LANE_BITS; bit++) {
         double lanes[WIDTH];
         for (int k = 0; k < WIDTH; k++) lanes[k] = k >> bit & 1 ? start[bit] : stop[bit];
         cost[bit] = LOAD(lanes);
     }
-    for (size_t j = 0; j < size; j += WIDTH) {
-        VEC v = LOAD(from + j);
-        v = MIN(v, ADD(SWAP0(v), cost[0]));
-        v = MIN(v, ADD(SWAP1(v), cost[1]));
+#endif
+    for (size_t j = 0; j < size; j += WIDTH << RADIX) {
+        UC_UNROLL for (int k = 0; k < 1 << RADIX; k++) {
+            v[k] = LOAD(from + j + k * WIDTH);
+#if WIDTH > 1
+            __builtin_prefetch((const void *)((uintptr_t)(from + j + k * WIDTH) + UC_AHEAD));
+            v[k] = MIN(v[k], ADD(SWAP0(v[k]), cost[0]));
+            v[k] = MIN(v[k], ADD(SWAP1(v[k]), cost[1]));
+#endif
 #if WIDTH == 8
-        v = MIN(v, ADD(SWAP2(v), cost[2]));
+            v[k] = MIN(v[k], ADD(SWAP2(v[k]), cost[2]));
 #endif
-        STORE(to + j, v);
-    }
-    return BITS;
-#endif
-}
-
-#define RELAX(off, on, bit)                         \
-    do {                                            \
-        const VEC started = ADD(off, up##bit);      \
-        off = MIN(off, ADD(on, down##bit));         \
-        on = MIN(on, started);                      \
-    } while (0)
-
-/* Relax `bits` units, the first of which pairs values `stride` apart; three at a time, to save loads and stores. */
-TARGET static void NAME(relax_strides)(double *values, size_t size, size_t stride, int bits, const double *start,
-                                       const double *stop) {
-    for (; bits >= 3; bits -= 3, start += 3, stop += 3, stride *= 8) {
-        const VEC up0 = SPLAT(start[0]), up1 = SPLAT(start[1]), up2 = SPLAT(start[2]);
-        const VEC down0 = SPLAT(stop[0]), down1 = SPLAT(stop[1]), down2 = SPLAT(stop[2]);
-        for (size_t base = 0; base < size; base += 8 * stride)
-            for (double *p = values + base; p < values + base + stride; p += WIDTH) {
-                VEC v[8];
-                for (int k = 0; k < 8; k++) v[k] = LOAD(p + k * stride);
-                RELAX(v[0], v[1], 0); RELAX(v[2], v[3], 0); RELAX(v[4], v[5], 0); RELAX(v[6], v[7], 0);
-                RELAX(v[0], v[2], 1); RELAX(v[1], v[3], 1); RELAX(v[4], v[6], 1); RELAX(v[5], v[7], 1);
-                RELAX(v[0], v[4], 2); RELAX(v[1], v[5], 2); RELAX(v[2], v[6], 2); RELAX(v[3], v[7], 2);
-                for (int k = 0; k < 8; k++) STORE(p + k * stride, v[k]);
-            }
-    }
-    for (; bits > 0; bits--, start++, stop++, stride *= 2) {
-        const VEC up0 = SPLAT(start[0]), down0 = SPLAT(stop[0]);
-        for (size_t base = 0; base < size; base += 2 * stride)
-            for (double *p = values + base; p < values + base + stride; p += WIDTH) {
-                VEC off = LOAD(p), on = LOAD(p + stride);
-                RELAX(off, on, 0);
-                STORE(p, off);
-                STORE(p + stride, on);
-            }
+        }
+        NAME(relax)(v, RADIX, up, down);
+        UC_UNROLL for (int k = 0; k < 1 << RADIX; k++) STORE(to + j + k * WIDTH, v[k]);
     }
 }
 
-static const uc_loops NAME(loops) = {NAME(double_table), NAME(scan_sources), NAME(relax_lanes), NAME(relax_strides)};
+TARGET UC_INLINE void NAME(relax_fixed)(uc_rows from, uc_rows to, size_t width, const int bits, const double *start,
+                                        const double *stop) {
+    VEC up[RADIX], down[RADIX], v[1 << RADIX];
+    for (int bit = 0; bit < bits; bit++) up[bit] = SPLAT(start[bit]), down[bit] = SPLAT(stop[bit]);
+    for (size_t j = 0; j < width; j += WIDTH) {
+        UC_UNROLL for (int k = 0; k < 1 << bits; k++) v[k] = LOAD(from.first + j + k * from.step);
+        NAME(relax)(v, bits, up, down);
+        UC_UNROLL for (int k = 0; k < 1 << bits; k++) STORE(to.first + j + k * to.step, v[k]);
+    }
+}
 
-#undef RELAX
+/* Relax 1 to `radix` units across 2**bits rows of `width` values. */
+TARGET static void NAME(relax_rows)(uc_rows from, uc_rows to, size_t width, int bits, const double *start,
+                                    const double *stop) {
+    if (bits == 1) NAME(relax_fixed)(from, to, width, 1, start, stop);
+    else if (bits == 2) NAME(relax_fixed)(from, to, width, 2, start, stop);
+    else if (bits == 3) NAME(relax_fixed)(from, to, width, 3, start, stop);
+    else NAME(relax_fixed)(from, to, width, RADIX, start, stop);
+}
+
+static const uc_loops NAME(loops) = {
+    NAME(double_table), NAME(scan_sources), NAME(relax_lead), NAME(relax_rows), LANE_BITS + RADIX, RADIX};
+
+#undef LANE_BITS
+#undef RADIX
 #undef LANES
 #undef NAME
 #undef TARGET

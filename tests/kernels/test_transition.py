@@ -8,6 +8,7 @@ import pytest
 from ucfast import InputError, MethodError, _core
 from ucfast.recursion import INSTRUCTION_SETS, best_path
 from ucfast.solver import paths
+from ucfast.solver.workers import Workers
 
 EVERY_WAY = list(itertools.product(("pairs", "sweep"), INSTRUCTION_SETS, (1, 2, 3)))
 
@@ -126,3 +127,16 @@ def test_bad_input_is_named(change, message):
 def test_a_sweep_too_large_for_memory_is_refused():
     with pytest.raises(MethodError, match=r"2\^40 groups .* GB of memory"):
         best_path([0, 1], [[1, 2]], np.ones(40), kernel="sweep")
+
+
+@pytest.mark.parametrize("units", [*range(1, 21), 22])
+def test_the_sweep_has_the_bits_of_one_unit_at_a_time(units):
+    rng = np.random.default_rng(units)
+    values, (start, stop) = rng.uniform(0, 100, 1 << units), rng.uniform(-1, 30, (2, units))
+    expected, out = values.copy(), np.empty_like(values)
+    for k in range(units):
+        off, on = expected.reshape(-1, 2, 1 << k).transpose(1, 0, 2)
+        off[:], on[:] = np.minimum(off, on + stop[k]), np.minimum(on, off + start[k])
+    for isa in range(len(INSTRUCTION_SETS)):
+        paths.Recursion(start[None], stop[None], 0, Workers(1), lambda: None, isa).sweep_step(values, out, start, stop)
+        np.testing.assert_array_equal(out, expected)

@@ -15,7 +15,7 @@ from ucfast.kernels import merit
 from ucfast.problem.fields import Floats
 from ucfast.solver.ascent import price_level
 from ucfast.solver.fleet import Fleet, States
-from ucfast.solver.pricing import Pricing, Response
+from ucfast.solver.pricing import Pricing, Response, revenue
 from ucfast.solver.schedule import MW_TOLERANCE, Schedule, assess
 from ucfast.solver.search import Search
 from ucfast.solver.windows import Windows
@@ -107,7 +107,7 @@ def _refine(
         ):
             return schedule
         search.tick()
-        earned = (power * prices[0] + (fleet.units.available(on, power) - power) * _held(fleet, prices)) @ fleet.hours
+        earned = revenue(power, fleet.spare(on, power), prices * fleet.hours)
         loss = fleet.units.costs(on, power).sum(axis=0) - earned - response.value
         moved = loss > tolerance / (2 * fleet.count)
         low[moved] = np.minimum(low[moved], response.power[moved])
@@ -116,10 +116,6 @@ def _refine(
     if best is not None and search.best is not None and search.best.on is best.on:
         search.best = best  # Of dispatches that cost the same, the last one has the proven prices.
     return best or schedule
-
-
-def _held(fleet: Fleet, prices: Floats) -> Floats:
-    return np.outer(fleet.holds_reserve, prices[1])
 
 
 def _priced_out(fleet: Fleet, bound: float, prices: Floats) -> bool:

@@ -78,6 +78,7 @@ class Fleet:
         self.capped: Bools = np.minimum(self.start_limit, self.stop_limit) < self.p_max.max(axis=1) - MW_SLACK
         self._first_piece, self._pieces = _pack([_pieces(unit) for unit in units])
         first_step, steps = _pack([_steps(unit) for unit in units])
+        self._dearest_step = np.maximum.reduceat(np.abs(steps[1]), first_step[:-1])
         flags = self.outage.view(np.uint8), self.ramped.view(np.uint8), self.capped.view(np.uint8)
         self.units = Units(
             self.hours, self.edges, series, scalars, *flags, self._first_piece, self._pieces, first_step, steps
@@ -134,6 +135,13 @@ class Fleet:
         soft._price_imbalance(price, 2 * price)
         return soft
 
+    def spare(self, on: States, power: Floats) -> Floats:
+        """The reserve that each unit holds in a schedule."""
+        spare = self.units.available(on, power)
+        spare -= power
+        spare[~self.holds_reserve] = 0.0
+        return spare
+
     def corners(self, units: Indices) -> Floats:
         """The outputs at which the cost curves of these units bend, one row each, padded with infinity."""
         first, end = self._first_piece[units] + 1, self._first_piece[units + 1]
@@ -181,13 +189,12 @@ class Fleet:
     @cached_property
     def cost_ceiling(self) -> float:
         """No schedule costs more than this, so a bound above it proves that there is none."""
-        running = np.maximum(self.end_fuel.max(axis=2), self.banking[:, None]).sum(axis=0)
+        running = np.maximum(np.maximum(*self.end_fuel.transpose(2, 0, 1)), self.banking[:, None]).sum(axis=0)
         running += (self.flex[:2] * self.flex[2]).max(axis=0).sum(axis=0)
         running += self.reserve * np.where(np.isinf(self.shortfall_price), 0.0, self.shortfall_price)
         for store in self.storage:
             running += np.abs(store.charge_cost) * store.charge_max + np.abs(store.discharge_cost) * store.discharge_max
-        starts = sum(max(abs(cost) for _, cost in _steps(unit)) for unit in self.problem.units)
-        switches = starts + self._scalars[:, 11].sum() + np.abs(self.stop_cost).sum()
+        switches = self._dearest_step.sum() + self._scalars[:, 11].sum() + np.abs(self.stop_cost).sum()
         return float(running @ self.hours + self.periods * switches)
 
 

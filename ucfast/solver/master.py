@@ -16,7 +16,7 @@ from ucfast.solver.ascent import price_level
 from ucfast.solver.fleet import Forced, Indices, States
 from ucfast.solver.highs import LinearProgram, SolverFailure
 from ucfast.solver.model import Model
-from ucfast.solver.pricing import Pricing, Response
+from ucfast.solver.pricing import Pricing, Response, revenue
 from ucfast.solver.search import Search
 from ucfast.solver.system import Box, System
 
@@ -67,8 +67,7 @@ class Master:
             self._add(response, np.arange(fleet.count))
 
     def _cost(self, response: Response) -> Floats:
-        paid = response.prices * self._search.fleet.hours
-        return response.value + response.power @ paid[0] + response.spare @ paid[1]
+        return response.value + revenue(response.power, response.spare, response.prices * self._search.fleet.hours)
 
     def _encode(self, response: Response, units: Indices | slice) -> Floats:
         """A number that tells schedules apart."""
@@ -151,8 +150,7 @@ class Master:
         bound = response.bound + self._system.storage_value(vertex.duals)
         if not self._restricted:
             search.prove_by_prices(bound, prices)
-        paid = prices * fleet.hours
-        key_value = self._key_cost - self._key.power @ paid[0] - self._key.spare @ paid[1]
+        key_value = self._key_cost - revenue(self._key.power, self._key.spare, prices * fleet.hours)
         gain = key_value + np.append(vertex.duals, 0.0)[self._row] - response.value
         worth = max(0.02 * gap * abs(self.objective) / fleet.count, 1e-3 * gain.max(), 1e-7)
         added = self._add(response, np.flatnonzero(gain > worth))

@@ -36,6 +36,12 @@ def check_memory(needed: float, what: str) -> None:
         )
 
 
+def aligned_table(size: int) -> Floats:
+    """Empty, and starting on a cache line, so that no vector of the sweep straddles two."""
+    memory = np.empty(size + 7)
+    return memory[-memory.ctypes.data % 64 // 8 :][:size]
+
+
 @dataclass(frozen=True)
 class Recursion:
     """``start`` and ``stop`` are (periods, units): the costs of switching just before each period.
@@ -116,7 +122,7 @@ class _Sweep:
 
     def __init__(self, recursion: Recursion, add_fuel: AddFuel) -> None:
         self._recursion, self._add_fuel = recursion, add_fuel
-        self._values, self._reached = np.empty((2, 1 << recursion.start.shape[1]))
+        self._values, self._reached = aligned_table(2 << recursion.start.shape[1]).reshape(2, -1)
         self._kept = {0: (np.array([recursion.initial], dtype=np.uint64), np.zeros(1))}
         self._bytes = 0
         # With a negative cost, a group that is reached for less may still be the best one to leave from.

@@ -33,6 +33,12 @@ class Response:
     unmet: Floats
 
 
+def revenue(power: Floats, spare: Floats, paid: Floats) -> Floats:
+    """Of each unit, where ``paid`` is (2, periods): the money for a MW of output and of reserve."""
+    # A matrix product would wake the threads of BLAS, whatever the solve's own number of threads.
+    return np.einsum("it,t->i", power, paid[0]) + np.einsum("it,t->i", spare, paid[1])
+
+
 class Pricing:
     """Prices the units of a fleet within ``forced``, which the owner may change between calls."""
 

@@ -18,7 +18,7 @@ from ucfast.solver.entry import check_options
 from ucfast.solver.fleet import Fleet
 from ucfast.solver.highs import SolverFailure
 from ucfast.solver.master import Master
-from ucfast.solver.pricing import Pricing
+from ucfast.solver.pricing import Pricing, revenue
 from ucfast.solver.search import Search, Stop
 from ucfast.solver.warm import WarmStart
 from ucfast.solver.workers import Workers, thread_count
@@ -97,20 +97,18 @@ def settle(
         else:
             raise InputError("the result holds no prices, and its commitment could not be dispatched to find them")
         best = -Pricing(fleet, workers)(found).value
-    spare = np.maximum(fleet.units.available(on, power) - power, 0.0) * fleet.holds_reserve[:, None]
+    spare = np.maximum(fleet.spare(on, power), 0.0)
     held = spare * np.minimum(1.0, fleet.reserve / np.maximum(spare.sum(axis=0), 1e-300))
-    revenue = (power * found[0] + held * found[1]) @ fleet.hours
+    earned = revenue(power, held, found * fleet.hours)
     cost = fleet.units.costs(on, power).sum(axis=0)
-    return Settlement(
-        names, found[0], found[1], converged, bound, revenue, cost, np.maximum(best - revenue + cost, 0.0)
-    )
+    return Settlement(names, found[0], found[1], converged, bound, earned, cost, np.maximum(best - earned + cost, 0.0))
 
 
 def _hull_prices(search: Search, start: Floats | None) -> tuple[Floats, float | None, bool]:
     converged = False
     with suppress(Stop, SolverFailure):
         ascent = Ascent(search, start)
-        ascent.climb(1e-3)
+        ascent.climb(1e-5)
         converged = Master(search, [ascent.best, *ascent.recent]).converge(_ACCURACY, 10_000)
     if search.prices is None:
         raise InputError("time_limit is too short to find any convex-hull prices")

@@ -25,7 +25,7 @@ class Windows:
     def __init__(self, fleet: Fleet, on: States, most: Floats, base: Floats) -> None:
         self._fleet, self._base, self._most = fleet, base.ravel(), most.ravel()
         self._low, self._high = self._base.copy(), self._base.copy()
-        spare = fleet.holds_reserve @ (fleet.units.available(on, base) - base)
+        spare = fleet.spare(on, base).sum(axis=0)
         model = Model()
         self.system = System(model, fleet, np.array([base.sum(axis=0), spare]))
         self.box = Box(model, fleet, self.system, *np.zeros((2, 2, fleet.periods)))

@@ -1,0 +1,62 @@
+"""The ascent against the master's linear programme, and the dispatch in windows against the MILP."""
+
+import numpy as np
+import pytest
+
+from bench.cases import mixed_fleet
+from tests.generate import EVERYTHING, random_problem
+from tests.solving import solve
+from ucfast.solver import dispatch
+from ucfast.solver.ascent import Ascent
+from ucfast.solver.fleet import Fleet
+from ucfast.solver.master import Master
+from ucfast.solver.search import Search
+from ucfast.solver.workers import Workers
+
+
+def climbed(problem, steps):
+    search = Search(Fleet(problem), Workers(1))
+    ascent = Ascent(search)
+    ascent.climb(0.0, steps)
+    return search, ascent
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_ascent_nears_the_best_priced_bound_from_below(seed):
+    search, ascent = climbed(mixed_fleet(30, 24, seed, clocks=True, ramps=True, curves=seed % 2), 40)
+    master = Master(search, [ascent.best, *ascent.recent])
+    assert master.converge(1e-7)
+    assert master.objective * (1 - 1e-4) <= ascent.bound <= master.objective * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("periods", [24, 480])
+def test_the_ascent_needs_no_more_steps_for_a_long_horizon(periods):
+    problem = mixed_fleet(30, periods, clocks=True, ramps=True)
+    assert climbed(problem, 15)[1].bound == pytest.approx(climbed(problem, 60)[1].bound, rel=5e-4)
+
+
+def test_a_restricted_ascent_keeps_to_its_states_and_proves_nothing():
+    search, ascent = climbed(mixed_fleet(30, 24, clocks=True), 20)
+    proven, forced = search.bound, ascent.forced.copy()
+    forced[:5] = 1
+    forced[5, 10:] = 0
+    assert ascent.restrict(forced, ascent.prices)
+    ascent.climb(0.0, 10)
+    np.testing.assert_allclose(ascent.mix()[forced >= 0], forced[forced >= 0])
+    assert search.bound == proven < ascent.bound
+    forced[0, 3] = 0  # For less than its min_down.
+    assert not ascent.restrict(forced, ascent.prices)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_widening_windows_find_the_best_dispatch(seed, monkeypatch):
+    monkeypatch.setattr(dispatch, "_FEW_CELLS", 0)
+    problem = random_problem(seed, EVERYTHING - {"forced"}, units=(8, 12), periods=(6, 12))
+    loose = solve(problem, "milp", gap=0.2)
+    if loose.on is None:
+        assert solve(problem, "decomposition").status == "infeasible"
+        return
+    search = Search(Fleet(problem), Workers(1))
+    cost = dispatch.dispatch(search, loose.on.view(np.uint8)).cost
+    monkeypatch.undo()
+    assert cost == pytest.approx(solve(problem.with_commitment(loose.on), "milp").cost, rel=1e-6)
