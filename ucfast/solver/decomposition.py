@@ -34,11 +34,13 @@ def bound_and_schedule(search: Search, warm: WarmStart | None) -> None:
     ascent = Ascent(search, search.prices if warm is None else warm.prices)
     earlier = None if warm is None else warm.states(search)
     if earlier is not None:
-        top_up(search, earlier, ascent.best.prices, math.inf)
+        top_up(search, earlier, ascent.best.prices, _cutoff(search, search.gap))
     for gain in sorted({max(share * search.gap, _LEAST_GAIN) for share in _QUICK_TRIES}, reverse=True):
         ascent.climb(gain)
         if not search.closed:
             _quick_schedule(search, ascent, earlier)
+    if earlier is not None and not search.closed:
+        top_up(search, earlier, ascent.prices, search.cost)
     accuracy = min(max(search.gap / 10, 1e-5), 2e-3)
     ascent.climb(accuracy)
     responses = [ascent.best, *ascent.recent]
@@ -81,9 +83,13 @@ def _quick_schedule(search: Search, ascent: Ascent, earlier: States | None) -> N
     wanted = mix > _MOSTLY_ON
     if earlier is not None:
         wanted = np.where(np.abs(mix - 0.5) < 0.3, earlier == 1, wanted)
-    cutoff = math.inf if search.fleet.storage else ascent.bound + _QUICK_GAPS * search.gap * abs(ascent.bound)
     on = nearest_states(search, wanted, ascent.best.on, ascent.prices)
-    top_up(search, on, ascent.prices, min(search.cost, cutoff))
+    top_up(search, on, ascent.prices, _cutoff(search, _QUICK_GAPS * search.gap))
+
+
+def _cutoff(search: Search, gap: float) -> float:
+    """The cost from which a schedule is not worth dispatching yet."""
+    return min(search.cost, search.bound + gap * abs(search.bound) if search.bound > -math.inf else math.inf)
 
 
 def close(search: Search) -> None:
