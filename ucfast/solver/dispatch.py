@@ -59,7 +59,7 @@ def dispatch(search: Search, on: States, prices: Floats | None = None, cutoff: f
             # Merit order's prices fit this commitment best, unless storage or ramp-limited reserve set the real ones.
             if prices is not None and (fleet.storage or first.missing[1].max() > MW_TOLERANCE):
                 response = pricing(prices)
-            return _refine(search, pricing, limits, response, first, cutoff)
+            return _refine(search, pricing, limits, response, cutoff)
     search.offer(first)
     return first
 
@@ -71,12 +71,10 @@ def _hopeless(fleet: Fleet, first: Schedule, limits: Floats) -> bool:
     return bool((np.maximum(np.abs(first.missing[0]), lacking) > 10 * MW_TOLERANCE + 1e-8 * fleet.demand).any())
 
 
-def _refine(
-    search: Search, pricing: Pricing, limits: Floats, response: Response, first: Schedule, cutoff: float
-) -> Schedule | None:
+def _refine(search: Search, pricing: Pricing, limits: Floats, response: Response, cutoff: float) -> Schedule | None:
     fleet, on, power, prices = search.fleet, response.on, response.power, response.prices
     scale = price_level(fleet, prices)
-    low, high = _first_windows(pricing, limits, prices, [power, first.power], scale)
+    low, high = _first_windows(pricing, limits, prices, power, scale)
     width, best = np.full_like(prices, _FIRST_WIDTH * scale), None
     curved = fleet.quadratic.any()
     for count in range(_MOST_ROUNDS):
@@ -124,10 +122,10 @@ def _priced_out(fleet: Fleet, bound: float, prices: Floats) -> bool:
     return bound > fleet.cost_ceiling or np.abs(prices).max() > 1e5 * dearest
 
 
-def _first_windows(pricing: Pricing, limits: Floats, prices: Floats, outputs: list[Floats], scale: float) -> Floats:
+def _first_windows(pricing: Pricing, limits: Floats, prices: Floats, power: Floats, scale: float) -> Floats:
     if np.count_nonzero(limits[1] > limits[0]) <= _FEW_CELLS:
         return limits[:2].copy()
     nudge = np.zeros_like(prices)
     nudge[0] = _NUDGE * np.maximum(np.abs(prices[0]), scale / 2)
-    outputs = [*outputs, pricing(prices - nudge).power, pricing(prices + nudge).power]
+    outputs = [power, pricing(prices - nudge).power, pricing(prices + nudge).power]
     return np.array([np.min(outputs, axis=0), np.max(outputs, axis=0)])
