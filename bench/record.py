@@ -7,7 +7,6 @@ import multiprocessing
 import re
 import statistics
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import ucfast
+from ucfast.solver.highs import running_threads
 
 Row: TypeAlias = dict[str, Any]
 RESULTS = Path(__file__).parent / "results"
@@ -59,9 +59,8 @@ def timed_solve(problem: ucfast.Problem, repeats: int = 1, **options: Any) -> Ro
 
 def warm_up() -> None:
     """Keep imports out of the times, and any HiGHS run that an earlier time limit left behind."""
-    for thread in threading.enumerate():
-        if thread.name == "ucfast-highs":
-            thread.join()
+    for thread in running_threads():
+        thread.join()
     problem = ucfast.Problem([ucfast.Unit("G", 0, 1, 1, 1)], [1])
     ucfast.check(problem, ucfast.solve(problem, method="milp", threads=1))
 

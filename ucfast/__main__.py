@@ -1,8 +1,6 @@
 """``python -m ucfast``."""
 
-import sys
-
-from ucfast.cli import main
+from ucfast.cli import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    program()

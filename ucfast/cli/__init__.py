@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import NoReturn
 
 from ucfast import __version__
 from ucfast.cli import check, convert, init, show, solve
 from ucfast.cli.console import BAD_INPUT, NO_SCHEDULE, USER_ERRORS, complain, tell, warnings_shown
+from ucfast.solver.highs import running_threads
 
 _COMMANDS = {"solve": solve, "check": check, "show": show, "init": init, "convert": convert}
 
@@ -30,6 +34,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         tell("ucfast: interrupted")
     return NO_SCHEDULE
+
+
+def program() -> NoReturn:
+    """Run the process's command and exit, without waiting for a HiGHS run that a stopped solve left behind."""
+    status = main()
+    if running_threads():
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError):
+                stream.flush()
+        os._exit(status)
+    sys.exit(status)
 
 
 def _parse(argv: Sequence[str]) -> argparse.Namespace:

@@ -41,7 +41,7 @@ def solve(
         method: One of :data:`METHODS`, which docs/methods.md describes.
         progress: Called with a :class:`Progress` at each improvement and about ten times a second. If it returns
             a true value, the solve stops.
-        warm_start: An earlier result, whose schedule and prices are tried first. Units are matched by name.
+        warm_start: An earlier result, from whose prices and schedule to start. Units are matched by name.
 
     Raises:
         InputError: An argument is wrong; a :class:`MethodError` if the method cannot honour the problem.

@@ -25,6 +25,12 @@ _SLICE = 1000
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 #: Matrix entries from which a mixed-integer programme can keep HiGHS from calling back for over a second.
 _SILENT_SIZE = 10_000
+_THREAD_NAME = "ucfast-highs"
+
+
+def running_threads() -> list[threading.Thread]:
+    """Those on which HiGHS is at work, also for solves that have been stopped."""
+    return [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
 
 
 class SolverFailure(Exception):
@@ -158,7 +164,8 @@ class IntegerProgram(_Program):
             with _holding_interrupts(self._raised):
                 self._work(tick)
         else:
-            thread = threading.Thread(target=self._work, args=(lambda: None,), name="ucfast-highs", daemon=True)
+            # Not a daemon: a call back into an interpreter that is shutting down aborts the process.
+            thread = threading.Thread(target=self._work, args=(lambda: None,), name=_THREAD_NAME, daemon=False)
             try:
                 thread.start()
                 while not self._ended.wait(0.05):
