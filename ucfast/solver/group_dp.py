@@ -22,7 +22,7 @@ _SWEEP_WORK, _MOST_SWEPT = 10, 25
 #: Units up to which all groups are listed without prices.
 _LISTED_AT_ONCE = 7
 #: Prices only have to be a fair start for the pay.
-_PRICE_GAIN = 1e-3
+_PRICE_GAIN = 3e-4
 #: Group-periods and label-periods that a round may hold: about 500 MB.
 _MOST_HELD = 8_000_000
 #: The recursion tells identical units apart, and drowns once they can be swapped in more than 2 to this power ways.
