@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from statistics import geometric_mean
+
 import ucfast
 from bench.cases import copies, mixed_fleet
 from bench.record import Record, apart, print_table, timed_solve
@@ -29,6 +31,17 @@ def _beside_highs(record: Record) -> None:
             [name, f"{1e3 * ours['seconds']:.1f} ms", f"{floor}{peer['seconds']:.2f} s", f"{floor}{ratio:,.0f}×"]
         )
     print_table(["24 periods, proven optimal", "ucfast", "HiGHS", "ratio"], rows)
+
+
+def _six_units(record: Record) -> None:
+    """HiGHS's time on so small a fleet depends much on the draw."""
+    ratios = []
+    for seed in range(2, 10):
+        problem = mixed_fleet(6, seed=seed)
+        ours = record.row(f"six {seed} ucfast", timed_solve, problem, 15, gap=0, threads=1)
+        peer = record.row(f"six {seed} highs", timed_solve, problem, 3, gap=1e-6, threads=1, method="milp")
+        ratios.append(peer["seconds"] / ours["seconds"])
+    print(f"\nEight more fleets of 6 units: {geometric_mean(ratios):.0f}×, {min(ratios):.0f}× to {max(ratios):.0f}×")
 
 
 def _full_sweep(record: Record) -> None:
@@ -62,6 +75,7 @@ def _copies(record: Record) -> None:
 
 def run(record: Record) -> None:
     _beside_highs(record)
+    _six_units(record)
     _full_sweep(record)
     _largest(record)
     _copies(record)
