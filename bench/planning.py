@@ -43,6 +43,7 @@ def _rolling(hours: int, peer_days: tuple[int, ...] = ()) -> Row:
 def _warm(name: str, gap: float) -> Row:
     problem = _year(48) if name == "mixed" else pglib(name)
     earlier, ratios = ucfast.solve(problem), []
+    assert ucfast.check(problem, earlier).ok
     for factor in (1.02, 0.98):
         changed = replace(problem, demand=np.multiply(problem.demand, factor))
         cold, warm = (timed_solve(changed, gap=gap, threads=1, warm_start=start) for start in (None, earlier))
@@ -53,17 +54,19 @@ def _warm(name: str, gap: float) -> Row:
 def _scenarios(units: int, ramps: bool, count: int) -> Row:
     problems = [mixed_fleet(units, 48 if ramps else 24, seed, clocks=True, ramps=ramps) for seed in range(count)]
     options: dict[str, Any] = {"gap": GAP if ramps else 0, "threads": 1}
-    for problem, result in zip(problems, ucfast.solve_many(problems, **options), strict=True):
-        assert isinstance(result, ucfast.Result)
-        assert ucfast.check(problem, result).ok
+    batches = [ucfast.solve_many(problems, **options)]
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         ucfast.solve_many(problems[:4], pool, **options)
         jobs = {
-            "one by one": lambda: [ucfast.solve(problem, **options) for problem in problems],
-            "threads": lambda: ucfast.solve_many(problems, **options),
-            "processes": lambda: ucfast.solve_many(problems, pool, **options),
+            "one by one": lambda: batches.append([ucfast.solve(problem, **options) for problem in problems]),
+            "threads": lambda: batches.append(ucfast.solve_many(problems, **options)),
+            "processes": lambda: batches.append(ucfast.solve_many(problems, pool, **options)),
         }
         seconds = times_in_turn(jobs, 3)
+    for batch in batches:
+        for problem, result in zip(problems, batch, strict=True):
+            assert isinstance(result, ucfast.Result)
+            assert ucfast.check(problem, result).ok
     return {way: seconds["one by one"] / seconds[way] for way in ("threads", "processes")}
 
 
