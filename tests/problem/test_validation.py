@@ -126,3 +126,22 @@ def test_a_limit_below_a_minimum_by_period_is_a_warning():
 )
 def test_wide_and_rounded_curves_are_kept_as_given(curve):
     assert build(Unit, cost_curve=curve).cost_curve == tuple(curve)
+
+
+@pytest.mark.parametrize("values", [[1, True], (50.5, False), [np.True_, 2.0], np.array([1, True], dtype=object)])
+def test_a_flag_among_numbers_is_refused(values):
+    assert "must be a number, not" in refusal(Problem, demand=values)
+    assert refusal(Unit, linear_cost=values).startswith("unit 'G': linear_cost in period ")
+
+
+def test_negative_demand_needs_something_to_take_it():
+    assert "unless storage or a surplus_price" in refusal(Problem, demand=[-20, 60])
+    for taker in ({"storage": [build(Storage)]}, {"surplus_price": 0}):
+        assert build(Problem, demand=[-20, 60], **taker).demand.tolist() == [-20, 60]
+
+
+def test_a_surcharge_by_period_is_as_long_as_the_demand_and_frozen():
+    unit = build(Unit, start_surcharge=[(0, [5, 0, 5]), (4, 0)])
+    assert unit == build(Unit, start_surcharge=((0, np.array([5.0, 0, 5])), (4, 0.0)))
+    assert not unit.start_surcharge[0][1].flags.writeable
+    assert "start_surcharge point 1 extra has 3 values, but demand has 2" in refusal(Problem, units=[unit])

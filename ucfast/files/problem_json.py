@@ -9,6 +9,7 @@ import numpy as np
 
 from ucfast.files.entry import REQUIRED, Entry, located
 from ucfast.problem import Cooling, Problem, Renewable, Storage, Unit
+from ucfast.problem.fields import holds_flags
 
 FORMAT = "ucfast-problem"
 FORMAT_VERSION = 1
@@ -75,7 +76,7 @@ def _arguments(entry: Entry, kind: type) -> dict[str, Any]:
     arguments = {}
     for field in fields:
         value = entry.get(field.name, REQUIRED if field.default is dataclasses.MISSING else field.default)
-        if isinstance(value, list) and field.name not in _FLAG_LISTS and bool in set(map(type, value)):
+        if isinstance(value, list) and field.name not in _FLAG_LISTS and holds_flags(value):
             raise entry.fail(field.name, "must not hold true or false")
         arguments[field.name] = value
     return arguments

@@ -52,6 +52,8 @@ class Record:
 def _same(a: Any, b: Any) -> bool:
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
         return type(a) is type(b) and np.array_equal(a, b)
+    if type(a) is tuple and type(b) is tuple:
+        return len(a) == len(b) and all(map(_same, a, b))
     return bool(a == b)
 
 
@@ -109,18 +111,22 @@ class Fields:
         return self.optional(field, 0.0)
 
     def series(self, field: str, low: float = -math.inf) -> float | Floats:
-        value = self._values[field]
+        self._values[field] = series = self.as_series(field, self._values[field], low)
+        return series
+
+    def as_series(self, field: str, value: Any, low: float = -math.inf) -> float | Floats:
         if not is_sequence(value):
-            return self.number(field, low)
+            return self.as_number(field, value, low)
         array = self._array(field, value, "numbers")
-        if array.dtype.kind not in "iuf":
+        if array.dtype.kind not in "iuf" or holds_flags(value):
             array = np.array([self.as_number(f"{field} in period {t}", v) for t, v in enumerate(value, 1)])
         array = array.astype(np.float64)
         bad = ~((array >= low) & (np.abs(array) <= LARGEST))
         if bad.any():
             t = int(bad.argmax())
             self.as_number(f"{field} in period {t + 1}", array[t], low)
-        return self._freeze(field, array)
+        array.flags.writeable = False
+        return array
 
     def flag(self, field: str) -> bool:
         self._values[field] = flag = self.as_flag(field, self._values[field])
@@ -138,15 +144,18 @@ class Fields:
         array = self._array(field, value, "true or false values")
         if array.dtype.kind != "b":
             array = np.array([self.as_flag(f"{field} in period {t}", v) for t, v in enumerate(value, 1)])
-        return self._freeze(field, array.astype(np.bool_))
+        self._values[field] = array = array.astype(np.bool_)
+        array.flags.writeable = False
+        return array
 
-    def pairs(self, field: str, first: str, second: str) -> tuple[tuple[float, float], ...]:
-        """Points whose first coordinates rise strictly."""
+    def pairs(self, field: str, first: str, second: str, by_period: bool = False) -> tuple[tuple[float, Any], ...]:
+        """Points whose first coordinates rise strictly. With ``by_period``, the second ones may be series."""
         value = self._values[field]
         if not is_sequence(value) or not len(value) or not all(is_sequence(p) and len(p) == 2 for p in value):
             raise self.fail(field, f"must be a list of ({first}, {second}) pairs, not {_short(value)}")
+        as_second = self.as_series if by_period else self.as_number
         points = tuple(
-            (self.as_number(f"{field} point {k} {first}", x, 0.0), self.as_number(f"{field} point {k} {second}", y))
+            (self.as_number(f"{field} point {k} {first}", x, 0.0), as_second(f"{field} point {k} {second}", y))
             for k, (x, y) in enumerate(value, 1)
         )
         for k in range(1, len(points)):
@@ -182,10 +191,10 @@ class Fields:
             raise self.fail(field, f"is masked in period {int(value.mask.argmax()) + 1}")
         return array
 
-    def _freeze(self, field: str, array: NDArray[Any]) -> NDArray[Any]:
-        array.flags.writeable = False
-        self._values[field] = array
-        return array
+
+def holds_flags(values: Any) -> bool:
+    """Whether a flat list holds True or False, which NumPy would turn into 1 and 0 among numbers."""
+    return not hasattr(values, "dtype") and not {bool, np.bool_}.isdisjoint(map(type, values))
 
 
 def is_sequence(value: Any) -> bool:

@@ -22,8 +22,9 @@ class Problem(Record):
     """A unit commitment problem. docs/model.md states it in equations.
 
     Attributes:
-        units: The thermal units, stored as a tuple.
-        demand: MW in each period, stored as a read-only array; its length sets the horizon.
+        units: The thermal units, stored as a tuple. There may be none, beside renewables or storage.
+        demand: MW in each period, stored as a read-only array; its length sets the horizon. It may be negative if
+            storage or a ``surplus_price`` can take the power.
         hours: Width of the periods; one value or one a period, stored as an array.
         reserve: Spinning reserve in MW; one value or one a period, stored as an array.
         renewables, storage: The other resources, stored as tuples.
@@ -50,7 +51,7 @@ class Problem(Record):
         fields = Fields(self, "problem")
         if not is_sequence(self.demand):
             raise fields.fail("demand", "must be a list of MW, one value a period")
-        fields.series("demand", 0.0)
+        demand = np.asarray(fields.series("demand"))
         for field, low in (("hours", _SHORTEST_PERIOD), ("reserve", 0.0)):
             if isinstance(value := fields.series(field, low), float):
                 fields.store(field, np.full(self.periods, value))
@@ -66,6 +67,12 @@ class Problem(Record):
             fields.store("timestamps", tuple(str(stamp) for stamp in self.timestamps))
         self._check_lengths(fields, {**self._by_period(), "timestamps": self.timestamps})
         self._check_members(fields)
+        if demand.min() < 0 and not self.storage and self.surplus_price is None:
+            t = int((demand < 0).argmax())
+            raise fields.fail(
+                f"demand in period {t + 1}",
+                f"must be at least 0, not {demand[t]:g}, unless storage or a surplus_price can take the power",
+            )
 
     def _check_members(self, fields: Fields) -> None:
         names: set[str] = set()
@@ -82,8 +89,8 @@ class Problem(Record):
                     raise own.fail("name", "is a duplicate; every unit, renewable and storage needs its own")
                 names.add(member.name)
                 self._check_lengths(own, {**member._by_period(), "commitment": getattr(member, "commitment", None)})
-        if not self.units:
-            raise fields.fail("units", "is empty; there is nothing to commit")
+        if not names:
+            raise fields.fail("units", "is empty, and there are no renewables and no storage either")
 
     def _check_lengths(self, fields: Fields, values: Mapping[str, Any]) -> None:
         for field, value in values.items():

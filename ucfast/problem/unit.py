@@ -5,8 +5,10 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ucfast.problem.fields import Fields, Flags, Record, Series, is_sequence
 
@@ -44,13 +46,18 @@ class Unit(Record):
         fuel_price: Multiplies the fuel cost of either form; one value, or one a period.
         start_cost: A constant, ``(hours off, cost)`` steps, or a :class:`Cooling`. The last step reached applies,
             and the first step also covers shorter stops.
+        start_surcharge: ``(hours off, extra)`` steps that add to ``start_cost``, where each extra may be by the period
+            of the start, and may be negative. The last step reached applies; before the first there is no extra.
         stop_cost: Paid at each stop.
         banking_cost: Paid for each hour off (the paper's h).
         min_up, min_down: Least hours of a run and of a stop.
         ramp_up, ramp_down: MW per hour between two periods on. None is no limit.
-        start_limit, stop_limit: Cap on output plus reserve in the first and the last period of a run.
+        start_limit, stop_limit: Cap on output plus reserve in the first and the last period of a run. ``start_limit``
+            may be by period.
+        stop_output_limit: Cap on the output alone in the last period of a run.
+        start_min, stop_min: Least output in the first and the last period of a run, if that is above ``p_min``.
         must_run: True, or one flag a period.
-        outage: True, or one flag a period. An outage overrides must_run, min_up and stop_limit.
+        outage: True, or one flag a period. An outage overrides must_run, min_up and the limits on a stop.
         commitment: Decisions taken already: one of True, False or None (free) a period. Overrides no other rule.
         provides_reserve: Whether the unit's headroom counts as reserve.
         initial_hours: Hours on (positive) or off (negative) before period 1. None leaves the state free.
@@ -73,7 +80,7 @@ class Unit(Record):
     min_down: float = 0.0
     ramp_up: float | None = None
     ramp_down: float | None = None
-    start_limit: float | None = None
+    start_limit: Series | None = None
     stop_limit: float | None = None
     must_run: Flags = False
     outage: Flags = False
@@ -81,6 +88,10 @@ class Unit(Record):
     provides_reserve: bool = True
     initial_hours: float | None = None
     initial_power: float | None = None
+    start_surcharge: Sequence[tuple[float, Series]] | None = None
+    stop_output_limit: float | None = None
+    start_min: float = 0.0
+    stop_min: float = 0.0
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "unit")
@@ -90,6 +101,13 @@ class Unit(Record):
         self._check_costs(fields)
         self._check_limits(fields)
         self._check_states(fields)
+
+    def _by_period(self) -> dict[str, NDArray[Any]]:
+        arrays = super()._by_period()
+        for k, (_, extra) in enumerate(self.start_surcharge or (), 1):
+            if isinstance(extra, np.ndarray):
+                arrays[f"start_surcharge point {k} extra"] = extra
+        return arrays
 
     def _check_costs(self, fields: Fields) -> None:
         fields.series("no_load_cost")
@@ -102,6 +120,8 @@ class Unit(Record):
             fields.pairs("start_cost", "hours off", "cost")
         elif not isinstance(self.start_cost, Cooling):
             fields.number("start_cost")
+        if self.start_surcharge is not None:
+            fields.pairs("start_surcharge", "hours off", "extra", by_period=True)
         if self.cost_curve is not None:
             self._check_curve(fields)
 
@@ -133,7 +153,13 @@ class Unit(Record):
         fields.number("min_down", 0.0)
         fields.limit("ramp_up")
         fields.limit("ramp_down")
+        fields.limit("stop_output_limit")
+        fields.number("start_min", 0.0)
+        fields.number("stop_min", 0.0)
         for verb in ("start", "stop"):
+            if verb == "start" and is_sequence(self.start_limit):
+                fields.series("start_limit", 0.0)
+                continue
             limit = fields.limit(f"{verb}_limit")
             if limit is not None and limit < (lowest := float(np.min(self.p_min))):
                 error = fields.fail(
