@@ -34,7 +34,11 @@ def random_unit(rng, name):
         min_down=pick(0, 2, 3),
         ramp_up=pick(None, 30),
         ramp_down=pick(None, 30),
-        start_limit=pick(None, 50),
+        start_limit=pick(None, 50, rng.integers(5, 90, PERIODS)),
+        start_surcharge=pick(None, [(2, 7)], [(0, rng.integers(-30, 30, PERIODS)), (2.5, by_period(-9, 60))]),
+        stop_output_limit=pick(None, 40),
+        start_min=pick(0, 35),
+        stop_min=pick(0, 30),
         stop_limit=pick(None, 50),
         must_run=pick(False, False, True, rng.random(PERIODS) < 0.3),
         outage=pick(False, rng.random(PERIODS) < 0.3),
@@ -70,9 +74,11 @@ def walk(unit, hours, on, power):
         if on[t]:
             caps = {"p_max": at("p_max", t)}
             if not was_on:
-                cost += start_cost(unit, held)
+                extras = [np.broadcast_to(x, PERIODS)[t] for h, x in unit.start_surcharge or () if h <= held]
+                cost += start_cost(unit, held) + [0, *extras][-1]
+                rules["start_min"] = p < unit.start_min
                 rules["min_down"] = held < unit.min_down
-                caps["start_limit"] = unit.start_limit or math.inf
+                caps["start_limit"] = at("start_limit", t) or math.inf
             elif before is not None:
                 caps["ramp_up"] = before + (unit.ramp_up or math.inf) * width
                 rules["ramp_down"] = before - p > (unit.ramp_down or math.inf) * width
@@ -89,6 +95,8 @@ def walk(unit, hours, on, power):
             if was_on and not out:
                 rules["min_up"] = held < unit.min_up
                 rules["stop_limit"] = (before or 0) > (unit.stop_limit or math.inf)
+                rules["stop_output_limit"] = (before or 0) > (unit.stop_output_limit or math.inf)
+                rules["stop_min"] = before is not None and before < unit.stop_min
         broken |= {(kind, t + 1) for kind, is_broken in rules.items() if is_broken}
         held = width + (held if on[t] == was_on else 0)
         was_on, before, since_outage = on[t], p, since_outage + width

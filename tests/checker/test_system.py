@@ -3,7 +3,7 @@ import pytest
 
 import ucfast
 from tests.checker.schedules import found, result
-from ucfast import Problem, Renewable, Unit
+from ucfast import Problem, Renewable, Result, Unit
 
 UNIT = Unit("G", 10, 100, linear_cost=1)
 
@@ -68,3 +68,21 @@ def test_subsidised_output_is_spilled_only_if_that_pays():
 def test_missing_renewable_output_cannot_pass_its_limits():
     problem = {"renewables": [Renewable("wind", p_min=5, p_max=20)]}
     assert found(check([50, 50], [20, 48], problem)) == [("demand", 1, 10), ("demand", 2, 3)]
+
+
+def test_negative_demand_leaves_nothing_to_be_unserved():
+    problem = {"unserved_price": 1, "surplus_price": 2}
+    assert check([-20, 50], [10, 40], problem).cost == (10 + 30 * 2) + (40 + 10)
+    assert check([-20], [10], problem, unserved=[0], surplus=[30]).ok
+    assert found(check([-20], [10], problem, unserved=[5], surplus=[35])) == [("unserved", 1, 5)]
+
+
+@pytest.mark.parametrize("empty", [np.zeros((0, 2)), []])
+def test_no_thermal_units(empty):
+    wind = Renewable("wind", p_max=30, linear_cost=2)
+    schedule = Result(status="feasible", method="test", on=empty, power=empty, costs={"fuel": 0, "renewables": 100})
+    report = ucfast.check(Problem([], [20, 40], renewables=[wind], unserved_price=9), schedule)
+    assert report.ok
+    assert report.cost == 100 + 90
+    report = ucfast.check(Problem([], [20, 40], reserve=[3, 0], renewables=[wind]), schedule)
+    assert found(report) == [("reserve", 1, 3), ("demand", 2, 10)]

@@ -32,10 +32,13 @@ def check(problem: Problem, result: Result) -> Report:
         return findings.report(None)
 
     hours = np.asarray(problem.hours)
-    fleet = Fleet(problem.units, hours, schedule.on, schedule.power)
-    fleet.check_states(findings)
-    headroom = fleet.check_output(findings)
-    costs = fleet.costs() | check_system(problem, schedule, headroom, findings)
+    if problem.units:
+        fleet = Fleet(problem.units, hours, schedule.on, schedule.power)
+        fleet.check_states(findings)
+        headroom, costs = fleet.check_output(findings), fleet.costs()
+    else:
+        headroom, costs = np.zeros(len(hours)), {}
+    costs |= check_system(problem, schedule, headroom, findings)
     if schedule.charge is not None and schedule.discharge is not None and schedule.energy is not None:
         costs["storage"] = check_storage(
             problem.storage, hours, schedule.charge, schedule.discharge, schedule.energy, findings

@@ -41,6 +41,9 @@ def read_schedule(problem: Problem, result: Result, findings: Findings) -> Sched
         return None
     periods = problem.periods
     arrays: dict[str, Any] = {}
+    if not problem.units:
+        # A file cannot tell a table of no rows from an empty list, so any empty table will do.
+        arrays.update(on=np.zeros((0, periods), dtype=np.bool_), power=np.zeros((0, periods)))
     for members, given, word, fields in (
         (problem.units, result.names, "unit", ("on", "power")),
         (problem.renewables, result.renewable_names, "renewable", ("renewable_power",)),
@@ -54,7 +57,7 @@ def read_schedule(problem: Problem, result: Result, findings: Findings) -> Sched
             if values is None:
                 if names and word == "storage":
                     findings.add("schedule", f"the problem has storage, but the result has no {field}")
-            elif names or np.size(values):
+            elif names or not _is_empty(values):
                 array = _array(values, field, (len(names), periods), given or names, findings)
                 if array is not None and given and given != names:
                     row = {name: k for k, name in enumerate(given)}
@@ -69,6 +72,13 @@ def read_schedule(problem: Problem, result: Result, findings: Findings) -> Sched
         if (values := getattr(result, field)) is not None:
             _array(values, field, (periods,), None, findings)
     return Schedule(**arrays)
+
+
+def _is_empty(values: Any) -> bool:
+    try:
+        return not np.size(values)
+    except ValueError:
+        return False
 
 
 def _same_names(names: Sequence[str], given: Sequence[str], word: str, findings: Findings) -> bool:

@@ -48,7 +48,7 @@ def check_system(problem: Problem, schedule: Schedule, headroom: Array, findings
         else:
             costs["penalties"] += float((slack * price * hours).sum())
         if kind == "unserved":
-            findings.at_most(kind, "unserved {} MW is above demand {}", slack, demand)
+            findings.at_most(kind, "unserved {} MW is above demand {}", slack, np.maximum(demand, 0.0))
             supply += slack
         elif kind == "surplus":
             supply -= slack
@@ -70,7 +70,7 @@ def _complete(
     if output is None and renewables is not None:
         offers["output"] = (renewables["p_min"], renewables["p_max"], renewables["linear_cost"])
     if unserved is None and problem.unserved_price is not None:
-        offers["unserved"] = (0.0, problem.demand, problem.unserved_price)
+        offers["unserved"] = (0.0, np.maximum(problem.demand, 0.0), problem.unserved_price)
     surplus_is_open = surplus is None and problem.surplus_price is not None
     if not offers and not surplus_is_open:
         return output, unserved, surplus

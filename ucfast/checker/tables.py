@@ -32,6 +32,8 @@ class Columns:
     def given(self, field: str) -> Array | None:
         """A field that may be None, with NaN in its place; None if no record has it."""
         values = self.raw[field]
+        if np.ndarray in map(type, values):
+            return np.array([np.full(self._periods, value, dtype=np.float64) for value in values])
         return None if values.count(None) == len(values) else np.array(values, dtype=np.float64)[:, None]
 
     def unless(self, field: str, usual: float) -> Array | None:

@@ -18,7 +18,8 @@ _FIELDS = (
     *("p_min", "p_max", "ramp_up", "ramp_down", "start_limit", "stop_limit", "provides_reserve"),
     *("min_up", "min_down", "must_run", "outage", "commitment", "initial_hours", "initial_power"),
     *("no_load_cost", "linear_cost", "quadratic_cost", "cost_curve", "fuel_price"),
-    *("start_cost", "stop_cost", "banking_cost"),
+    *("start_cost", "start_surcharge", "stop_cost", "banking_cost"),
+    *("stop_output_limit", "start_min", "stop_min"),
 )
 
 
@@ -97,10 +98,7 @@ class Fleet:
 
         ramp_up, ramp_down, limit = units.given("ramp_up"), units.given("ramp_down"), units.given("stop_limit")
         if ramp_up is not None or ramp_down is not None or limit is not None:
-            before = np.empty(power.shape)
-            before[:, 1:] = running[:, :-1]
-            first = zip(units.raw["initial_power"], self._was_on[:, 0].tolist(), strict=True)
-            before[:, 0] = [mw if was_on and mw is not None else np.nan for mw, was_on in first]
+            before = self._before(running)
         if ramp_up is not None:
             cap = before + ramp_up * self._hours
             findings.at_most("ramp_up", "output {} MW is above the {} that ramp_up allows", running, cap, names)
@@ -109,14 +107,42 @@ class Fleet:
             floor = before - ramp_down * self._hours
             findings.at_least("ramp_down", "output {} MW is below the {} that ramp_down allows", running, floor, names)
         if limit is not None:
-            cap = np.where(on if self._outage is None else on | self._outage, np.nan, limit)
+            cap = self._at_stops(limit)
             findings.at_most("stop_limit", "stops from {} MW, above stop_limit {}", before, cap, names)
             available[:, :-1] = np.fmin(available[:, :-1], cap[:, 1:])
+        self._check_run_ends(running, findings)
 
         headroom = np.fmax(available - running, 0.0)
         if (provides := units.unless("provides_reserve", True)) is not None:
             headroom *= provides
         return np.add.reduce(headroom)
+
+    def _check_run_ends(self, running: Array, findings: Findings) -> None:
+        """The limits on the first and the last output of a run that take no reserve away."""
+        units, names = self._units, self._units.names
+        if any(units.raw["start_min"]):
+            least = units["start_min"]
+            floor = np.where(self._was_on | (least == 0), np.nan, least)
+            findings.at_least("start_min", "starts at {} MW, below start_min {}", running, floor, names)
+        if any(units.raw["stop_min"]):
+            least = units["stop_min"]
+            floor = self._at_stops(np.where(least == 0, np.nan, least))
+            findings.at_least("stop_min", "stops from {} MW, below stop_min {}", self._before(running), floor, names)
+        if (limit := units.given("stop_output_limit")) is not None:
+            text = "stops from {} MW, above stop_output_limit {}"
+            findings.at_most("stop_output_limit", text, self._before(running), self._at_stops(limit), names)
+
+    def _before(self, running: Array) -> Array:
+        """The output in the period before; NaN if the unit was off, or its initial output is not known."""
+        before = np.empty(running.shape)
+        before[:, 1:] = running[:, :-1]
+        first = zip(self._units.raw["initial_power"], self._was_on[:, 0].tolist(), strict=True)
+        before[:, 0] = [mw if was_on and mw is not None else np.nan for mw, was_on in first]
+        return before
+
+    def _at_stops(self, limit: Array) -> Array:
+        """``limit`` where the unit is off and not in an outage, and NaN elsewhere."""
+        return np.where(self._on if self._outage is None else self._on | self._outage, np.nan, limit)
 
     def costs(self) -> dict[str, float]:
         units = self._units
@@ -149,9 +175,13 @@ class Fleet:
         return float(np.add.reduce(hourly * self._hours, axis=None))
 
     def _starts(self) -> float:
-        costs = self._units.raw["start_cost"]
-        starts = zip(self._unit[self._is_start].tolist(), self._held[self._is_start].tolist(), strict=True)
-        return math.fsum(_start_cost(costs[i], hours_off) for i, hours_off in starts)
+        costs, surcharges = self._units.raw["start_cost"], self._units.raw["start_surcharge"]
+        started, held = self._unit[self._is_start].tolist(), self._held[self._is_start].tolist()
+        paid = [_start_cost(costs[i], hours_off) for i, hours_off in zip(started, held, strict=True)]
+        if any(surcharges):
+            starts = zip(started, self._period[self._is_start].tolist(), held, strict=True)
+            paid += [_surcharge(surcharges[i] or (), t, hours_off) for i, t, hours_off in starts]
+        return math.fsum(paid)
 
 
 def _start_cost(cost: float | Sequence[tuple[float, float]] | Cooling, hours_off: float) -> float:
@@ -163,3 +193,10 @@ def _start_cost(cost: float | Sequence[tuple[float, float]] | Cooling, hours_off
         if hours <= hours_off + HOURS_TOLERANCE:
             return step
     return cost[0][1]
+
+
+def _surcharge(steps: Sequence[tuple[float, float | Array]], period: int, hours_off: float) -> float:
+    for hours, extra in reversed(steps):
+        if hours <= hours_off + HOURS_TOLERANCE:
+            return float(extra[period]) if isinstance(extra, np.ndarray) else extra
+    return 0.0
