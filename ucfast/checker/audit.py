@@ -9,6 +9,7 @@ from ucfast.checker.report import Findings, Report
 from ucfast.checker.schedule import read_schedule
 from ucfast.checker.storage import check_storage
 from ucfast.checker.system import check_system
+from ucfast.checker.tolerances import system_size
 from ucfast.checker.units import Fleet
 from ucfast.errors import InputError
 from ucfast.problem import Problem
@@ -26,7 +27,7 @@ def check(problem: Problem, result: Result) -> Report:
         raise InputError(
             f"check takes a Problem and a Result, not {type(problem).__name__} and {type(result).__name__}"
         )
-    findings = Findings()
+    findings = Findings(system_size(problem))
     schedule = read_schedule(problem, result, findings)
     if schedule is None:
         return findings.report(None)
@@ -38,10 +39,10 @@ def check(problem: Problem, result: Result) -> Report:
         headroom, costs = fleet.check_output(findings), fleet.costs()
     else:
         headroom, costs = np.zeros(len(hours)), {}
-    costs |= check_system(problem, schedule, headroom, findings)
+    costs["renewables"], costs["penalties"], noise = check_system(problem, schedule, headroom, findings)
     if schedule.charge is not None and schedule.discharge is not None and schedule.energy is not None:
         costs["storage"] = check_storage(
             problem.storage, hours, schedule.charge, schedule.discharge, schedule.energy, findings
         )
-    check_claims(result, costs, findings)
+    check_claims(problem, result, costs, noise, findings)
     return findings.report(sum(costs.values()))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -9,12 +10,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
+from ucfast.checker.tolerances import SHARE_TOLERANCE, mw_tolerance
 
-#: A limit may be passed by this many MW, plus this share of its size.
-MW_TOLERANCE = 1e-6
-SHARE_TOLERANCE = 1e-9
-HOURS_TOLERANCE = 1e-6
+Array: TypeAlias = NDArray[Any]
 
 _LINES_SHOWN = 20
 
@@ -64,7 +62,9 @@ class Report:
     def __str__(self) -> str:
         count = len(self.violations)
         head = f"{count or 'no'} violation{'' if count == 1 else 's'}"
-        lines = [head if self.cost is None else f"{head}; recomputed cost {self.cost:,.2f}"]
+        if self.cost is not None:
+            head += f"; recomputed cost {self.cost:{'.6g' if 0 < abs(self.cost) < 10 else 'z,.2f'}}"
+        lines = [head]
         lines += [f"  {violation}" for violation in self.violations[:_LINES_SHOWN]]
         if count > _LINES_SHOWN:
             lines.append(f"  and {count - _LINES_SHOWN:,} more")
@@ -75,9 +75,14 @@ class Report:
 
 
 class Findings:
-    """Gathers violations. Tables are (rows, periods), and ``names`` names the rows; without it there is one row."""
+    """Gathers violations. Tables are (rows, periods), and ``names`` names the rows; without it there is one row.
 
-    def __init__(self) -> None:
+    Attributes:
+        size, tolerance: The size of the system, and the MW by which it may pass a limit of 0.
+    """
+
+    def __init__(self, size: float) -> None:
+        self.size, self.tolerance = size, mw_tolerance(size)
         self.violations: list[Violation] = []
 
     def add(
@@ -101,11 +106,11 @@ class Findings:
         if not np.count_nonzero(value > limit if sign > 0 else value < limit):
             return
         excess = value - limit if sign > 0 else limit - value
-        if not np.count_nonzero(excess > MW_TOLERANCE):
+        if not np.count_nonzero(excess > self.tolerance):
             return
         value, limit, excess = np.broadcast_arrays(*np.atleast_2d(value, limit, excess))
-        for row, t in np.argwhere(excess > MW_TOLERANCE + SHARE_TOLERANCE * np.abs(limit)):
-            words = text.format(figure(value[row, t]), figure(limit[row, t]))
+        for row, t in np.argwhere(excess > self.tolerance + SHARE_TOLERANCE * np.abs(limit)):
+            words = text.format(figure(value[row, t], self.tolerance), figure(limit[row, t], self.tolerance))
             self.add(kind, words, names[row] if names else None, t, excess[row, t])
 
     def at_least(self, kind: str, text: str, value: Any, limit: Any, names: Sequence[str] | None = None) -> None:
@@ -115,6 +120,8 @@ class Findings:
         return Report(cost, tuple(sorted(self.violations, key=lambda violation: violation.period or 0)))
 
 
-def figure(value: float) -> str:
-    """Enough digits to show the smallest violation, and no noise."""
-    return f"{round(float(value), 7) + 0.0:,.13g}"
+def figure(value: float, tolerance: float) -> str:
+    """Enough digits to show a difference of ``tolerance``, and no noise."""
+    if tolerance:
+        value = round(float(value), 1 - math.floor(math.log10(tolerance)))
+    return f"{value:z,.13g}"

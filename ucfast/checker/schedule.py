@@ -63,8 +63,12 @@ def read_schedule(problem: Problem, result: Result, findings: Findings) -> Sched
                     row = {name: k for k, name in enumerate(given)}
                     array = array[[row[name] for name in names]]
                 arrays[field] = array
-    for field in _SERIES:
-        if (values := getattr(result, field)) is not None:
+    series = (result.unserved, result.surplus, result.reserve_shortfall)
+    if _all_usable([*series, result.price, result.reserve_price], periods):
+        arrays.update(zip(_SERIES, series, strict=True))
+        return None if findings.violations else Schedule(**arrays)
+    for field, values in zip(_SERIES, series, strict=True):
+        if values is not None:
             arrays[field] = _array(values, field, (periods,), None, findings)
     if findings.violations:
         return None
@@ -74,9 +78,17 @@ def read_schedule(problem: Problem, result: Result, findings: Findings) -> Sched
     return Schedule(**arrays)
 
 
+def _all_usable(series: list[Any], periods: int) -> bool:
+    """Whether all are finite arrays of the right form, as a solve gives them. One test is quicker than one each."""
+    for values in series:
+        if type(values) is not np.ndarray or values.shape != (periods,) or values.dtype != np.float64:
+            return False
+    return bool(np.maximum.reduce(np.abs(np.concatenate(series))) < _LARGEST)
+
+
 def _is_empty(values: Any) -> bool:
     try:
-        return not np.size(values)
+        return not np.asarray(values).size
     except ValueError:
         return False
 
@@ -105,11 +117,11 @@ def _array(
     if array.shape != shape:
         findings.add("shape", f"{field} has shape {array.shape}, but the problem needs {shape}")
         return None
-    if array.dtype.kind not in "biuf":
+    if (kind := array.dtype.kind) not in "biuf":
         findings.add("number", f"{field} holds values that are not numbers")
         return None
     if field == "on":
-        if array.dtype.kind != "b":
+        if kind != "b":
             findings.where("number", "on is neither 0 nor 1", (array != 0) & (array != 1), names)
         return array.astype(np.bool_, copy=False)
     array = array.astype(np.float64, copy=False)

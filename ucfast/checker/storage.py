@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ucfast.checker.report import MW_TOLERANCE, SHARE_TOLERANCE, Array, Findings, figure
+from ucfast.checker.report import Array, Findings, figure
 from ucfast.checker.tables import Columns
+from ucfast.checker.tolerances import SHARE_TOLERANCE
 from ucfast.problem import Storage
 
 _FIELDS = (
@@ -41,9 +42,10 @@ def check_storage(
     expected = (1 - stores["standing_loss"]) ** hours * before + hours * inflow
     error = np.abs(energy - expected)
     # The tolerance is in MW, which a wide period multiplies.
-    allowed = MW_TOLERANCE * np.maximum(hours, 1) + SHARE_TOLERANCE * np.maximum(np.abs(before), np.abs(energy))
+    allowed = findings.tolerance * np.maximum(hours, 1) + SHARE_TOLERANCE * np.maximum(np.abs(before), np.abs(energy))
     for s, t in np.argwhere(error > allowed):
-        text = f"level is {figure(energy[s, t])} MWh, but the level before and the flows give {figure(expected[s, t])}"
+        stated, true = figure(energy[s, t], findings.tolerance), figure(expected[s, t], findings.tolerance)
+        text = f"level is {stated} MWh, but the level before and the flows give {true}"
         findings.add("energy", text, names[s], t, error[s, t])
 
     return float(((stores["charge_cost"] * charge + stores["discharge_cost"] * discharge) * hours).sum())

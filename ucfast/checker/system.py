@@ -9,16 +9,19 @@ import numpy as np
 from ucfast.checker.report import Array, Findings
 from ucfast.checker.schedule import Schedule
 from ucfast.checker.tables import Columns
+from ucfast.checker.tolerances import MW_ROUNDING
 from ucfast.problem import Problem
 
 
-def check_system(problem: Problem, schedule: Schedule, headroom: Array, findings: Findings) -> dict[str, float]:
-    """Check the balance and the reserve, and return the cost of renewables and of penalties.
+def check_system(
+    problem: Problem, schedule: Schedule, headroom: Array, findings: Findings
+) -> tuple[float, float, float]:
+    """Check the balance and the reserve. Returns the cost of renewables, that of penalties, and the latter's noise.
 
     Renewable output and priced slacks that the schedule leaves out are taken to be the cheapest that fit.
     """
     demand, hours = np.asarray(problem.demand), np.asarray(problem.hours)
-    supply = schedule.power.sum(axis=0)
+    supply = np.add.reduce(schedule.power)
     if schedule.charge is not None and schedule.discharge is not None:
         supply += (schedule.discharge - schedule.charge).sum(axis=0)
     renewables = (
@@ -29,24 +32,29 @@ def check_system(problem: Problem, schedule: Schedule, headroom: Array, findings
     if shortfall is None and problem.reserve_shortfall_price is not None:
         shortfall = np.maximum(problem.reserve - headroom, 0.0)
 
-    costs = {"renewables": 0.0, "penalties": 0.0}
+    cost = penalties = noise = 0.0
     if renewables is not None and output is not None:
         findings.at_least("p_min", "output {} MW is below p_min {}", output, renewables["p_min"], renewables.names)
         findings.at_most("p_max", "output {} MW is above p_max {}", output, renewables["p_max"], renewables.names)
-        costs["renewables"] = float((renewables["linear_cost"] * output * hours).sum())
+        cost = float((renewables["linear_cost"] * output * hours).sum())
         supply += output.sum(axis=0)
     for kind, slack, price in (
         ("unserved", unserved, problem.unserved_price),
         ("surplus", surplus, problem.surplus_price),
         ("reserve_shortfall", shortfall, problem.reserve_shortfall_price),
     ):
-        if slack is None or not np.count_nonzero(slack):
+        if slack is None:
+            continue
+        if price is not None:
+            noise += float((_mw_noise(slack, getattr(schedule, kind) is None, findings) * price * hours).sum())
+        if not np.count_nonzero(slack):
             continue
         findings.at_least(kind, f"{kind} {{}} MW is negative", slack, 0.0)
         if price is None:
             findings.at_most(kind, f"{kind} is {{}} MW, but the problem has no {kind}_price", slack, 0.0)
         else:
-            costs["penalties"] += float((slack * price * hours).sum())
+            # At a high price, a slack that is negative within the tolerance would earn real money.
+            penalties += float((np.maximum(slack, 0.0) * price * hours).sum())
         if kind == "unserved":
             findings.at_most(kind, "unserved {} MW is above demand {}", slack, np.maximum(demand, 0.0))
             supply += slack
@@ -55,10 +63,19 @@ def check_system(problem: Problem, schedule: Schedule, headroom: Array, findings
         else:
             headroom = headroom + slack
 
-    findings.at_least("demand", "supply {} MW is below demand {}", supply, demand)
-    findings.at_most("demand", "supply {} MW is above demand {}", supply, demand)
+    if np.count_nonzero(np.abs(supply - demand) > findings.tolerance):
+        findings.at_least("demand", "supply {} MW is below demand {}", supply, demand)
+        findings.at_most("demand", "supply {} MW is above demand {}", supply, demand)
     findings.at_least("reserve", "reserve {} MW is below the {} required", headroom, problem.reserve)
-    return costs
+    return cost, penalties, noise
+
+
+def _mw_noise(slack: Array, recomputed: bool, findings: Findings) -> Array:
+    """How far a slack may lie from the one that the result's cost was computed with."""
+    rounding = MW_ROUNDING * findings.size
+    if recomputed:
+        return np.minimum(np.abs(slack), findings.tolerance) + rounding
+    return rounding * (slack < 0)
 
 
 def _complete(

@@ -10,6 +10,8 @@ import numpy as np
 
 from ucfast.checker.report import Array
 
+_NONE = {type(None)}
+
 
 class Columns:
     """``columns[field]`` is (records, periods) if the field varies by period for any record, else (records, 1)."""
@@ -32,9 +34,12 @@ class Columns:
     def given(self, field: str) -> Array | None:
         """A field that may be None, with NaN in its place; None if no record has it."""
         values = self.raw[field]
-        if np.ndarray in map(type, values):
+        kinds = set(map(type, values))
+        if kinds == _NONE:
+            return None
+        if np.ndarray in kinds:
             return np.array([np.full(self._periods, value, dtype=np.float64) for value in values])
-        return None if values.count(None) == len(values) else np.array(values, dtype=np.float64)[:, None]
+        return np.array(values, dtype=np.float64)[:, None]
 
     def unless(self, field: str, usual: float) -> Array | None:
         """The field, or None if it has the ``usual`` value for every record, so that its rule can be skipped."""

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ucfast.checker.curves import on_lower_hull
-from ucfast.checker.report import HOURS_TOLERANCE, Array, Findings, figure
+from ucfast.checker.report import Array, Findings, figure
 from ucfast.checker.tables import Columns
+from ucfast.checker.tolerances import HOURS_TOLERANCE
 from ucfast.problem import Cooling, Unit
 
 #: How long a unit without an initial state has been in its period-1 state.
@@ -29,7 +30,7 @@ class Fleet:
     def __init__(self, units: Sequence[Unit], hours: Array, on: Array, power: Array) -> None:
         self._units = columns = Columns(units, len(hours), *_FIELDS)
         self._hours, self._on, self._power = hours, on, power
-        self._begins = hours.cumsum() - hours
+        self._begins = np.add.accumulate(hours) - hours
         self._outage = columns.unless("outage", False)
 
         first = zip(columns.raw["initial_hours"], on[:, 0].tolist(), strict=True)
@@ -49,21 +50,22 @@ class Fleet:
     def check_states(self, findings: Findings) -> None:
         """Minimum times, outages, must-run and fixed decisions."""
         names, on = self._units.names, self._on
-        min_up, min_down = np.array((self._units.raw["min_up"], self._units.raw["min_down"]))
-        least = np.where(self._is_start, min_down[self._unit], min_up[self._unit])
+        minimum = np.array((self._units.raw["min_up"], self._units.raw["min_down"]))
+        least = minimum[self._is_start.astype(np.intp), self._unit]
         outage = None if self._outage is None else np.broadcast_to(self._outage, on.shape)
         for k in (self._held < least - HOURS_TOLERANCE).nonzero()[0]:
             i, t = self._unit[k], self._period[k]
             kind, verb, state = ("min_down", "starts", "off") if self._is_start[k] else ("min_up", "stops", "on")
             if self._is_start[k] or outage is None or not outage[i, t]:
-                text = f"{verb} after {figure(self._held[k])} h {state}, but {kind} is {figure(least[k])} h"
+                held, needed = figure(self._held[k], HOURS_TOLERANCE), figure(least[k], HOURS_TOLERANCE)
+                text = f"{verb} after {held} h {state}, but {kind} is {needed} h"
                 findings.add(kind, text, names[i], t, least[k] - self._held[k])
         if outage is not None:
             findings.where("outage", "is on in an outage", on & outage, names)
         if (must_run := self._units.unless("must_run", False)) is not None:
             idle = must_run & ~on
             if outage is not None:
-                idle &= ~self._excused(outage, min_down)
+                idle &= ~self._excused(outage, minimum[1])
             findings.where("must_run", "is off, but must run", idle, names)
         for i, decisions in enumerate(self._units.raw["commitment"]):
             if decisions is not None:
@@ -84,11 +86,10 @@ class Fleet:
         units, names, on, power = self._units, self._units.names, self._on, self._power
         # NaN compares false and np.fmin skips it, so it stands for a value or limit that does not apply.
         running = np.where(on, power, np.nan)
-        if np.count_nonzero(idle := power * ~on):
-            findings.at_most("off", "is off, but its output is not 0: {} MW", np.abs(idle), 0.0, names)
+        if np.count_nonzero(power[~on]):
+            findings.at_most("off", "is off, but its output is not 0: {} MW", np.abs(power * ~on), 0.0, names)
         findings.at_least("p_min", "output {} MW is below p_min {}", running, units["p_min"], names)
-        available = np.empty(power.shape)
-        available[:] = units["p_max"]
+        available = units["p_max"]
         findings.at_most("p_max", "output {} MW is above p_max {}", running, available, names)
 
         if (limit := units.given("start_limit")) is not None:
@@ -109,6 +110,7 @@ class Fleet:
         if limit is not None:
             cap = self._at_stops(limit)
             findings.at_most("stop_limit", "stops from {} MW, above stop_limit {}", before, cap, names)
+            available = available + np.zeros(power.shape)
             available[:, :-1] = np.fmin(available[:, :-1], cap[:, 1:])
         self._check_run_ends(running, findings)
 

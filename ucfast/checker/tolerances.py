@@ -1,0 +1,66 @@
+"""How far a figure may be off. Those of power and money follow the size of the problem, as in docs/model.md."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ucfast.problem import Cooling, Problem, Unit
+
+#: A limit may be passed by this share of itself, on top of :func:`mw_tolerance`.
+SHARE_TOLERANCE = 1e-9
+HOURS_TOLERANCE = 1e-6
+#: Two sums of money agree if they differ by at most this share of the cost's parts, on top of :func:`money_floor`.
+COST_SHARE = 1e-7
+#: The rounding error of a sum of outputs, as a share of the system's size.
+MW_ROUNDING = 1e-14
+#: The rounding error of a cost whose terms cancel, as a share of what the system's size would cost.
+_MONEY_ROUNDING = 1e-12
+
+
+def system_size(problem: Problem) -> float:
+    """The greatest demand, of either sign, or reserve in MW. Without any, the greatest power of one member."""
+    if size := np.maximum.reduce(np.maximum(np.abs(problem.demand), problem.reserve)):
+        return float(size)
+    limits = [source.p_max for sources in (problem.units, problem.renewables) for source in sources]
+    limits += [limit for store in problem.storage for limit in (store.charge_max, store.discharge_max)]
+    return max(map(_greatest, limits))
+
+
+def mw_tolerance(size: float) -> float:
+    """The MW, or MWh, by which a system of this size may pass a limit of 0."""
+    return max(min(1e-6, 1e-7 * size), 1e-11 * size)
+
+
+def money_floor(problem: Problem, size: float) -> float:
+    """What rounding can do to a cost near 0.
+
+    The ordinary price is the median over the members that cost anything. That leaves out the penalties, and a unit
+    that stands in for one.
+    """
+    hours = float(np.sum(problem.hours))
+    prices = [_unit_price(unit, size, hours) for unit in problem.units] if size else []
+    prices += [_greatest(source.linear_cost) for source in problem.renewables]
+    prices += [_greatest(store.charge_cost) + _greatest(store.discharge_cost) for store in problem.storage]
+    prices = sorted(filter(None, prices)) or [0.0]
+    return _MONEY_ROUNDING * size * hours * prices[(len(prices) - 1) // 2]
+
+
+def _unit_price(unit: Unit, size: float, hours: float) -> float:
+    """The cost per MWh of one run at full load that lasts ``hours``, with every term counted as positive."""
+    power = _greatest(unit.p_max) or size
+    fuel = max(abs(cost) for _, cost in unit.cost_curve or [(0.0, 0.0)]) + _greatest(unit.no_load_cost)
+    fuel += power * (_greatest(unit.linear_cost) + power * _greatest(unit.quadratic_cost))
+    start: Any = unit.start_cost
+    if isinstance(start, Cooling):
+        start = abs(start.fixed) + start.cold
+    elif isinstance(start, tuple):
+        start = [cost for _, cost in start]
+    surcharge = max((_greatest(extra) for _, extra in unit.start_surcharge or ()), default=0.0)
+    switching = _greatest(start) + surcharge + abs(unit.stop_cost)
+    return (fuel * _greatest(unit.fuel_price) + abs(unit.banking_cost) + switching / hours) / power
+
+
+def _greatest(values: Any) -> float:
+    return abs(values) if type(values) is float else float(np.abs(values).max())
