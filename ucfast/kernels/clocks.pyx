@@ -6,7 +6,7 @@ from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free, realloc
 
 from ucfast.kernels.onoff cimport may_stop_at_once, must_cover
-from ucfast.kernels.units cimport MW_SLACK, Unit, Units, began_at, cap, lasts, start_cost
+from ucfast.kernels.units cimport Unit, Units, began_at, cold_start_cost, is_empty, lasts, output_range, start_cost
 
 
 cdef enum:
@@ -21,19 +21,19 @@ cdef Node resting(const Unit *u, int stopped, int ready, int t) noexcept:
     """The state before period t of a unit that is off."""
     cdef Node node = Node([0, 0], [0, 0], 0, 0, 0, max(ready, t), stopped, u.cold_cost, u.cold_cost)
     cdef double since = stop_time(u, stopped)
-    cdef int k
+    if u.surcharges:
+        node.cheapest, node.dearest = u.cheapest_start, u.dearest_start
     if stopped == COLD:
         return node
     while node.ready < u.periods and not lasts(u.edges[node.ready] - since, u.min_down):
         node.ready += 1
     if node.ready == u.periods or (node.ready == t and lasts(u.edges[t] - since, u.cold_hours)):
         node.stopped = COLD
-    elif u.monotone:
-        node.cheapest = start_cost(u, u.edges[node.ready] - since)
-        node.dearest = start_cost(u, u.edges[u.periods - 1] - since)
+    elif u.monotone and not u.surcharges:
+        node.cheapest = start_cost(u, node.ready, u.edges[node.ready] - since)
+        node.dearest = start_cost(u, u.periods - 1, u.edges[u.periods - 1] - since)
     else:
-        for k in range(u.steps):
-            node.cheapest, node.dearest = min(node.cheapest, u.step_cost[k]), max(node.dearest, u.step_cost[k])
+        node.cheapest, node.dearest = u.cheapest_start, u.dearest_start
     return node
 
 
@@ -56,11 +56,13 @@ cdef double move(const Unit *u, const Node *node, int t, int on, Node *after) no
     if node.ready > t:
         return INFINITY
     if on:
-        if cap(u, t, True, False) < u.p_min[t] - MW_SLACK:
+        if is_empty(output_range(u, t, True, False)):
             return INFINITY
         after[0] = running(must_cover(u, u.edges[t], t) + 1)
-        return u.cold_cost if node.stopped == COLD else start_cost(u, u.edges[t] - stop_time(u, node.stopped))
-    if t and cap(u, t - 1, False, True) < u.p_min[t - 1] - MW_SLACK:
+        if node.stopped == COLD:
+            return cold_start_cost(u, t)
+        return start_cost(u, t, u.edges[t] - stop_time(u, node.stopped))
+    if t and is_empty(output_range(u, t - 1, False, True)):
         return INFINITY
     after[0] = resting(u, t, t + 1, t + 1)
     return u.stop_cost

@@ -72,16 +72,13 @@ cdef int by_first_double(const void *a, const void *b) noexcept nogil:
 
 cdef double limited_fuel(const Market *m, int bits, uint64_t group, uint64_t starts, uint64_t stops) noexcept nogil:
     cdef const double *rows[66]
-    cdef const double *stopping
     cdef int count = 1, bit
+    if starts & stops & m.never_brief:
+        return INFINITY
     rows[0] = row(m, BASE)
     while group:
         bit = lowest_bit(group)
-        rows[count] = row(m, FIRST_UNIT + bit + (bits if starts >> bit & 1 else 0))
-        if stops >> bit & 1:
-            stopping = row(m, FIRST_UNIT + 2 * bits + bit)
-            if stopping[2 * m.size] < rows[count][2 * m.size]:
-                rows[count] = stopping
+        rows[count] = row(m, FIRST_UNIT + bit + bits * ((starts >> bit & 1) + 2 * (stops >> bit & 1)))
         group, count = group & (group - 1), count + 1
     return group_fuel(m, rows, count)
 
@@ -264,6 +261,8 @@ cdef class Labels:
         cdef int bit
         if a.started & ~b.started:
             return False
+        # What start limits have added to b's fuel, a stop may still add to a's.
+        room -= b.fuel - a.fuel
         for bit in range(self.clocks.bits):
             if a_states[bit] != b_states[bit]:
                 p, q = &self.clocks.nodes[a_states[bit]], &self.clocks.nodes[b_states[bit]]

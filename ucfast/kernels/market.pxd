@@ -9,7 +9,7 @@ cdef enum:
     BASE = 0  # row of the units that take no bit and hold reserve
     OTHERS = 1  # row of all that holds none
     SHIFTED = 2  # the same, cheaper by the price of missing reserve
-    FIRST_UNIT = 3  # then the units that take a bit; then, if there are such limits, when starting and when stopping
+    FIRST_UNIT = 3  # then the units that take a bit; then, if any is capped, when starting, stopping, and doing both
 
 
 cdef struct Market:
@@ -23,6 +23,7 @@ cdef struct Market:
     double slack  # MW
     uint64_t must_on
     uint64_t may_on
+    uint64_t never_brief  # units whose limits allow no run of just this period
 
 
 cdef class Markets:

@@ -10,7 +10,7 @@ from libc.string cimport memcpy, memset
 from ucfast.kernels.offers cimport (
     DEMAND, FLEX_COST, HIGH, LOW, MOST, RESERVE, SHORTFALL_PRICE, Offer, check_system, taken, unit_offers
 )
-from ucfast.kernels.units cimport Unit, Units, cap, fuel, lowest_bit
+from ucfast.kernels.units cimport Range, Unit, Units, fuel, is_empty, lowest_bit, output_range
 
 
 cdef struct Point:
@@ -71,7 +71,7 @@ cdef class Markets:
         const unsigned char[:, ::1] on, const double[:, :, ::1] limits, const double[:, :, ::1] flex,
         const double[:, ::1] needs, double most_bytes
     ):
-        cdef int periods = units.periods, room = 2 * flex.shape[1] + 1, i, k, t
+        cdef int periods = units.periods, room = 2 * flex.shape[1] + 1, i, k, t, ends
         units.check_indices(free_units)
         units.check_shape(forced.shape[0], forced.shape[1])
         units.check_shape(on.shape[0], on.shape[1])
@@ -87,13 +87,14 @@ cdef class Markets:
             bit[free_units[k]] = k
             self.capped |= <uint64_t> units.unit[free_units[k]].capped << k
         for i in range(units.count):
-            room += 3 * units.unit[i].pieces
-        cdef int rows = FIRST_UNIT + self.bits * (3 if self.capped else 1)
+            room += 4 * units.unit[i].pieces
+        cdef int rows = FIRST_UNIT + self.bits * (4 if self.capped else 1)
         cdef double[::1] memory = np.empty(8 * room + 3 * rows)
         cdef Builder builder = Builder(<Offer *> &memory[0], 0, <Point *> &memory[4 * room], &memory[8 * room], rows)
         cdef Market *m
         cdef const Unit *u
-        cdef double low, high, most, limit, held = 0
+        cdef Range own
+        cdef double low, high, most, held = 0
         with nogil:
             for t in range(periods):
                 m = &self.market[t]
@@ -109,11 +110,12 @@ cdef class Markets:
                         m.must_on |= <uint64_t> (forced[i, t] == 1) << k
                         m.may_on |= <uint64_t> (forced[i, t] != 0) << k
                         add_unit(&builder, FIRST_UNIT + k, u, t, low, high, most)
-                        if u.capped:
-                            limit = max(low, min(most, cap(u, t, True, False)))
-                            add_unit(&builder, FIRST_UNIT + self.bits + k, u, t, low, min(high, limit), limit)
-                            limit = max(low, min(most, cap(u, t, False, t + 1 < periods)))
-                            add_unit(&builder, FIRST_UNIT + 2 * self.bits + k, u, t, low, min(high, limit), limit)
+                        for ends in range(1, 4 if u.capped else 0):
+                            own = output_range(u, t, ends & 1, ends & 2 and t + 1 < periods)
+                            m.never_brief |= <uint64_t> is_empty(own) << k
+                            own.low = max(low, own.low)
+                            own.high, own.most = min(high, own.high), max(own.low, min(most, own.most))
+                            add_unit(&builder, FIRST_UNIT + ends * self.bits + k, u, t, own.low, own.high, own.most)
                     elif on[i, t]:
                         add_unit(&builder, BASE if u.reserve else OTHERS, u, t, low, high, most)
                         if not u.reserve and m.fine < INFINITY:

@@ -4,7 +4,8 @@
 from libc.math cimport INFINITY
 
 from ucfast.kernels.units cimport (
-    MW_SLACK, Unit, began_at, cap, fuel, fuel_on_piece, lasts, marginal_on_piece, start_cost
+    MW_SLACK, Range, Unit, began_at, cold_start_cost, fuel, fuel_on_piece, is_empty, lasts, marginal_on_piece,
+    output_range, start_cost
 )
 
 
@@ -56,26 +57,33 @@ cdef inline void value_periods(
         at[t].value[0] = u.hours[t] * (cost - energy * p - u.banking - earned * u.p_max[t])
 
 
-cdef inline double value_below(const Unit *u, const Period *at, int t, double most) noexcept nogil:
-    """As value[0], with output plus reserve of at most ``most``."""
-    if most < u.p_min[t] - MW_SLACK:
+cdef inline double value_within(const Unit *u, const Period *at, int t, Range limits) noexcept nogil:
+    """As value[0], within narrower limits."""
+    cdef double p = min(max(at[t].best, limits.low), limits.high)
+    if is_empty(limits):
         return INFINITY
-    if most >= at[t].best:
-        return at[t].value[0] + u.hours[t] * at[t].reserve * (u.p_max[t] - most)
-    return u.hours[t] * (fuel(u, t, most) - (at[t].energy + at[t].reserve) * most - u.banking)
+    if p == at[t].best:
+        return at[t].value[0] + u.hours[t] * at[t].reserve * (u.p_max[t] - limits.most)
+    return u.hours[t] * (
+        fuel(u, t, p) - (at[t].energy + at[t].reserve) * p - u.banking - at[t].reserve * (limits.most - p)
+    )
 
 
 cdef inline void value_ends(const Unit *u, Period *at, const signed char *forced) noexcept nogil:
     """Fill in the values of a run's first and last period."""
     cdef int t
+    # With caps on output plus reserve alone, the lower one decides a run of one period.
+    cdef bint nested = u.start_min == 0 and u.stop_min == 0 and u.stop_output_limit == INFINITY
     for t in range(u.periods):
         at[t].value[1] = at[t].value[2] = at[t].value[0]
         if u.capped and forced[t]:
             if t == 0 or forced[t - 1] != 1:
-                at[t].value[1] = value_below(u, at, t, cap(u, t, True, False))
+                at[t].value[1] = value_within(u, at, t, output_range(u, t, True, False))
             if t + 1 < u.periods and forced[t + 1] != 1:
-                at[t].value[2] = value_below(u, at, t, cap(u, t, False, True))
+                at[t].value[2] = value_within(u, at, t, output_range(u, t, False, True))
         at[t].value[3] = max(at[t].value[1], at[t].value[2])
+        if not nested and forced[t] and t + 1 < u.periods:
+            at[t].value[3] = value_within(u, at, t, output_range(u, t, True, True))
 
 
 cdef inline int must_cover(const Unit *u, double began, int t) noexcept nogil:
@@ -121,31 +129,32 @@ cdef inline void look_back(const Unit *u, Period *at, const signed char *forced)
         # Later starts that min_down allows wait on a stack until they are cold, and then merge into one best.
         while eligible > t and lasts(u.edges[eligible] - u.edges[t], u.min_down):
             cost = at[eligible].if_start
-            if u.monotone:
+            if u.monotone and not u.surcharges:
                 while waiting > oldest and at[at[waiting - 1].waiting].if_start >= cost:
                     waiting -= 1
-            if cost + u.step_cost[0] < cold if u.monotone else cost < INFINITY:
+            if cost + u.cheapest_start < cold:
                 at[waiting].waiting = eligible
                 waiting += 1
             eligible -= 1
         while oldest < waiting and lasts(u.edges[at[oldest].waiting] - u.edges[t], u.cold_hours):
             s = at[oldest].waiting
-            if u.cold_cost + at[s].if_start < cold:
-                cold, cold_start = u.cold_cost + at[s].if_start, s
+            cost = cold_start_cost(u, s) + at[s].if_start
+            if cost < cold:
+                cold, cold_start = cost, s
             oldest += 1
         at[t].if_stop, at[t].restart = cold, cold_start
         for k in range(oldest, waiting):
             s = at[k].waiting
-            cost = start_cost(u, u.edges[s] - u.edges[t]) + at[s].if_start
+            cost = start_cost(u, s, u.edges[s] - u.edges[t]) + at[s].if_start
             if cost < at[t].if_stop:
                 at[t].if_stop, at[t].restart = cost, s
 
 
 cdef inline bint may_stop_at_once(const Unit *u) noexcept nogil:
     """Whether a unit that is on before period 1 may be off in it."""
-    return u.initial_hours > 0 and (
-        u.outage[0] or (lasts(u.initial_hours, u.min_up) and u.initial_power <= u.stop_limit + MW_SLACK)
-    )
+    cdef double p = u.initial_power
+    cdef bint within = p < 0 or u.stop_min - MW_SLACK <= p <= min(u.stop_limit, u.stop_output_limit) + MW_SLACK
+    return u.initial_hours > 0 and (u.outage[0] or (lasts(u.initial_hours, u.min_up) and within))
 
 
 cdef inline double best_pattern(const Unit *u, const Period *at, const signed char *forced, unsigned char *on
@@ -165,8 +174,8 @@ cdef inline double best_pattern(const Unit *u, const Period *at, const signed ch
                     least, start = 0, t
                 break
             if (t or u.initial_hours) and lasts(u.edges[t] - began, u.min_down):
-                if not u.monotone or at[t].if_start + u.step_cost[0] < least:
-                    cost = start_cost(u, u.edges[t] - began) + at[t].if_start
+                if at[t].if_start + u.cheapest_start < least:
+                    cost = start_cost(u, t, u.edges[t] - began) + at[t].if_start
                     if cost < least:
                         least, start = cost, t
             if forced[t] == 1:

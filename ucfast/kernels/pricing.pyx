@@ -15,8 +15,8 @@ from ucfast.kernels.onoff cimport (
     Period, best_pattern, look_back, may_stop_at_once, must_cover, running, value_ends, value_periods
 )
 from ucfast.kernels.units cimport (
-    MW_SLACK, Unit, Units, available, began_at, cap, fuel_on_piece, lasts, marginal_on_piece, piece_at, start_cost,
-    starts_at, stops_after, was_on
+    Range, Unit, Units, available, began_at, cold_start_cost, fuel_on_piece, is_empty, lasts, marginal_on_piece,
+    output_range, piece_at, range_in, start_cost, starts_at, stops_after, was_on
 )
 
 
@@ -53,11 +53,11 @@ cdef inline Piece *make_room(Arena *arena, size_t size) except NULL nogil:
     return arena.pieces + arena.used
 
 
-cdef inline int period_cost(const Unit *u, const Period *at, int t, double most, Piece *out) noexcept nogil:
+cdef inline int period_cost(const Unit *u, const Period *at, int t, Range limits, Piece *out) noexcept nogil:
     """Cost less revenue in period t as a function of output, without the pay for what is available."""
-    cdef double p = u.p_min[t], hours = u.hours[t]
+    cdef double p = limits.low, hours = u.hours[t]
     cdef int k = piece_at(u, p), size = 0
-    if most < p - MW_SLACK:
+    if is_empty(limits):
         return 0
     while True:
         out[size] = Piece(
@@ -66,8 +66,8 @@ cdef inline int period_cost(const Unit *u, const Period *at, int t, double most,
         )
         size += 1
         k += 1
-        if k == u.pieces or u.x[k] >= most:
-            out[size].x = max(most, p)
+        if k == u.pieces or u.x[k] >= limits.high:
+            out[size].x = max(limits.high, p)
             return size
         p = u.x[k]
 
@@ -105,7 +105,7 @@ cdef class Solver:
     cdef int begin(self, int t, bint starts, bint stops, double cost, Arena *to) except -1 nogil:
         """The cost to date of a run's first period, at the end of ``to``. Returns its size, 0 if there is none."""
         cdef const Unit *u = self.u
-        cdef double most = cap(u, t, starts, stops)
+        cdef Range limits = output_range(u, t, starts, stops)
         cdef Piece before[2]
         cdef Piece *out
         cdef int size, k
@@ -113,22 +113,23 @@ cdef class Solver:
             before[0] = before[1] = Piece(u.initial_power, cost, 0, 0)
             return self.advance(before, 1, t, stops, to)
         out = make_room(to, u.pieces + 1)
-        size = period_cost(u, self.at, t, most, out)
+        size = period_cost(u, self.at, t, limits, out)
         for k in range(size):
-            out[k].y += cost - u.hours[t] * self.at[t].reserve * most
+            out[k].y += cost - u.hours[t] * self.at[t].reserve * limits.most
         return size
 
     cdef int advance(self, const Piece *f, int size, int t, bint stops, Arena *to) except -1 nogil:
         """Carry a cost to date into period t, likewise. anchor[t] is the output before t that costs least."""
         cdef const Unit *u = self.u
-        cdef double most = cap(u, t, False, stops), pay = u.hours[t] * self.at[t].reserve
+        cdef Range limits = output_range(u, t, False, stops)
+        cdef double most = limits.most, pay = u.hours[t] * self.at[t].reserve
         cdef double span = max(most, f[size].x) + 1
         cdef double up = min(u.ramp_up * u.hours[t], span), down = min(u.ramp_down * u.hours[t], span)
         cdef Piece *own = make_room(&self.arenas[2], 2 * size + u.pieces + 12)
         cdef Piece *paid = own + u.pieces + 1
         cdef Piece *reached = paid + size + 3
         cdef Piece reward[3]
-        cdef int own_size = period_cost(u, self.at, t, most, own)
+        cdef int own_size = period_cost(u, self.at, t, limits, own)
         if own_size == 0:
             return 0
         if pay > 0:
@@ -158,7 +159,7 @@ cdef class Solver:
             else:
                 first = t
                 if starts_at(u, on, t):
-                    total += start_cost(u, u.edges[t] - since)
+                    total += start_cost(u, t, u.edges[t] - since)
                 size = self.begin(t, starts_at(u, on, t), stops_after(u, on, t), 0, &self.arenas[t % 2])
             if size == 0:
                 return INFINITY
@@ -248,10 +249,10 @@ cdef class Solver:
             least = INFINITY
             if at[t].if_start < INFINITY and (t or u.initial_hours < 0):
                 if cold >= 0:
-                    least, stops[t].follows = stops[cold].cost + u.cold_cost, cold
+                    least, stops[t].follows = stops[cold].cost + cold_start_cost(u, t), cold
                 for k in range(oldest, count):
                     if stops[k].period < t and lasts(u.edges[t] - stops[k].time, u.min_down):
-                        cost = stops[k].cost + start_cost(u, u.edges[t] - stops[k].time)
+                        cost = stops[k].cost + start_cost(u, t, u.edges[t] - stops[k].time)
                         if cost < least:
                             least, stops[t].follows = cost, k
             if least + at[t].if_start < limit:
@@ -292,18 +293,19 @@ cdef class Solver:
     cdef bint keeps_ramps(self, const unsigned char *on, double *power) noexcept nogil:
         """Fill in the output of the on/off DP. Returns whether ramps leave both it and its pay as they are."""
         cdef const Unit *u = self.u
-        cdef double most, before
+        cdef Range limits
+        cdef double before
         cdef int t
         for t in range(u.periods):
             if not on[t]:
                 power[t] = 0
                 continue
-            most = cap(u, t, starts_at(u, on, t), stops_after(u, on, t))
-            power[t] = min(self.at[t].best, most)
+            limits = range_in(u, on, t)
+            power[t] = min(max(self.at[t].best, limits.low), limits.high)
             if u.ramped and not starts_at(u, on, t):
                 before = power[t - 1] if t else u.initial_power
                 if before >= 0 and (
-                    (most if self.at[t].reserve > 0 else power[t]) - before > u.ramp_up * u.hours[t]
+                    (limits.most if self.at[t].reserve > 0 else power[t]) - before > u.ramp_up * u.hours[t]
                     or before - power[t] > u.ramp_down * u.hours[t]
                 ):
                     return False
@@ -334,9 +336,9 @@ cdef class Solver:
 
 cdef inline bint stays_off(const Unit *u, const Period *at, const signed char *forced) noexcept nogil:
     """Whether a unit is off at first, may stay so, and could not earn its cheapest start even in its best periods."""
-    cdef double least = u.step_cost[0]
+    cdef double least = u.cheapest_start
     cdef int t
-    if u.initial_hours >= 0 or not u.monotone or u.stop_cost < 0:
+    if u.initial_hours >= 0 or u.stop_cost < 0:
         return False
     for t in range(u.periods):
         if forced[t] == 1:

@@ -44,28 +44,45 @@ cdef struct Unit:
     const double *step_cost
     double cooling
     double time_constant
-    double cold_hours  # from here on the start cost is cold_cost
-    double cold_cost
-    bint monotone  # the start cost never falls with hours off
+    # The surcharge on it: steps by hours off, each with a row of one extra a period.
+    int surcharges
+    const double *surcharge_hours
+    const double *surcharge
+    double cold_hours  # from here on the start cost no longer changes with hours off
+    double cold_cost  # without the surcharge
+    double cheapest_start  # no start costs less, in any period
+    double dearest_start
+    bint monotone  # in no period does the start cost fall with hours off
     double stop_cost
     double banking
     double min_up
     double min_down
     double ramp_up
     double ramp_down
-    double start_limit
+    const double *start_limit  # by period, or one value if its stride is 0
+    int start_limit_stride
     double stop_limit
+    double stop_output_limit
+    double start_min
+    double stop_min
     double initial_hours  # 0 if free
     double initial_power  # negative if unknown
     bint reserve
     bint ramped  # a ramp can bind
-    bint capped  # a start or stop limit can bind
+    bint capped  # a limit on the first or last period of a run can bind
+
+
+cdef struct Range:
+    double low  # output
+    double high
+    double most  # output plus reserve
 
 
 cdef class Units:
     cdef Unit *unit
     cdef readonly int count
     cdef readonly int periods
+    cdef readonly object ramped, capped
     cdef object arrays
 
     cdef int check_shape(self, Py_ssize_t rows, Py_ssize_t columns) except -1
@@ -92,13 +109,25 @@ cdef inline double marginal_on_piece(const Unit *u, int t, int k, double p) noex
     return u.scale[t] * u.slope[k] + u.linear[t] + 2 * u.quadratic[t] * p
 
 
-cdef inline double start_cost(const Unit *u, double hours_off) noexcept nogil:
+cdef inline double base_start_cost(const Unit *u, double hours_off) noexcept nogil:
     cdef int k = 0
     if u.cooling:
         return u.step_cost[0] - u.cooling * expm1(-hours_off / u.time_constant)
     while k + 1 < u.steps and u.step_hours[k + 1] <= hours_off + HOURS_SLACK:
         k += 1
     return u.step_cost[k]
+
+
+cdef inline double start_cost(const Unit *u, int t, double hours_off) noexcept nogil:
+    """Of a start in period t."""
+    cdef int k = u.surcharges - 1
+    while k >= 0 and u.surcharge_hours[k] > hours_off + HOURS_SLACK:
+        k -= 1
+    return base_start_cost(u, hours_off) + (u.surcharge[<size_t> k * u.periods + t] if k >= 0 else 0.0)
+
+
+cdef inline double cold_start_cost(const Unit *u, int t) noexcept nogil:
+    return u.cold_cost + (u.surcharge[<size_t> (u.surcharges - 1) * u.periods + t] if u.surcharges else 0.0)
 
 
 cdef inline bint lasts(double hours, double minimum) noexcept nogil:
@@ -110,14 +139,19 @@ cdef inline double began_at(const Unit *u) noexcept nogil:
     return -LONG_AGO if u.initial_hours == 0 else -u.initial_hours if u.initial_hours > 0 else u.initial_hours
 
 
-cdef inline double cap(const Unit *u, int t, bint starts, bint stops) noexcept nogil:
-    """The most output plus reserve in period t, ramps aside, if the run starts with t or stops after it."""
-    cdef double most = u.p_max[t]
-    if starts and u.start_limit < most:
-        most = u.start_limit
-    if stops and u.stop_limit < most and not u.outage[t + 1]:
-        most = u.stop_limit
-    return most
+cdef inline Range output_range(const Unit *u, int t, bint starts, bint stops) noexcept nogil:
+    """The limits in period t, ramps aside, if the run starts with t or stops after it."""
+    cdef double low = u.p_min[t], most = u.p_max[t]
+    if starts:
+        low, most = max(low, u.start_min), min(most, u.start_limit[t * u.start_limit_stride])
+    if stops and not u.outage[t + 1]:
+        most = min(most, u.stop_limit)
+        return Range(max(low, u.stop_min), min(most, u.stop_output_limit), most)
+    return Range(low, most, most)
+
+
+cdef inline bint is_empty(Range limits) noexcept nogil:
+    return limits.high < limits.low - MW_SLACK
 
 
 cdef inline bint starts_at(const Unit *u, const unsigned char *on, int t) noexcept nogil:
@@ -128,10 +162,15 @@ cdef inline bint stops_after(const Unit *u, const unsigned char *on, int t) noex
     return t + 1 < u.periods and not on[t + 1]
 
 
+cdef inline Range range_in(const Unit *u, const unsigned char *on, int t) noexcept nogil:
+    """The limits in period t of the given states, ramps aside."""
+    return output_range(u, t, starts_at(u, on, t), stops_after(u, on, t))
+
+
 cdef inline double available(const Unit *u, const unsigned char *on, const double *power, int t) noexcept nogil:
     """The most output plus reserve in period t, given the output before it."""
     cdef bint starts = starts_at(u, on, t)
-    cdef double most = cap(u, t, starts, stops_after(u, on, t))
+    cdef double most = output_range(u, t, starts, stops_after(u, on, t)).most
     cdef double before = power[t - 1] if t else u.initial_power
     if u.ramped and not starts and before >= 0:
         return min(most, before + u.ramp_up * u.hours[t])

@@ -1,28 +1,26 @@
-import numpy as np
-from numpy.typing import NDArray
-
-from ucfast.problem.fields import Floats
+from ucfast.problem.fields import Bools, Floats
 from ucfast.solver.fleet import Indices, States
 
 class Units:
     count: int
     periods: int
+    ramped: Bools
+    capped: Bools
     def __init__(
         self,
         hours: Floats,
         edges: Floats,
         series: Floats,
         scalars: Floats,
+        start_limit: Floats,
         outage: States,
-        ramped: NDArray[np.uint8],
-        capped: NDArray[np.uint8],
-        first_piece: Indices,
-        pieces: Floats,
-        first_step: Indices,
-        steps: Floats,
+        curves: tuple[Indices, Floats],
+        start_costs: tuple[Indices, Floats],
+        surcharges: tuple[Indices, Floats, Floats] | tuple[()],
     ) -> None: ...
     def start_terms(self) -> Floats: ...
-    def start_costs(self, i: int, hours_off: Floats) -> Floats: ...
+    def start_costs(self, i: int, periods: Indices, hours_off: Floats) -> Floats: ...
+    def price_levels(self, size: float) -> list[float]: ...
     def fuel_at(self, units: Indices, periods: Indices, power: Floats) -> Floats: ...
     def costs(self, on: States, power: Floats) -> Floats: ...
     def envelope(self, on: States) -> Floats: ...

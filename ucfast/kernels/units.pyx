@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport calloc, free
 
 
@@ -11,39 +11,44 @@ cdef class Units:
 
     def __cinit__(
         self, const double[::1] hours, const double[::1] edges, const double[:, :, ::1] series,
-        const double[:, ::1] scalars, const unsigned char[:, ::1] outage, const unsigned char[::1] ramped,
-        const unsigned char[::1] capped, const Py_ssize_t[::1] first_piece, const double[:, ::1] pieces,
-        const Py_ssize_t[::1] first_step, const double[:, ::1] steps
+        const double[:, ::1] scalars, const double[:, ::1] start_limit, const unsigned char[:, ::1] outage,
+        tuple curves, tuple start_costs, tuple surcharges
     ):
+        cdef const Py_ssize_t[::1] first_piece = curves[0], first_step = start_costs[0], first_extra
+        cdef const double[:, ::1] pieces = curves[1], steps = start_costs[1], extras
+        cdef const double[::1] extra_hours
         cdef Unit *u
         cdef int i, k
-        self.arrays = (hours, edges, series, scalars, outage, pieces, steps)
+        self.arrays = (hours, edges, series, start_limit, outage, pieces, steps, surcharges)
         self.count, self.periods = series.shape[1], series.shape[2]
         self.unit = <Unit *> calloc(self.count + 1, sizeof(Unit))
         if self.unit == NULL:
             raise MemoryError
+        if surcharges:
+            first_extra, extra_hours, extras = surcharges
+        self.ramped, self.capped = np.empty(self.count, dtype=bool), np.empty(self.count, dtype=bool)
+        cdef unsigned char[::1] ramped = self.ramped, capped = self.capped
         for i in range(self.count):
             u = &self.unit[i]
             u.periods, u.hours, u.edges, u.outage = self.periods, &hours[0], &edges[0], &outage[i, 0]
             u.p_min, u.p_max, u.no_load = &series[0, i, 0], &series[1, i, 0], &series[2, i, 0]
             u.linear, u.quadratic, u.scale = &series[3, i, 0], &series[4, i, 0], &series[5, i, 0]
-            u.stop_cost, u.banking, u.min_up, u.min_down = scalars[i, 0], scalars[i, 1], scalars[i, 2], scalars[i, 3]
-            u.ramp_up, u.ramp_down = scalars[i, 4], scalars[i, 5]
-            u.start_limit, u.stop_limit = scalars[i, 6], scalars[i, 7]
-            u.initial_hours, u.initial_power, u.reserve = scalars[i, 8], scalars[i, 9], scalars[i, 10] != 0
-            u.cooling, u.time_constant = scalars[i, 11], scalars[i, 12]
-            u.ramped, u.capped = ramped[i], capped[i]
+            u.stop_cost, u.banking, u.cooling = scalars[i, 0], scalars[i, 1], scalars[i, 2]
+            u.ramp_up, u.ramp_down, u.stop_limit = scalars[i, 3], scalars[i, 4], scalars[i, 5]
+            u.stop_output_limit, u.start_min, u.stop_min = scalars[i, 6], scalars[i, 7], scalars[i, 8]
+            u.initial_power, u.initial_hours, u.min_up = scalars[i, 9], scalars[i, 10], scalars[i, 11]
+            u.min_down, u.time_constant, u.reserve = scalars[i, 12], scalars[i, 13], scalars[i, 14] != 0
+            u.start_limit, u.start_limit_stride = &start_limit[i, 0], start_limit.shape[1] > 1
             k = first_piece[i]
             u.pieces, u.x, u.y, u.slope = first_piece[i + 1] - k, &pieces[0, k], &pieces[1, k], &pieces[2, k]
             k = first_step[i]
             u.steps, u.step_hours, u.step_cost = first_step[i + 1] - k, &steps[0, k], &steps[1, k]
-            u.monotone, u.cold_hours, u.cold_cost = True, 0, u.step_cost[u.steps - 1] + u.cooling
-            for k in range(1, u.steps):
-                if u.step_cost[k] != u.step_cost[k - 1]:
-                    u.cold_hours = u.step_hours[k]
-                    u.monotone = u.monotone and u.step_cost[k] > u.step_cost[k - 1]
-            if u.cooling:
-                u.cold_hours = 40 * u.time_constant  # exp(-40) is below the precision of a double
+            if surcharges and first_extra[i + 1] > first_extra[i]:
+                k = first_extra[i]
+                u.surcharges, u.surcharge_hours, u.surcharge = first_extra[i + 1] - k, &extra_hours[k], &extras[k, 0]
+            survey_start_cost(u)
+            ramped[i] = u.ramped = ramps_bind(u)
+            capped[i] = u.capped = ends_bind(u)
 
     def __dealloc__(self):
         free(self.unit)
@@ -61,25 +66,50 @@ cdef class Units:
         return 0
 
     def start_terms(self):
-        """By unit: the least start cost, the cold one, the hours off that make a start cold, and if it never falls."""
-        result = np.empty((4, self.count))
+        """(5, units): the rows of :class:`ucfast.solver.fleet.StartTerms`."""
+        result = np.empty((5, self.count))
         cdef double[:, ::1] out = result
         cdef const Unit *u
         cdef int i, k
         for i in range(self.count):
             u = &self.unit[i]
-            out[0, i] = start_cost(u, max(u.min_down - HOURS_SLACK, 0.0))
+            out[0, i] = u.cheapest_start if u.surcharges else base_start_cost(u, max(u.min_down - HOURS_SLACK, 0.0))
             for k in range(u.steps):
-                if u.step_hours[k] >= u.min_down - HOURS_SLACK and not u.cooling:
+                if u.step_hours[k] >= u.min_down - HOURS_SLACK and not u.cooling and not u.surcharges:
                     out[0, i] = min(out[0, i], u.step_cost[k])
-            out[1, i], out[2, i], out[3, i] = u.cold_cost, u.cold_hours, u.monotone
+            out[1, i], out[2, i], out[3, i] = u.dearest_start, u.cold_hours, u.monotone
+            out[4, i] = u.surcharges or out[0, i] != u.cold_cost or not u.monotone
         return result
 
-    def start_costs(self, int i, const double[::1] hours_off):
-        """The cost of a start of unit ``i`` after each of ``hours_off``."""
-        if not 0 <= i < self.count:
+    def start_costs(self, int i, const Py_ssize_t[::1] periods, const double[::1] hours_off):
+        """The cost of a start of unit ``i`` in each of ``periods``, after so many ``hours_off``."""
+        if not 0 <= i < self.count or periods.shape[0] != hours_off.shape[0]:
             raise IndexError(i)
-        return np.array([start_cost(&self.unit[i], hours_off[k]) for k in range(hours_off.shape[0])])
+        result = np.empty(periods.shape[0])
+        cdef double[::1] out = result
+        cdef Py_ssize_t k
+        for k in range(periods.shape[0]):
+            if not 0 <= periods[k] < self.periods:
+                raise IndexError(f"there is no period {periods[k]}")
+            out[k] = start_cost(&self.unit[i], periods[k], hours_off[k])
+        return result
+
+    def price_levels(self, double size):
+        """A list of what each unit's money comes to for a MWh at full load, or at ``size`` MW if that is less."""
+        cdef const Unit *u
+        cdef double money, energy, p
+        cdef int i, t
+        levels = []
+        for i in range(self.count):
+            u = &self.unit[i]
+            money, energy = max(fabs(u.cheapest_start), fabs(u.dearest_start)) + fabs(u.stop_cost), 0
+            with nogil:
+                for t in range(self.periods):
+                    p = max(u.p_min[t], min(u.p_max[t], size))
+                    money += u.hours[t] * (fabs(fuel(u, t, p)) + fabs(u.banking))
+                    energy += u.hours[t] * p
+            levels.append(money / energy if energy else 0.0)
+        return levels
 
     def fuel_at(self, const Py_ssize_t[::1] units, const Py_ssize_t[::1] periods, const double[:, ::1] power):
         """Fuel per hour and marginal cost, for several outputs (columns) of each given unit and period (rows)."""
@@ -117,7 +147,7 @@ cdef class Units:
                     if on[i, t]:
                         out[0, i] += u.hours[t] * fuel(u, t, power[i, t])
                         if starts_at(u, &on[i, 0], t):
-                            out[1, i] += start_cost(u, u.edges[t] - since)
+                            out[1, i] += start_cost(u, t, u.edges[t] - since)
                     else:
                         out[3, i] += u.hours[t] * u.banking
                         if was_on(u, &on[i, 0], t):
@@ -151,12 +181,63 @@ cdef class Units:
         return result
 
 
+cdef void survey_start_cost(Unit *u) noexcept nogil:
+    """Fill in what follows from the steps, the cooling and the surcharge."""
+    cdef double least = 0, most = 0, hours
+    cdef size_t j
+    cdef int k, t
+    u.monotone, u.cold_hours, u.cold_cost = True, 0, u.step_cost[u.steps - 1] + u.cooling
+    u.cheapest_start, u.dearest_start = u.step_cost[0], max(u.step_cost[0], u.cold_cost)
+    for k in range(1, u.steps):
+        u.cheapest_start, u.dearest_start = min(u.cheapest_start, u.step_cost[k]), max(u.dearest_start, u.step_cost[k])
+        if u.step_cost[k] != u.step_cost[k - 1]:
+            u.cold_hours = u.step_hours[k]
+            u.monotone = u.monotone and u.step_cost[k] > u.step_cost[k - 1]
+    if u.cooling:
+        u.cold_hours = 40 * u.time_constant  # exp(-40) is below the precision of a double
+    if not u.surcharges:
+        return
+    for j in range(<size_t> u.surcharges * u.periods):
+        least, most = min(least, u.surcharge[j]), max(most, u.surcharge[j])
+    u.cheapest_start, u.dearest_start = u.cheapest_start + least, u.dearest_start + most
+    u.cold_hours = max(u.cold_hours, u.surcharge_hours[u.surcharges - 1])
+    for k in range(u.surcharges):
+        hours = u.surcharge_hours[k]
+        for t in range(u.periods if hours > 2 * HOURS_SLACK else 0):
+            u.monotone = u.monotone and start_cost(u, t, hours) >= start_cost(u, t, hours - 2 * HOURS_SLACK)
+
+
+cdef bint ramps_bind(const Unit *u) noexcept nogil:
+    cdef double lowest, highest
+    cdef int t
+    for t in range(u.initial_power < 0, u.periods if min(u.ramp_up, u.ramp_down) < INFINITY else 0):
+        lowest, highest = u.p_min[t - 1] if t else u.initial_power, u.p_max[t - 1] if t else u.initial_power
+        if u.ramp_up * u.hours[t] < u.p_max[t] - lowest - MW_SLACK:
+            return True
+        if u.ramp_down * u.hours[t] < highest - u.p_min[t] - MW_SLACK:
+            return True
+    return False
+
+
+cdef bint ends_bind(const Unit *u) noexcept nogil:
+    cdef double floor = max(u.start_min, u.stop_min), ceiling = min(u.stop_limit, u.stop_output_limit)
+    cdef int t
+    for t in range(u.periods):
+        if floor > u.p_min[t] + MW_SLACK:
+            return True
+        if min(ceiling, u.start_limit[t * u.start_limit_stride]) < u.p_max[t] - MW_SLACK:
+            return True
+    return False
+
+
 cdef void reach(const Unit *u, const unsigned char *on, double *low, double *high, double *most) noexcept nogil:
     cdef int t
     cdef double before
+    cdef Range limits
     for t in range(u.periods):
         if on[t]:
-            low[t], high[t] = u.p_min[t], available(u, on, high, t)
+            limits = range_in(u, on, t)
+            low[t], high[t] = limits.low, min(limits.high, available(u, on, high, t))
             before = -INFINITY if starts_at(u, on, t) else low[t - 1] if t else u.initial_power
             if u.ramped:
                 low[t] = max(low[t], before - u.ramp_down * u.hours[t])

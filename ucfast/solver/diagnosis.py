@@ -12,7 +12,6 @@ from ucfast.solver.fleet import Fleet, Forced
 from ucfast.solver.highs import LinearProgram
 from ucfast.solver.model import Model
 from ucfast.solver.schedule import MW_TOLERANCE, Schedule, forbidden
-from ucfast.solver.system import Stores
 
 #: Holes are looked for until the outputs that groups can give fall into more ranges than this.
 _MOST_RANGES = 10_000
@@ -23,7 +22,8 @@ def plain_reason(fleet: Fleet) -> str:
     return fleet.conflict or _stuck_unit(fleet) or _stuck_store(fleet) or _out_of_range(fleet)
 
 
-def _mw(amount: float) -> str:
+def _mw(fleet: Fleet, amount: float) -> str:
+    amount *= fleet.scale.power
     return f"{amount:,.6g} MW" if amount < 1e5 else f"{amount:,.0f} MW"
 
 
@@ -61,10 +61,9 @@ def _stuck_unit(fleet: Fleet) -> str:
 def _stuck_store(fleet: Fleet) -> str:
     if not fleet.storage:
         return ""
-    stores = Stores.of(fleet)
     for s, store in enumerate(fleet.storage):
         model = Model()
-        stores.add_to(model, slice(s, s + 1))
+        fleet.stores.add_to(model, slice(s, s + 1))
         if LinearProgram(model).solve(lambda: None) is None:
             return f"storage {store.name!r} cannot keep its energy limits and reach its final level at its power limits"
     return ""
@@ -85,7 +84,7 @@ def _first_period(fleet: Fleet) -> tuple[Floats, Floats]:
     known, hours = fleet.initial_power >= 0, fleet.hours[0]
     low = np.maximum(fleet.p_min[:, 0], np.where(known, fleet.initial_power - fleet.ramp_down * hours, 0.0))
     high = np.where(known, fleet.initial_power + fleet.ramp_up * hours, np.inf)
-    return low, np.where(fleet.initial_hours < 0, fleet.start_limit, high)
+    return low, np.where(fleet.initial_hours < 0, fleet.start_limit[:, 0], high)
 
 
 def _out_of_range(fleet: Fleet) -> str:
@@ -95,18 +94,18 @@ def _out_of_range(fleet: Fleet) -> str:
     spare = np.minimum(capacity - fleet.demand, (high - floor)[fleet.holds_reserve].sum(axis=0))
     needed = np.where(np.isinf(fleet.shortfall_price), fleet.reserve, 0.0)
     excess = np.array([fleet.demand - capacity, minimum - fleet.demand, needed - spare])
-    broken = excess > MW_TOLERANCE + 5e-10 * fleet.demand
+    broken = excess > MW_TOLERANCE + 5e-10 * np.abs(fleet.demand)
     if not broken.any():
         return ""
     t = int(broken.any(axis=0).argmax())
     kind = int(broken[:, t].argmax())
-    demand, amount = _mw(fleet.demand[t]), _mw(excess[kind, t])
+    demand, amount = _mw(fleet, fleet.demand[t]), _mw(fleet, excess[kind, t])
     held = "; outages, initial states or fixed commitments hold some back" if (high < fleet.p_max)[:, t].any() else ""
     causes = (
-        f"{amount} short: demand is {demand}, above the capacity of {_mw(capacity[t])}{held}",
-        f"{amount} too much: demand is {demand}, below the {_mw(minimum[t])} minimum output of what must run",
-        f"{amount} short of reserve: {_mw(needed[t])} are needed, but with demand at {demand} the capacity leaves "
-        f"{_mw(max(spare[t], 0.0))}{held}",
+        f"{amount} short: demand is {demand}, above the capacity of {_mw(fleet, capacity[t])}{held}",
+        f"{amount} too much: demand is {demand}, below the {_mw(fleet, minimum[t])} minimum output of what must run",
+        f"{amount} short of reserve: {_mw(fleet, needed[t])} are needed, but with demand at {demand} the capacity "
+        f"leaves {_mw(fleet, max(spare[t], 0.0))}{held}",
     )
     more = int(broken.any(axis=0).sum()) - 1
     return f"period {t + 1}: {causes[kind]}" + (f" ({more} later period{'s' * (more > 1)} too)" if more else "")
@@ -128,9 +127,10 @@ def hole_reason(fleet: Fleet, deadline: float) -> str:
                 break
         else:
             if len(free) and len(below) and len(above):
+                most, short, least = (_mw(fleet, mw) for mw in (below[-1, 1], demand - below[-1, 1], above[0, 0]))
                 return (
-                    f"period {t + 1}: demand of {_mw(demand)} lies in a hole between groups of units: they give at "
-                    f"most {_mw(below[-1, 1])} ({_mw(demand - below[-1, 1])} short) or at least {_mw(above[0, 0])}"
+                    f"period {t + 1}: demand of {_mw(fleet, demand)} lies in a hole between groups of units: they give "
+                    f"at most {most} ({short} short) or at least {least}"
                 )
     return ""
 
@@ -155,5 +155,5 @@ def nearest_reason(fleet: Fleet, soft: Fleet, nearest: Schedule | None) -> str:
         amounts = forbidden(fleet, soft, nearest)
         for t, kind in np.argwhere(amounts.T > MW_TOLERANCE)[:1]:
             words = ("short of demand", "above demand", "short of reserve")[kind]
-            return f"period {t + 1}: {cause} leave the nearest schedule found {_mw(amounts[kind, t])} {words}"
+            return f"period {t + 1}: {cause} leave the nearest schedule found {_mw(fleet, amounts[kind, t])} {words}"
     return f"{cause} allow no schedule that meets demand and reserve"

@@ -68,7 +68,7 @@ def _hopeless(fleet: Fleet, first: Schedule, limits: Floats) -> bool:
     """Whether even the units' whole ranges cannot meet the needs."""
     lacking = fleet.reserve - (limits[2] - first.power)[fleet.holds_reserve].sum(axis=0)
     lacking[fleet.shortfall_price < np.inf] = 0.0
-    return bool((np.maximum(np.abs(first.missing[0]), lacking) > 10 * MW_TOLERANCE + 1e-8 * fleet.demand).any())
+    return bool((np.maximum(np.abs(first.missing[0]), lacking) > 10 * MW_TOLERANCE + 1e-8 * abs(fleet.demand)).any())
 
 
 def _refine(search: Search, pricing: Pricing, limits: Floats, response: Response, cutoff: float) -> Schedule | None:

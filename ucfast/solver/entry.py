@@ -10,14 +10,13 @@ from typing import Any
 
 from ucfast.errors import InputError, Interrupted
 from ucfast.problem import Problem
-from ucfast.result import OPTIMAL_GAP, Progress, Result, Status, relative_gap
-from ucfast.solver import methods
-from ucfast.solver.fleet import Fleet
+from ucfast.result import Progress, Result
+from ucfast.solver.attempt import Attempt
 from ucfast.solver.highs import SolverFailure
-from ucfast.solver.schedule import result_fields
-from ucfast.solver.search import Infeasible, Search, Stop, log
-from ucfast.solver.warm import WarmStart
-from ucfast.solver.workers import Workers, thread_count
+from ucfast.solver.search import Infeasible, Stop
+from ucfast.solver.size import check_size, is_large
+from ucfast.solver.watch import watch
+from ucfast.solver.workers import thread_count
 
 METHODS = ("auto", "dp", "sweep", "pairs", "labeling", "decomposition", "milp")
 
@@ -44,26 +43,29 @@ def solve(
         warm_start: An earlier result, from whose prices and schedule to start. Units are matched by name.
 
     Raises:
-        InputError: An argument is wrong; a :class:`MethodError` if the method cannot honour the problem.
+        InputError: An argument is wrong; a :class:`MethodError` if the method cannot honour the problem, or the
+            problem cannot fit in memory.
         Interrupted: On Ctrl-C, with the best result so far.
     """
     began = time.perf_counter()
     seconds = check_options(problem, gap, time_limit, method, progress)
-    fleet = Fleet(problem)
-    warm = None if warm_start is None else WarmStart(fleet, warm_start)
-    with Workers(thread_count(threads)) as workers:
-        search = Search(fleet, workers, float(gap), seconds, progress, began)
-        outcome = methods.Outcome(method)
-        try:
-            methods.run(search, outcome, warm)
-        except Infeasible as proof:
-            return _result(search, outcome, "infeasible", str(proof))
-        except (Stop, SolverFailure) as stop:
-            outcome.reason = str(stop)
-        except KeyboardInterrupt:
-            outcome.reason = "the solve was interrupted"
-            raise Interrupted(_conclude(search, outcome, gap)) from None
-    return _conclude(search, outcome, gap)
+    check_size(problem, method)
+    attempt = Attempt(problem, float(gap), began, seconds, thread_count(threads), method, warm_start)
+    try:
+        if is_large(problem):
+            watch(attempt.run, progress, began, seconds)
+        else:
+            attempt.run(progress)
+    except Infeasible as proof:
+        return attempt.result("infeasible", str(proof))
+    except (Stop, SolverFailure) as stop:
+        attempt.outcome.reason = str(stop)
+    except MemoryError:
+        attempt.outcome.reason = "the solve ran out of memory"
+    except KeyboardInterrupt:
+        attempt.outcome.reason = "the solve was interrupted"
+        raise Interrupted(attempt.conclude()) from None
+    return attempt.conclude()
 
 
 def check_options(problem: Any, gap: Any, time_limit: Any, method: Any, progress: Any) -> float:
@@ -80,41 +82,3 @@ def check_options(problem: Any, gap: Any, time_limit: Any, method: Any, progress
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function or None, not {progress!r}")
     return float(seconds)
-
-
-def _conclude(search: Search, outcome: methods.Outcome, gap: float) -> Result:
-    if search.best is None:
-        return _result(search, outcome, "no_solution", outcome.reason, search.bound)
-    cost, bound, reason = search.cost, search.bound, outcome.reason
-    if bound > cost + 10 * OPTIMAL_GAP * abs(cost) + 1e4 * search.rounding:
-        reason = "a bound came out above the cost of a schedule, so rounding has spoilt it and none is given"
-        log.warning(reason)
-        bound = -math.inf
-    elif cost - bound <= 10 * search.rounding:
-        bound = cost
-    proven = relative_gap(cost, bound)
-    if proven is not None and proven <= max(gap, OPTIMAL_GAP):
-        return _result(search, outcome, "optimal" if proven <= OPTIMAL_GAP else "within_gap", "", bound)
-    return _result(search, outcome, "feasible", reason, bound)
-
-
-def _result(search: Search, outcome: methods.Outcome, status: Status, reason: str, bound: float = -math.inf) -> Result:
-    fleet, problem = search.fleet, search.fleet.problem
-    fields = {} if search.best is None else result_fields(fleet, search.best)
-    if search.prices is not None and status != "infeasible":
-        fields["bound_price"], fields["bound_reserve_price"] = search.prices
-    return Result(
-        status=status,
-        method=outcome.method,
-        bound=float(bound) if math.isfinite(bound) else None,
-        reason=reason,
-        names=tuple(unit.name for unit in problem.units),
-        renewable_names=tuple(source.name for source in problem.renewables),
-        storage_names=tuple(store.name for store in problem.storage),
-        demand=fleet.demand.copy(),
-        hours=fleet.hours.copy(),
-        timestamps=None if problem.timestamps is None else tuple(problem.timestamps),
-        labels=outcome.labels,
-        seconds=time.perf_counter() - search.began,
-        **fields,
-    )

@@ -31,15 +31,18 @@ def must_run_periods(unit: Unit, edges: Floats) -> Bools:
     return must
 
 
-def forced_states(units: Sequence[Unit], edges: Floats) -> tuple[Bools, NDArray[np.int8], str]:
-    """The outages, the forced states (1 on, 0 off, -1 free), and the first conflict between two rules, if any."""
+def forced_states(units: Sequence[Unit], edges: Floats, slack: float = MW_SLACK) -> tuple[Bools, NDArray[np.int8], str]:
+    """The outages, the forced states (1 on, 0 off, -1 free), and the first conflict between two rules, if any.
+
+    ``slack`` is the MW by which an initial power may pass a limit.
+    """
     outage = np.zeros((len(units), len(edges) - 1), dtype=bool)
     forced = np.full(outage.shape, -1, dtype=np.int8)
     conflict = ""
     for i, unit in enumerate(units):
         if unit.outage is not False:
             outage[i] = unit.outage
-        rules = list(_rules(unit, edges, outage[i]))
+        rules = list(_rules(unit, edges, outage[i], slack))
         for state, periods, _ in rules:
             forced[i, periods] = state
         if len(rules) > 1 and not conflict:
@@ -47,7 +50,7 @@ def forced_states(units: Sequence[Unit], edges: Floats) -> tuple[Bools, NDArray[
     return outage, forced, conflict
 
 
-def _rules(unit: Unit, edges: Floats, outage: Bools) -> Iterator[tuple[int, Bools | slice, str]]:
+def _rules(unit: Unit, edges: Floats, outage: Bools, slack: float) -> Iterator[tuple[int, Bools | slice, str]]:
     """Each rule that forces a state: the state, its periods and its name."""
     if unit.outage is not False:
         yield 0, outage, "its outage"
@@ -66,8 +69,13 @@ def _rules(unit: Unit, edges: Floats, outage: Bools) -> Iterator[tuple[int, Bool
         return
     if held:
         yield 1, slice(min(held, int(outage.argmax())) if outage.any() else held), f"min_up, after {hours:g} h on,"
-    if unit.stop_limit is not None and (unit.initial_power or 0.0) > unit.stop_limit + MW_SLACK and not outage[0]:
-        yield 1, slice(1), "its initial_power, which is above its stop_limit,"
+    if (power := unit.initial_power) is None or outage[0]:
+        return
+    for field in ("stop_limit", "stop_output_limit"):
+        if (limit := getattr(unit, field)) is not None and power > limit + slack:
+            yield 1, slice(1), f"its initial_power, which is above its {field},"
+    if power < unit.stop_min - slack:
+        yield 1, slice(1), "its initial_power, which is below its stop_min,"
 
 
 def _conflict(unit: Unit, rules: list[tuple[int, Bools | slice, str]], periods: int) -> str:

@@ -69,7 +69,11 @@ class _Kind:
         self._i = i = int(members[0])
         self._low, self._high = low, high = fleet.p_min[i], fleet.p_max[i]
         self._first = np.minimum(high, fleet.start_limit[i])
-        self._last = np.where(np.append(fleet.outage[i, 1:], True), high, np.minimum(high, fleet.stop_limit[i]))
+        excused = np.append(fleet.outage[i, 1:], True)
+        self._last = np.where(excused, high, np.minimum(high, fleet.stop_limit[i]))
+        last_output = np.where(excused, high, np.minimum(self._last, fleet.stop_output_limit[i]))
+        first_low = np.maximum(low, fleet.start_min[i])
+        last_low = np.where(excused, low, np.maximum(low, fleet.stop_min[i]))
         base, corners, slopes = self._cost_pieces(tangents)
         self.switching = switching = Switching(
             model,
@@ -77,8 +81,8 @@ class _Kind:
             members,
             forced,
             (base - fleet.banking[i]) * fleet.hours,
-            may_start=self._first >= low - MW_SLACK,
-            may_stop=np.append(True, (self._last >= low - MW_SLACK)[:-1]),
+            may_start=self._first >= first_low - MW_SLACK,
+            may_stop=np.append(True, (last_output >= last_low - MW_SLACK)[:-1]),
         )
         self._first, self._last = np.maximum(self._first, low), np.maximum(self._last, low)
         on = switching.on
@@ -108,6 +112,7 @@ class _Kind:
             self._limit(upper, low, high, trajectory=fleet.ramped[i])
             if fleet.ramped[i]:
                 self._ramp(upper)
+            self._end_outputs(first_low, last_low, np.maximum(last_output, low))
         elif holds:
             model.add(system.reserve, on, high - low)
             model.add(system.reserve, self.above, -1.0)
@@ -149,6 +154,16 @@ class _Kind:
         model.add(second, switching.start, np.maximum(start_cut - stop_cut, 0.0))
         if trajectory:
             self._trajectories(rows)
+
+    def _end_outputs(self, first_low: Floats, last_low: Floats, last_high: Floats) -> None:
+        """The limits on output alone, in the first and the last period of a run."""
+        model, switching, low, high = self._model, self.switching, self._low, self._high
+        stop_next = shifted(switching.stop, -1)
+        for switch, floor in ((switching.start, first_low), (stop_next, last_low)):
+            if (t := floor > low).any():
+                model.rows(0.0, np.inf, (self.above[t], 1.0), (switch[t], (low - floor)[t]))
+        if (t := last_high < self._last).any():
+            model.add(self._rows(t, [self.above], high - low), stop_next, high - last_high)
 
     def _rows(self, needed: Bools, columns: list[Indices], width: Floats) -> Indices:
         rows = np.full(len(needed), -1)

@@ -6,6 +6,7 @@ import math
 import signal
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -25,12 +26,14 @@ _SLICE = 1000
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 #: Matrix entries from which a mixed-integer programme can keep HiGHS from calling back for over a second.
 _SILENT_SIZE = 10_000
-_THREAD_NAME = "ucfast-highs"
+_TAKEN = "kNotset"
+#: Of the threads that a stopped solve may leave behind.
+THREAD_NAME = "ucfast-solving"
 
 
 def running_threads() -> list[threading.Thread]:
-    """Those on which HiGHS is at work, also for solves that have been stopped."""
-    return [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+    """Those on which HiGHS or a large solve is at work, also for solves that have been stopped."""
+    return [thread for thread in threading.enumerate() if thread.name == THREAD_NAME]
 
 
 class SolverFailure(Exception):
@@ -59,16 +62,16 @@ class _Program:
             self._check(self._highs.setOptionValue(name, value))
 
     def _run(self) -> str:
-        """Run, and return the name of the model status."""
+        """Run, and return the name of the model status, or ``_TAKEN`` if it has to be on another thread.
+
+        HiGHS keeps one scheduler for each calling thread, and refuses to run with another number of threads than that
+        has. One that the caller's own models left is neither ours to end nor safe to use: in a forked child its
+        workers are gone, and HiGHS would wait for them for ever.
+        """
         highs = self._highs
-        # HiGHS keeps one scheduler for each calling thread, and refuses to run with another number of threads than it
-        # has. So use the one that the caller's own models left, if there is one, and leave none of ours behind.
         if highs.run() == self._api.HighsStatus.kError and highs.getModelStatus().name == "kNotset":
-            self._set(threads=0, parallel="off")
-            highs.run()
-            self._set(threads=1)
-        else:
-            highs.resetGlobalScheduler(True)
+            return _TAKEN
+        highs.resetGlobalScheduler(True)
         return str(highs.getModelStatus().name)
 
 
@@ -100,7 +103,7 @@ class LinearProgram(_Program):
         for retry in (False, True):
             self._set(simplex_strategy=_PRIMAL_SIMPLEX if primal != retry else _DUAL_SIMPLEX)
             slices = 20 + 20 * (self._highs.getNumRow() + self._highs.getNumCol()) // _SLICE
-            while (status := self._run()) == "kIterationLimit" and (slices := slices - 1):
+            while (status := self._run_anywhere()) == "kIterationLimit" and (slices := slices - 1):
                 tick()
             if status == "kOptimal":
                 solution = self._highs.getSolution()
@@ -111,6 +114,12 @@ class LinearProgram(_Program):
             self._check(self._highs.clearSolver())
             self._set(simplex_scale_strategy=2)
         raise SolverFailure(f"HiGHS ended a linear programme with status {status}")
+
+    def _run_anywhere(self) -> str:
+        if (status := self._run()) != _TAKEN:
+            return status
+        with ThreadPoolExecutor(1, "ucfast") as fresh:
+            return fresh.submit(self._run).result()
 
     def add_columns(self, cost: Floats, low: Floats, high: Floats, entries: Entries) -> None:
         first, rows, values = entries
@@ -150,7 +159,7 @@ class IntegerProgram(_Program):
         self.values: Floats | None = None
         self.objective, self.bound = math.inf, -math.inf
         self._raised: list[BaseException] = []
-        self._status, self._ended = "kSolveError", threading.Event()
+        self._status, self._ended = _TAKEN, threading.Event()
 
     def solve(self, tick: Callable[[], object], seconds: float, one_thread: bool) -> None:
         """Run until done, or until ``tick`` raises.
@@ -163,9 +172,10 @@ class IntegerProgram(_Program):
         if one_thread and self._highs.getNumNz() < _SILENT_SIZE:
             with _holding_interrupts(self._raised):
                 self._work(tick)
-        else:
+        if self._status == _TAKEN and not self._raised:
+            self._ended.clear()
             # Not a daemon: a call back into an interpreter that is shutting down aborts the process.
-            thread = threading.Thread(target=self._work, args=(lambda: None,), name=_THREAD_NAME, daemon=False)
+            thread = threading.Thread(target=self._work, args=(lambda: None,), name=THREAD_NAME, daemon=False)
             try:
                 thread.start()
                 while not self._ended.wait(0.05):

@@ -74,7 +74,10 @@ def solve_by_labeling(search: Search, space: Space) -> Labels:
     route = _route(delta, join)
     if len(route):
         dispatch(search, space.states(route[level_of]))
-    return Labels(levels, tuple(fleet.problem.units[i].name for i in space.free), delta, join, route)
+    if fleet.scale.money != 1.0:
+        delta *= fleet.scale.money
+    names = tuple(fleet.problem.units[i].name for i in space.free)
+    return Labels(levels * fleet.scale.power, names, delta, join * fleet.scale.money, route)
 
 
 def _add_fuel(search: Search, space: Space, t: int, values: Floats) -> None:

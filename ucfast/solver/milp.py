@@ -11,7 +11,8 @@ from ucfast.solver.dispatch import dispatch
 from ucfast.solver.fleet import Fleet, Forced
 from ucfast.solver.formulation import Formulation
 from ucfast.solver.highs import IntegerProgram, SolverFailure
-from ucfast.solver.search import Search
+from ucfast.solver.search import Search, Stop
+from ucfast.solver.size import lack_of_memory, window_advice
 
 _MOST_ROUNDS = 100
 
@@ -22,6 +23,8 @@ def solve_milp(search: Search, forced: Forced | None = None, outside: float = ma
     Quadratic costs take rounds: each adds tangents where the last one's solution and its exact dispatch lay.
     """
     fleet = search.fleet
+    if reason := lack_of_memory(fleet.problem, milp=True):
+        raise Stop(reason + window_advice(fleet.problem))
     search.enter("milp")
     tangents = _first_tangents(search)
     gap = search.gap * (0.7 if tangents else 0.999)

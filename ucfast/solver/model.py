@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from typing import TypeAlias
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ucfast.problem.fields import Floats
-from ucfast.solver.fleet import Indices
+
+Indices: TypeAlias = NDArray[np.intp]
 
 
 class Model:

@@ -151,9 +151,8 @@ def _limits(fleet: Fleet, schedule: Schedule, free: Indices) -> Floats:
     inside = (on[free] == 1) & fleet.ramped[free, None]
     inside[:, 1:] &= on[free, :-1] == 1
     inside[:, :-1] &= on[free, 1:] == 1
-    reach = np.where(
-        fleet.ramped[free, None], fleet.start_limit[free, None] + np.outer(fleet.ramp_up[free], fleet.hours), np.inf
-    )
+    reach = fleet.start_limit[free] + np.outer(fleet.ramp_up[free], fleet.hours)
+    reach[~fleet.ramped[free]] = np.inf
     reach = reach.clip(fleet.p_min[free], fleet.p_max[free])
     limits[0, free] = fleet.p_min[free]
     limits[1:, free] = np.where(inside, limits[1:, free], np.maximum(reach, limits[1:, free]))

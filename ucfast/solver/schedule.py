@@ -10,7 +10,7 @@ import numpy as np
 from ucfast.problem.fields import Floats
 from ucfast.solver.fleet import Fleet, States
 
-#: A solver accepts this much imbalance or excess, in MW: half of what docs/model.md promises.
+#: A solver accepts this much imbalance or excess, in its own MW: at most half of what docs/model.md promises.
 MW_TOLERANCE = 5e-7
 
 
@@ -53,10 +53,10 @@ def assess(fleet: Fleet, on: States, power: Floats, flex: Floats, storage: Float
     if fleet.shortfall_price[0] < np.inf:
         shortfall[:], missing[1] = missing[1], 0.0
         costs["penalties"] += float((shortfall * fleet.shortfall_price) @ fleet.hours)
-    for store, charge, discharge in zip(fleet.storage, storage[0], storage[1], strict=True):
-        missing[0] += charge - discharge
-        costs["storage"] += float((charge * store.charge_cost + discharge * store.discharge_cost) @ fleet.hours)
-    feasible = bool((np.abs(missing) <= MW_TOLERANCE + 5e-10 * fleet.needs[:2]).all())
+    if fleet.storage:
+        missing[0] += (storage[0] - storage[1]).sum(axis=0)
+        costs["storage"] = float((storage * fleet.stores.cost).sum())
+    feasible = bool((np.abs(missing) <= MW_TOLERANCE + 5e-10 * np.abs(fleet.needs[:2])).all())
     if feasible and fleet.ramped.any():
         falls = (power[:, :-1] - power[:, 1:]) * on[:, 1:] - np.outer(fleet.ramp_down, fleet.hours[1:])
         feasible = bool(spare.min() >= -MW_TOLERANCE and falls.max(initial=0.0) <= MW_TOLERANCE)
@@ -75,7 +75,7 @@ def forbidden(fleet: Fleet, soft: Fleet, schedule: Schedule) -> Floats:
 
 
 def result_fields(fleet: Fleet, schedule: Schedule) -> dict[str, Any]:
-    """The schedule in the terms of :class:`ucfast.Result`."""
+    """The schedule in the terms of :class:`ucfast.Result`, and in the problem's MW and money."""
     low, high, _ = fleet.renewables
     renewable_power = low.copy()
     if len(low):
@@ -88,13 +88,8 @@ def result_fields(fleet: Fleet, schedule: Schedule) -> dict[str, Any]:
         unserved += schedule.flex[fleet.unserved_row]
     if fleet.surplus_row >= 0:
         surplus -= schedule.flex[fleet.surplus_row]
-    return {
-        "cost": schedule.cost,
-        "costs": schedule.costs,
-        "on": schedule.on.astype(bool),
+    megawatts: dict[str, Any] = {
         "power": schedule.power,
-        "price": schedule.prices[0],
-        "reserve_price": schedule.prices[1],
         "renewable_power": renewable_power,
         "charge": schedule.storage[0],
         "discharge": schedule.storage[1],
@@ -102,4 +97,15 @@ def result_fields(fleet: Fleet, schedule: Schedule) -> dict[str, Any]:
         "unserved": unserved,
         "surplus": surplus,
         "reserve_shortfall": schedule.shortfall,
+    }
+    scale = fleet.scale
+    if scale.power != 1.0:
+        megawatts = {name: array * scale.power for name, array in megawatts.items()}
+    price, reserve_price = schedule.prices * scale.price
+    return megawatts | {
+        "cost": schedule.cost * scale.money,
+        "costs": {name: cost * scale.money for name, cost in schedule.costs.items()},
+        "on": schedule.on.astype(bool),
+        "price": price,
+        "reserve_price": reserve_price,
     }

@@ -22,6 +22,7 @@ LEAST_GAP = OPTIMAL_GAP / 5
 _REPORT_INTERVAL = 0.1
 #: Seconds that finishing a schedule may take after the solve was told to stop.
 _GRACE = 0.5
+OUT_OF_TIME = "the time limit was reached"
 
 
 class Stop(Exception):
@@ -93,8 +94,8 @@ class Search:
         """Keep a schedule if it is the best so far, and tell whether it is."""
         if schedule is None or not schedule.feasible or schedule.cost >= self.cost:
             return False
-        self.best = schedule
-        log.debug("%.3f s, %s: cost %.10g", time.perf_counter() - self.began, self.stage, schedule.cost)
+        self.best, money = schedule, self.fleet.scale.money
+        log.debug("%.3f s, %s: cost %.10g", time.perf_counter() - self.began, self.stage, schedule.cost * money)
         return True
 
     def prove(self, bound: float) -> None:
@@ -112,8 +113,8 @@ class Search:
 
     def enter(self, stage: str) -> None:
         """Name what is being done from here on."""
-        self.stage = stage
-        log.debug("%.3f s, %s: from bound %.10g", time.perf_counter() - self.began, stage, self.bound)
+        self.stage, bound = stage, self.bound * self.fleet.scale.money
+        log.debug("%.3f s, %s: from bound %.10g", time.perf_counter() - self.began, stage, bound)
         self.tick()
 
     @contextmanager
@@ -134,8 +135,9 @@ class Search:
             cost = min(cost, self.cost)
             if now >= self._next_report or self._reported != (self.stage, cost):
                 self._reported, self._next_report = (self.stage, cost), now + _REPORT_INTERVAL
-                known = (value if math.isfinite(value) else None for value in (cost, min(self.bound, cost)))
+                money = self.fleet.scale.money
+                known = (money * value if math.isfinite(value) else None for value in (cost, min(self.bound, cost)))
                 if self._progress(Progress(now - self.began, self.stage, *known)):
                     raise Stop("the progress callback stopped the solve")
         if now >= self.deadline:
-            raise Stop("the time limit was reached")
+            raise Stop(OUT_OF_TIME)

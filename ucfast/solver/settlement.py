@@ -15,11 +15,12 @@ from ucfast.result import Result
 from ucfast.solver.ascent import Ascent
 from ucfast.solver.dispatch import dispatch
 from ucfast.solver.entry import check_options
-from ucfast.solver.fleet import Fleet
+from ucfast.solver.fleet import Fleet, with_a_unit
 from ucfast.solver.highs import SolverFailure
 from ucfast.solver.master import Master
 from ucfast.solver.pricing import Pricing, revenue
 from ucfast.solver.search import Search, Stop
+from ucfast.solver.size import check_size
 from ucfast.solver.warm import WarmStart
 from ucfast.solver.workers import Workers, thread_count
 
@@ -78,20 +79,23 @@ def settle(
     seconds = check_options(problem, 0.0, time_limit, "auto", None)
     if prices not in ("marginal", "hull"):
         raise InputError(f"prices must be marginal or hull, not {prices!r}")
+    check_size(problem)
     report = check(problem, result)
     if not report.ok or result.on is None or result.power is None:
         raise InputError(f"the result is not a valid schedule of this problem: {report.violations[0]}")
-    fleet, names = Fleet(problem), tuple(unit.name for unit in problem.units)
+    fleet, names = Fleet(with_a_unit(problem), normalised=True), tuple(unit.name for unit in problem.units)
+    scale, own = fleet.scale, slice(len(names))
     row = {name: k for k, name in enumerate(result.names or names)}
     order = [row[name] for name in names]
-    on, power = np.asarray(result.on, dtype=np.uint8)[order], np.asarray(result.power, dtype=float)[order]
+    on, power = np.zeros(fleet.forced.shape, dtype=np.uint8), np.zeros(fleet.forced.shape)
+    on[own], power[own] = np.asarray(result.on)[order], np.asarray(result.power, dtype=float)[order] / scale.power
     with Workers(thread_count(threads)) as workers:
         search = Search(fleet, workers, time_limit=seconds if prices == "hull" else np.inf)
         converged, bound = True, None
         if prices == "hull":
             found, bound, converged = _hull_prices(search, WarmStart(fleet, result).prices)
         elif result.price is not None and result.reserve_price is not None:
-            found = np.array([result.price, result.reserve_price], dtype=float)
+            found = np.array([result.price, result.reserve_price], dtype=float) / scale.price
         elif (schedule := dispatch(search, on)) is not None:
             found = schedule.prices
         else:
@@ -101,7 +105,8 @@ def settle(
     held = spare * np.minimum(1.0, fleet.reserve / np.maximum(spare.sum(axis=0), 1e-300))
     earned = revenue(power, held, found * fleet.hours)
     cost = fleet.units.costs(on, power).sum(axis=0)
-    return Settlement(names, found[0], found[1], converged, bound, earned, cost, np.maximum(best - earned + cost, 0.0))
+    money = np.array([earned, cost, np.maximum(best - earned + cost, 0.0)])[:, own] * scale.money
+    return Settlement(names, found[0] * scale.price, found[1] * scale.price, converged, bound, *money)
 
 
 def _hull_prices(search: Search, start: Floats | None) -> tuple[Floats, float | None, bool]:
@@ -112,4 +117,4 @@ def _hull_prices(search: Search, start: Floats | None) -> tuple[Floats, float | 
         converged = Master(search, [ascent.best, *ascent.recent]).converge(_ACCURACY, 10_000)
     if search.prices is None:
         raise InputError("time_limit is too short to find any convex-hull prices")
-    return search.prices, search.priced_bound, converged
+    return search.prices, search.priced_bound * search.fleet.scale.money, converged

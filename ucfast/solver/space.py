@@ -74,7 +74,7 @@ class Space:
         """Charges each start its least cost, so it is exact if the space is ``timeless`` and a bound otherwise."""
         fleet, free = self.fleet, self.free
         costs = np.empty((2, fleet.periods, self.bits))
-        costs[0], costs[1] = fleet.start_terms[0, free], fleet.stop_cost[free]
+        costs[0], costs[1] = fleet.start_terms.least[free], fleet.stop_cost[free]
         hours = fleet.initial_hours[free]
         costs[:, 0, hours == 0] = 0.0
         initial = sum(1 << k for k, ran in enumerate(hours.tolist()) if ran > 0)
@@ -89,7 +89,7 @@ def free_units(fleet: Fleet) -> Bools:
 def obstacle(fleet: Fleet, clocks: bool = True, limits: bool = True) -> str:
     """What keeps the group recursion from being exact, or nothing. The flags say what the method can honour."""
     if fleet.storage:
-        return f"storage {fleet.storage[0].name!r}"
+        return f"storage {fleet.problem.storage[0].name!r}"
     free = free_units(fleet)
     features = {
         "the ramps": fleet.ramped,

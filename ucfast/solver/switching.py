@@ -54,7 +54,8 @@ class Switching:
         self.off = forced == 0
         self.steady = (forced == 1) & ~may_start & ~np.append(may_stop[1:], False)
         self.on = model.columns(on_cost, count * (forced == 1), count * (forced != 0), integer=True)
-        self.start = model.columns(fleet.start_terms[1, i], 0.0, count * may_start, integer=True)
+        self._cold = fleet.units.start_costs(i, t, np.full(fleet.periods, np.inf))
+        self.start = model.columns(self._cold, 0.0, count * may_start, integer=True)
         self.stop = model.columns(fleet.stop_cost[i], 0.0, count * may_stop, integer=True)
         carried = np.where(t == 0, count * (initial > 0), 0.0)
         terms = ((self.on, 1.0), (shifted(self.on, 1), -1.0), (self.start, -1.0), (self.stop, 1.0))
@@ -70,21 +71,20 @@ class Switching:
         model.add(model.rows(-np.inf, count, (self.on, 1.0))[covered], self.stop[s], 1.0)
 
         self._arcs = self._arc_from = self._arc_to = np.empty(0, dtype=np.intp)
-        least, cold, _, monotone = fleet.start_terms[:, i]
-        if (least != cold or not monotone) and may_start.any():
+        if fleet.start_terms.varies[i] and may_start.any():
             self._match(model, fleet, ready, may_start, may_stop)
 
     def _match(self, model: Model, fleet: Fleet, ready: Indices, may_start: Bools, may_stop: Bools) -> None:
         """Each start is charged as cold. An arc from the stop before it gives the difference back."""
         i, count, begins = self._i, self._count, fleet.edges[:-1]
-        _, cold, cold_hours, monotone = fleet.start_terms[:, i]
+        cold_hours, monotone = fleet.start_terms.cold_hours[i], fleet.start_terms.monotone[i]
         # Stop -1, last in these arrays, is the one from before period 1.
         stopped = np.append(begins, self._initial if self._initial < 0 else -_LONG_AGO)
         ready = np.append(ready, _reached(begins, stopped[-1:], fleet.min_down[i]))
         cools = np.maximum(ready, _reached(begins, stopped, cold_hours))
         s, t = _spans(ready, np.where(np.append(may_stop, self._initial <= 0), cools - 1, -1))
         self._arc_from, self._arc_to = s, t = s[may_start[t]], t[may_start[t]]
-        saving = fleet.units.start_costs(i, begins[t] - stopped[s]) - cold
+        saving = fleet.units.start_costs(i, t, begins[t] - stopped[s]) - self._cold[t]
         self._arcs = model.columns(saving, 0.0, count, integer=count > 1)
         supply = np.append(np.zeros(fleet.periods), count * (self._initial <= 0))
         # With a free initial state, the units that are off in period 1 are those that have long been off.

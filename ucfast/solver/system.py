@@ -2,65 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ucfast.problem.fields import Floats
-from ucfast.solver.fleet import Fleet, Indices
+from ucfast.solver.fleet import Fleet
 from ucfast.solver.model import Model
-
-
-@dataclass(frozen=True)
-class Stores:
-    """The storage of a fleet as arrays.
-
-    ``cost``, ``low`` and ``high`` are (3, stores, periods), of charge, discharge and energy. The level obeys
-    ``energy - kept * energy before - gain * charge + loss * discharge = inflow``; before period 1 comes the last one.
-    """
-
-    cost: Floats
-    low: Floats
-    high: Floats
-    kept: Floats
-    gain: Floats
-    loss: Floats
-    inflow: Floats
-
-    @classmethod
-    def of(cls, fleet: Fleet) -> Stores:
-        hours = fleet.hours
-        cost, low, high = np.zeros((3, 3, len(fleet.storage), fleet.periods))
-        kept, gain, loss, inflow = np.zeros((4, len(fleet.storage), fleet.periods))
-        for s, store in enumerate(fleet.storage):
-            cost[0, s], cost[1, s] = hours * store.charge_cost, hours * store.discharge_cost
-            high[0, s], high[1, s] = store.charge_max, store.discharge_max
-            low[2, s], high[2, s] = store.energy_min, store.energy_max
-            if store.final_energy is not None:
-                low[2, s, -1] = max(low[2, s, -1], store.final_energy)
-            if store.final_energy_max is not None:
-                high[2, s, -1] = min(high[2, s, -1], store.final_energy_max)
-            kept[s] = (1 - store.standing_loss) ** hours
-            gain[s], loss[s] = hours * store.charge_efficiency, hours / store.discharge_efficiency
-            if not store.cyclic:
-                inflow[s, 0], kept[s, 0] = kept[s, 0] * store.initial_energy, 0.0
-        return cls(cost, low, high, kept, gain, loss, inflow)
-
-    def add_to(self, model: Model, chosen: slice = slice(None)) -> tuple[Indices, Indices]:
-        """Returns the columns of the chosen stores, and the rows that carry their levels."""
-        columns = model.columns(self.cost[:, chosen], self.low[:, chosen], self.high[:, chosen])
-        charge, discharge, energy = columns
-        before = (np.roll(energy, 1, axis=1), -self.kept[chosen])
-        flows = ((energy, 1.0), before, (charge, -self.gain[chosen]), (discharge, self.loss[chosen]))
-        return columns, model.rows(self.inflow[chosen], self.inflow[chosen], *flows)
-
-    def priced(self, paid: Floats, water: Floats) -> float:
-        """A lower bound on cost less revenue, where a MW is ``paid`` by period. It holds for any ``water`` values."""
-        reduced = self.cost.copy()
-        reduced[0] += paid + water * self.gain
-        reduced[1] -= paid + water * self.loss
-        reduced[2] += np.roll(water * self.kept, -1, axis=1) - water
-        return float((water * self.inflow).sum() + np.minimum(reduced * self.low, reduced * self.high).sum())
 
 
 class System:
@@ -81,7 +27,7 @@ class System:
         if fleet.shortfall_price[0] < np.inf:
             self.shortfall = model.columns(fleet.shortfall_price * fleet.hours, 0.0, np.inf)
             model.add(self.reserve, self.shortfall, 1.0)
-        self._stores = Stores.of(fleet)
+        self._stores = fleet.stores
         self.storage = np.empty((3, 0, fleet.periods), dtype=np.intp)
         if fleet.storage:
             self.storage, self._levels = self._stores.add_to(model)
@@ -101,7 +47,8 @@ class System:
     def outputs(self, values: Floats) -> tuple[Floats, Floats]:
         """The ``flex`` and ``storage`` of a schedule."""
         flex, stores = self._fleet.flex, self._stores
-        return values[self.flex].clip(flex[0], flex[1]), values[self.storage].clip(stores.low, stores.high)
+        storage = values[self.storage].clip(stores.low, stores.high)
+        return values[self.flex].clip(flex[0], flex[1]), stores.netted(storage) if storage.size else storage
 
 
 class Box:

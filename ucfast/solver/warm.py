@@ -62,5 +62,6 @@ def _prices(fleet: Fleet, energy: Floats | None, reserve: Floats | None) -> Floa
     if energy is None:
         return None
     prices = np.array([energy, np.zeros(fleet.periods) if reserve is None else reserve], dtype=float)
+    prices /= fleet.scale.price
     prices[1] = prices[1].clip(0.0, fleet.shortfall_price)
     return prices if np.isfinite(prices).all() else None

@@ -1,0 +1,118 @@
+"""One solve, from the problem to a result that says what was proven."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ucfast.problem import Problem
+from ucfast.result import OPTIMAL_GAP, Progress, Result, Status, relative_gap
+from ucfast.solver import methods
+from ucfast.solver.fleet import Fleet, with_a_unit
+from ucfast.solver.schedule import MW_TOLERANCE, Schedule, result_fields
+from ucfast.solver.search import OUT_OF_TIME, Search, Stop, log
+from ucfast.solver.size import is_large, window_advice
+from ucfast.solver.warm import WarmStart
+from ucfast.solver.workers import Workers
+
+#: A bound that is further above the cost of a schedule than this share of it is not rounding, and is withheld.
+_MOST_OVERSHOOT = OPTIMAL_GAP / 5
+
+
+@dataclass
+class Attempt:
+    """The arguments of ``solve``, and its search once that is set up. It can be concluded at any time."""
+
+    problem: Problem
+    gap: float
+    began: float
+    seconds: float
+    threads: int
+    method: str
+    warm_start: Result | None = None
+    search: Search | None = field(default=None, init=False)
+
+    def __post_init__(self) -> None:
+        self.outcome = methods.Outcome(self.method)
+
+    def run(self, progress: Callable[[Progress], object] | None) -> None:
+        """Raises :class:`Infeasible` or :class:`Stop`, unless the method comes to its end."""
+        tick = self._keep_time if is_large(self.problem) else lambda: None
+        fleet = Fleet(with_a_unit(self.problem), normalised=True, tick=tick)
+        warm = None if self.warm_start is None else WarmStart(fleet, self.warm_start)
+        with Workers(self.threads) as workers:
+            self.search = Search(fleet, workers, self.gap, self.seconds, progress, self.began)
+            methods.run(self.search, self.outcome, warm)
+
+    def _keep_time(self) -> None:
+        if time.perf_counter() - self.began >= self.seconds:
+            raise Stop(OUT_OF_TIME)
+
+    def conclude(self) -> Result:
+        """The result of a search that has not proven the problem infeasible."""
+        search, reason = self.search, self.outcome.reason
+        if is_large(self.problem) and reason.startswith((OUT_OF_TIME, "the solve ran out")):
+            reason += window_advice(self.problem)
+        if search is None or (best := search.best) is None:
+            return self.result("no_solution", reason, bound=-math.inf if search is None else search.bound)
+        cost, bound = best.cost, search.bound
+        if bound > cost + _MOST_OVERSHOOT * abs(cost) + 1e3 * search.rounding:
+            reason = "a bound came out above the cost of a schedule, so rounding has spoilt it and none is given"
+            log.warning(reason)
+            bound = -math.inf
+        elif cost - bound <= 10 * search.rounding:
+            bound = cost
+        _warn_of_burning(search.fleet, best)
+        proven = relative_gap(cost, bound)
+        if proven is not None and proven <= max(self.gap, OPTIMAL_GAP):
+            return self.result("optimal" if proven <= OPTIMAL_GAP else "within_gap", "", best, bound)
+        return self.result("feasible", reason, best, bound)
+
+    def result(self, status: Status, reason: str, best: Schedule | None = None, bound: float = -math.inf) -> Result:
+        problem, search = self.problem, self.search
+        fields: dict[str, Any] = {}
+        if search is not None:
+            scale = search.fleet.scale
+            if best is not None:
+                fields = result_fields(search.fleet, best)
+                if not problem.units:
+                    fields |= {name: fields[name][:0] for name in ("on", "power")}
+            if search.prices is not None and status != "infeasible":
+                fields["bound_price"], fields["bound_reserve_price"] = search.prices * scale.price
+            if math.isfinite(bound):
+                fields["bound"] = float(bound) * scale.money
+        return Result(
+            status=status,
+            method=self.outcome.method,
+            reason=reason,
+            names=tuple(unit.name for unit in problem.units),
+            renewable_names=tuple(source.name for source in problem.renewables),
+            storage_names=tuple(store.name for store in problem.storage),
+            demand=np.array(problem.demand),
+            hours=np.array(problem.hours),
+            timestamps=None if problem.timestamps is None else tuple(problem.timestamps),
+            labels=self.outcome.labels,
+            seconds=time.perf_counter() - self.began,
+            **fields,
+        )
+
+
+def _warn_of_burning(fleet: Fleet, schedule: Schedule) -> None:
+    """The model lets a store charge and discharge at once, which few real ones can."""
+    if not fleet.storage:
+        return
+    charge, discharge, _ = schedule.storage * fleet.scale.power
+    both = schedule.storage[:2].min(axis=0) > 2 * MW_TOLERANCE
+    for s in np.flatnonzero(both.any(axis=1)):
+        t, count = int(both[s].argmax()), int(both[s].sum())
+        log.warning(
+            "storage %r charges and discharges at the same time, and so burns energy, in %s period %d "
+            "(%.4g MW in, %.4g MW out). The model allows that; a charge_cost or a surplus_price discourages it",
+            *(fleet.storage[s].name, f"{count} periods, from" if count > 1 else "just", t + 1),
+            *(charge[s, t], discharge[s, t]),
+        )

@@ -1,0 +1,52 @@
+"""The units of power and money in which a solve works, so that its tolerances suit any problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ucfast.problem import Problem
+
+#: A system's size is brought into this range of the solver's MW. Above 2**17 it keeps the tolerance that
+#: docs/model.md promises for large systems.
+_SIZES = (2.0**7, 2.0**18)
+#: A typical MW costs this much for one period, in the solver's money.
+_PRICES = (2.0**3, 2.0**10)
+
+
+class Scale(NamedTuple):
+    """The problem's MW and money in one of the solver's. Both are powers of two, so converting rounds nothing."""
+
+    power: float = 1.0
+    money: float = 1.0
+
+    @property
+    def price(self) -> float:
+        return self.money / self.power
+
+    @classmethod
+    def fitting(cls, size: float, prices: Iterable[float]) -> Scale:
+        """For a system of ``size`` MW, whose sources have these ``prices`` for a MW over a period."""
+        power = _divisor(size, *_SIZES)
+        levels = sorted(price for price in prices if price > 0)
+        return cls(power, _divisor(power * levels[(len(levels) - 1) // 2], *_PRICES) if levels else power)
+
+
+def system_size(problem: Problem) -> float:
+    """The greatest demand or reserve in MW; without any, the greatest power of a source. It is above 0."""
+    if size := float(max(np.abs(problem.demand).max(), np.asarray(problem.reserve).max())):
+        return size
+    limits = [source.p_max for source in (*problem.units, *problem.renewables)]  # type: ignore[attr-defined]
+    limits += [limit for store in problem.storage for limit in (store.charge_max, store.discharge_max)]
+    return max(float(np.max(limit)) for limit in limits) or 1.0
+
+
+def _divisor(value: float, low: float, high: float) -> float:
+    """The power of two nearest to 1 that brings ``value`` to at least ``low`` and under ``high``."""
+    if low <= value < high:
+        return 1.0
+    exponent = math.frexp(value / low)[1] - 1 if value < low else math.frexp(value / high)[1]
+    return math.ldexp(1.0, max(exponent, -200))

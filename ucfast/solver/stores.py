@@ -1,0 +1,70 @@
+"""The storage of a problem as arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ucfast.problem import Storage
+from ucfast.problem.fields import Floats
+from ucfast.solver.model import Indices, Model
+from ucfast.solver.scale import Scale
+
+
+@dataclass(frozen=True)
+class Stores:
+    """``cost``, ``low`` and ``high`` are (3, stores, periods), of charge, discharge and energy.
+
+    The level obeys ``energy - kept * energy before - gain * charge + loss * discharge = inflow``; before period 1
+    comes the last one.
+    """
+
+    cost: Floats
+    low: Floats
+    high: Floats
+    kept: Floats
+    gain: Floats
+    loss: Floats
+    inflow: Floats
+
+    @classmethod
+    def of(cls, storage: Sequence[Storage], hours: Floats, scale: Scale) -> Stores:
+        cost, low, high = np.zeros((3, 3, len(storage), len(hours)))
+        kept, gain, loss, inflow = np.zeros((4, len(storage), len(hours)))
+        for s, store in enumerate(storage):
+            cost[0, s], cost[1, s] = hours * store.charge_cost, hours * store.discharge_cost
+            high[0, s], high[1, s] = store.charge_max, store.discharge_max
+            low[2, s], high[2, s] = store.energy_min, store.energy_max
+            if store.final_energy is not None:
+                low[2, s, -1] = max(low[2, s, -1], store.final_energy)
+            if store.final_energy_max is not None:
+                high[2, s, -1] = min(high[2, s, -1], store.final_energy_max)
+            kept[s] = (1 - store.standing_loss) ** hours
+            gain[s], loss[s] = hours * store.charge_efficiency, hours / store.discharge_efficiency
+            if not store.cyclic:
+                inflow[s, 0], kept[s, 0] = kept[s, 0] * store.initial_energy, 0.0
+        return cls(cost / scale.price, low / scale.power, high / scale.power, kept, gain, loss, inflow / scale.power)
+
+    def add_to(self, model: Model, chosen: slice = slice(None)) -> tuple[Indices, Indices]:
+        """Returns the columns of the chosen stores, and the rows that carry their levels."""
+        columns = model.columns(self.cost[:, chosen], self.low[:, chosen], self.high[:, chosen])
+        charge, discharge, energy = columns
+        before = (np.roll(energy, 1, axis=1), -self.kept[chosen])
+        flows = ((energy, 1.0), before, (charge, -self.gain[chosen]), (discharge, self.loss[chosen]))
+        return columns, model.rows(self.inflow[chosen], self.inflow[chosen], *flows)
+
+    def netted(self, flows: Floats) -> Floats:
+        """Charge, discharge and energy, without charging and discharging at once where that changes nothing."""
+        idle = (self.gain == self.loss) & (self.cost[0] + self.cost[1] == 0)
+        both = np.where(idle, flows[:2].min(axis=0), 0.0)
+        return flows - [both, both, np.zeros_like(both)]
+
+    def priced(self, paid: Floats, water: Floats) -> float:
+        """A lower bound on cost less revenue, where a MW is ``paid`` by period. It holds for any ``water`` values."""
+        reduced = self.cost.copy()
+        reduced[0] += paid + water * self.gain
+        reduced[1] -= paid + water * self.loss
+        reduced[2] += np.roll(water * self.kept, -1, axis=1) - water
+        return float((water * self.inflow).sum() + np.minimum(reduced * self.low, reduced * self.high).sum())

@@ -1,0 +1,126 @@
+"""The fields of the thermal units as the arrays that the kernels read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from ucfast.kernels.units import Units
+from ucfast.problem import Cooling, Unit
+from ucfast.problem.fields import Bools, Floats, Series
+from ucfast.problem.unit import convex_hull
+from ucfast.solver.model import Indices
+from ucfast.solver.scale import Scale
+
+_SERIES = ("p_min", "p_max", "no_load_cost", "linear_cost", "quadratic_cost", "fuel_price")
+#: The columns of ``UnitTables.scalars`` that hold money, and those that hold MW.
+_MONEY, _POWER = slice(0, 3), slice(3, 10)
+#: Values written between two ticks.
+_BATCH = 2_000_000
+
+
+class UnitTables:
+    """A list that differs in length between units is packed: where each unit's part begins, and then all the parts.
+
+    Attributes:
+        series: (6, units, periods): p_min, p_max, the three terms of fuel times its price, and that price.
+        scalars: (units, 15), as in :func:`_scalars`.
+        curves: Packed: the MW and cost at which each piece of a cost curve begins, and its slope.
+        start_costs: Packed: the hours off and the cost of each step.
+        surcharges: Packed: the hours off of each step, and its extras by period. Empty if no unit has any.
+    """
+
+    def __init__(self, units: Sequence[Unit], periods: int, tick: Callable[[], object]) -> None:
+        values = [getattr(unit, field) for field in _SERIES for unit in units]
+        self.series = _rows(values, periods, tick).reshape(len(_SERIES), len(units), periods)
+        if any(type(price) is not float or price != 1.0 for price in values[5 * len(units) :]):
+            for term in self.series[2:5]:
+                term *= self.series[5]
+                tick()
+        self.scalars = np.array([_scalars(unit) for unit in units]).reshape(len(units), 15)
+        limits = [np.inf if unit.start_limit is None else unit.start_limit for unit in units]
+        self.start_limit = _rows(limits, periods if np.ndarray in map(type, limits) else 1, tick)
+        self.curves = _pack([_pieces(unit) for unit in units], 3)
+        self.start_costs = _pack([_steps(unit) for unit in units], 2)
+        self.surcharges: tuple[Indices, Floats, Floats] | tuple[()] = ()
+        if steps := [step for unit in units for step in unit.start_surcharge or ()]:
+            first, (hours,) = _pack([[(hours,) for hours, _ in unit.start_surcharge or ()] for unit in units], 1)
+            self.surcharges = first, hours, _rows([extra for _, extra in steps], periods, tick)
+
+    def divide(self, scale: Scale, tick: Callable[[], object]) -> None:
+        """Convert to the units of ``scale``."""
+        power, money, price = scale.power, scale.money, scale.price
+        parts = [
+            *zip(self.series, (power, power, money, price, price / power), strict=False),
+            *zip(self.curves[1], (power, money, price), strict=True),
+            (self.scalars[:, _MONEY], money),
+            (self.scalars[:, _POWER], power),
+            (self.start_limit, power),
+            (self.start_costs[1][1], money),
+            *((extras, money) for extras in self.surcharges[2:]),
+        ]
+        for array, divisor in parts:
+            if divisor != 1.0:
+                array /= divisor
+                tick()
+
+    def compiled(self, hours: Floats, edges: Floats, outage: Bools) -> Units:
+        """The view for the kernels. It has to be made anew when the tables change."""
+        packed = self.curves, self.start_costs, self.surcharges
+        return Units(hours, edges, self.series, self.scalars, self.start_limit, outage.view(np.uint8), *packed)
+
+    def key(self, i: int, unit: Unit) -> tuple[object, ...]:
+        """Equal for units whose tables are."""
+        surcharge = tuple((hours, np.asarray(extra).tobytes()) for hours, extra in unit.start_surcharge or ())
+        rows = self.scalars[i].tobytes(), self.series[:, i].tobytes(), self.start_limit[i].tobytes()
+        return unit.cost_curve, unit.start_cost, surcharge, *rows
+
+
+def _rows(values: Sequence[Series], periods: int, tick: Callable[[], object]) -> Floats:
+    """(values, periods), of values that are one number or one a period."""
+    rows = np.array([value if type(value) is float else 0.0 for value in values])[:, None]
+    if periods > 1:
+        constants, rows, step = rows, np.empty((len(values), periods)), 1 + _BATCH // periods
+        for first in range(0, len(values), step):
+            rows[first : first + step] = constants[first : first + step]
+            tick()
+    for k, value in enumerate(values):
+        if type(value) is not float:
+            rows[k] = value
+    return rows
+
+
+def _scalars(unit: Unit) -> tuple[float, ...]:
+    """Money first, then MW, then the rest."""
+    limits = (unit.ramp_up, unit.ramp_down, unit.stop_limit, unit.stop_output_limit)
+    hours, start = unit.initial_hours or 0.0, unit.start_cost
+    cooling, time_constant = (start.cold, start.time_constant) if isinstance(start, Cooling) else (0.0, 1.0)
+    power = unit.initial_power if hours > 0 and unit.initial_power is not None else -1.0
+    return (
+        *(unit.stop_cost, unit.banking_cost, cooling),
+        *[np.inf if limit is None else limit for limit in limits],
+        *(unit.start_min, unit.stop_min, power),
+        *(hours, unit.min_up, unit.min_down, time_constant, float(unit.provides_reserve)),
+    )
+
+
+def _pieces(unit: Unit) -> list[tuple[float, ...]]:
+    if unit.cost_curve is None:
+        return [(0.0, 0.0, 0.0)]
+    hull = convex_hull(unit.cost_curve)
+    return [(x, y, (y1 - y) / (x1 - x)) for (x, y), (x1, y1) in pairwise(hull)] or [(*hull[0], 0.0)]
+
+
+def _steps(unit: Unit) -> list[tuple[float, ...]]:
+    start = unit.start_cost
+    if isinstance(start, Cooling):
+        return [(0.0, start.fixed)]
+    return [(0.0, start)] if isinstance(start, float | int) else list(start)
+
+
+def _pack(lists: list[list[tuple[float, ...]]], width: int) -> tuple[Indices, Floats]:
+    """Where each list begins, and all their tuples as columns."""
+    first = np.array([0, *accumulate(map(len, lists))], dtype=np.intp)
+    return first, np.array([item for items in lists for item in items]).reshape(-1, width).T.copy()
