@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ucfast import _core
 from ucfast.errors import InputError
-from ucfast.problem.fields import Floats
+from ucfast.problem.fields import Floats, holds_flags
 from ucfast.solver.paths import Groups, Recursion
 from ucfast.solver.workers import Workers, thread_count
 
@@ -61,7 +61,7 @@ def best_path(
             raise InputError(f"groups: {masks.max()} in period {t + 1} has a unit beyond the {units} of start_cost")
     if initial is None:
         start[0] = stop[0] = initial = 0
-    elif not isinstance(initial, Integral) or not 0 <= initial < 1 << units:
+    elif isinstance(initial, bool) or not isinstance(initial, Integral) or not 0 <= initial < 1 << units:
         raise InputError(f"initial must be a bitmask of {units} units or None, not {initial!r}")
     if kernel not in ("auto", "pairs", "sweep"):
         raise InputError(f"kernel must be auto, pairs or sweep, not {kernel!r}")
@@ -89,15 +89,26 @@ def _costs(field: str, values: Any) -> Floats:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{field} must be an array of numbers: {error}") from None
+    if _has_flags(values, array.ndim):
+        raise InputError(f"{field} must be an array of numbers, not of True or False")
     if (bad := ~(array > -np.inf)).any():
         at = tuple(int(k) for k in np.argwhere(np.atleast_1d(bad))[0])
         raise InputError(f"{field} is {np.atleast_1d(array)[at]} at index {at}; costs must be finite or +inf")
     return array
 
 
+def _has_flags(values: Any, dimensions: int) -> bool:
+    """Whether True or False is among what NumPy has taken for numbers."""
+    if type(values) is float or (isinstance(values, np.ndarray) and values.dtype.kind in "fiu"):
+        return False
+    return holds_flags(values if dimensions == 1 and type(values) is list else np.array(values, dtype=object).flat)
+
+
 def _masks(field: str, values: Any) -> Groups:
     array = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
-    whole = array.dtype.kind in "iu" or all(isinstance(mask, Integral) for mask in array.flat)
+    whole = array.dtype.kind in "iu" or (
+        all(issubclass(kind, Integral) and kind is not bool for kind in set(map(type, array.flat)))
+    )
     if array.ndim != 1 or not whole or (array.size and not 0 <= array.min() <= array.max() < 1 << 64):
         raise InputError(f"{field} must be a flat list of bitmasks, which are whole numbers from 0 to 2**64 - 1")
     return array.astype(np.uint64)
