@@ -38,6 +38,9 @@ def _given(record: Any) -> dict[str, Any]:
 def _digest(value: Any) -> str:
     if dataclasses.is_dataclass(value):
         data = " ".join(f"{field}={_digest(item)}" for field, item in sorted(_given(value).items())).encode()
+    elif isinstance(value, tuple) and value and isinstance(value[0], tuple) and any(np.ndim(x) for _, x in value):
+        # Steps that hold values by period make no rectangular array.
+        data = " ".join(f"{_digest(hours)}:{_digest(extra)}" for hours, extra in value).encode()
     else:
         # A free decision (None) reads as NaN, whose bits vary between machines. No field can hold infinity.
         data = np.nan_to_num(np.array(value, dtype=np.float64), nan=np.inf).astype("<f8").tobytes()

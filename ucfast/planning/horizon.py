@@ -7,14 +7,14 @@ from collections.abc import Callable
 import numpy as np
 
 from ucfast.planning.levels import Levels
+from ucfast.planning.run_ends import rounded_to_stop
 from ucfast.planning.seam import Seam
 from ucfast.planning.slicing import Slicer, altered
-from ucfast.planning.waivers import has_waiver, obliged
+from ucfast.planning.waivers import has_waiver, must_run_between, obliged
 from ucfast.planning.windows import Window, period_edges
-from ucfast.problem import Problem
+from ucfast.problem import Problem, Unit
 from ucfast.result import Result
-from ucfast.solver.forcing import forced_states, must_run_periods
-from ucfast.solver.schedule import MW_TOLERANCE
+from ucfast.solver.forcing import forced_states
 
 
 class Horizon:
@@ -24,25 +24,31 @@ class Horizon:
         conflict: Why the rules of one unit or store leave the whole problem without a schedule, or empty.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        edges = period_edges(problem)
-        self._slicer = Slicer(problem)
-        self._must = {unit.name: must_run_periods(unit, edges) for unit in problem.units if has_waiver(unit)}
-        self._levels = [Levels(store, edges) for store in problem.storage]
-        conflicts = [forced_states(problem.units, edges)[2], *(levels.conflict for levels in self._levels)]
+    def __init__(self, problem: Problem, tolerance: float) -> None:
+        self._edges, self._slicer, self._tolerance = period_edges(problem), Slicer(problem), tolerance
+        self._waived = {unit.name: unit for unit in problem.units if has_waiver(unit)}
+        self._levels = [Levels(store, self._edges, tolerance) for store in problem.storage]
+        conflicts = [*map(self._conflict, problem.units), *(levels.conflict for levels in self._levels)]
         self.conflict = next(filter(None, conflicts), "")
+
+    def _conflict(self, unit: Unit) -> str:
+        """One unit at a time, since the forced states of a whole fleet would take much memory."""
+        if unit.initial_power is not None:
+            unit = altered(unit, initial_power=rounded_to_stop(unit, unit.initial_power, self._tolerance))
+        return forced_states([unit], self._edges)[2]
 
     def problem(self, window: Window, seam: Seam | None) -> Problem:
         """The window with what it must keep to: the state before it and the rules of the whole horizon."""
         problem = self._slicer(window.first, window.end)
         if seam is not None:
             problem = seam.opening(problem)
-        if self._must:
-            edges, periods = period_edges(problem), slice(window.first, window.end)
-            units = (
-                obliged(unit, self._must[unit.name][periods], edges) if unit.name in self._must else unit
-                for unit in problem.units
-            )
+        if self._waived:
+            edges = period_edges(problem)
+            must = {
+                name: must_run_between(unit, self._edges, window.first, window.end)
+                for name, unit in self._waived.items()
+            }
+            units = (obliged(unit, must[unit.name], edges) if unit.name in must else unit for unit in problem.units)
             problem = altered(problem, units=tuple(units))
         return self._bounded(window, problem, guided=False)
 
@@ -58,9 +64,9 @@ class Horizon:
         if guided.storage != guarded.storage:
             if result.status == "infeasible":
                 result = solve(guarded)
-            elif result.on is not None and (missing := _missing(window, problem, result)) > MW_TOLERANCE:
+            elif result.on is not None and (missing := _missing(window, problem, result)) > self._tolerance / 2:
                 other = solve(guarded)
-                if other.on is not None and _missing(window, problem, other) < missing - MW_TOLERANCE:
+                if other.on is not None and _missing(window, problem, other) < missing - self._tolerance / 2:
                     result = other
         if result.status == "infeasible" and seam is not None and guarded is not problem:
             return _repinned(problem, guarded, seam, solve)

@@ -6,12 +6,13 @@ import math
 
 import numpy as np
 
+from ucfast.checker.tolerances import SHARE_TOLERANCE
 from ucfast.planning.slicing import altered
 from ucfast.problem import Storage
 from ucfast.problem.fields import Floats
 
-#: MWh by which a limit has to be missed, beyond this share of the level, to prove that it cannot be met.
-_MWH_TOLERANCE, _SHARE_TOLERANCE = 1e-6, 1e-9
+#: A level of which less than this share is retained says nothing about where it came from.
+_LEAST_RETAINED = 1e-9
 
 
 class Levels:
@@ -22,9 +23,9 @@ class Levels:
         conflict: Why the store cannot keep its own limits, or empty.
     """
 
-    def __init__(self, store: Storage, edges: Floats) -> None:
+    def __init__(self, store: Storage, edges: Floats, tolerance: float) -> None:
         hours = np.diff(edges)
-        self._name, self._periods = store.name, len(hours)
+        self._name, self._periods, self._tolerance = store.name, len(hours), tolerance
         self._retained = ((1 - store.standing_loss) ** hours).tolist()
         self._gain = (hours * store.charge_max * store.charge_efficiency).tolist()
         self._drop = (hours * store.discharge_max / store.discharge_efficiency).tolist()
@@ -81,7 +82,7 @@ class Levels:
         retained, gain, drop = 1.0, 0.0, 0.0
         for t, share in enumerate(self._retained):
             retained, gain, drop = retained * share, gain * share + self._gain[t], drop * share + self._drop[t]
-            if retained > _SHARE_TOLERANCE:
+            if retained > _LEAST_RETAINED:
                 least = max(least, (self._floor[t] - gain) / retained)
                 most = min(most, (self._ceiling[t] + drop) / retained)
         most = min(most, gain / (1 - retained) if retained < 1 else math.inf)
@@ -89,7 +90,7 @@ class Levels:
 
     def _conflict(self, reach: list[tuple[float, float]]) -> str:
         for period, (low, high) in enumerate(reach):
-            if _exceeds(low, high):
+            if self._exceeds(low, high):
                 return (
                     f"period {period}: storage {self._name!r} has to hold at least {low:.10g} MWh and at most "
                     f"{high:.10g} MWh, given its limits and the level that it starts from"
@@ -97,10 +98,10 @@ class Levels:
         return ""
 
     def _open_cycle(self, store: Storage) -> str:
-        if store.cyclic and _exceeds(abs(self.initial - self._floor[-1]), 0.0):
+        if store.cyclic and self._exceeds(max(self.initial, self._floor[-1]), min(self.initial, self._floor[-1])):
             return f"storage {self._name!r} is cyclic, but its limits let it return to no level"
         return ""
 
-
-def _exceeds(level: float, limit: float) -> bool:
-    return level > limit + _MWH_TOLERANCE + _SHARE_TOLERANCE * abs(limit)
+    def _exceeds(self, level: float, limit: float) -> bool:
+        """Whether a limit is missed by enough to prove that it cannot be met."""
+        return level > limit + self._tolerance + SHARE_TOLERANCE * abs(limit)

@@ -8,11 +8,11 @@ import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ucfast.checker.tolerances import mw_tolerance, system_size
 from ucfast.errors import Interrupted, MethodError
 from ucfast.planning.checkpoint import Checkpoint
 from ucfast.planning.horizon import Horizon
@@ -61,7 +61,8 @@ def solve_rolling(
     periods before it, and there is no cost. ``infeasible`` is said only where it is proven of the whole problem.
 
     Args:
-        gap, time_limit, threads, method: As for :func:`ucfast.solve`, and for each window.
+        gap, time_limit, threads, method: As for :func:`ucfast.solve`, and for each window. Where a window takes
+            several solves, they share its ``time_limit``.
         progress: Called with a :class:`RollingProgress` after each window. If it returns a true value, the run stops.
         checkpoint: A file that records each finished window. The same call resumes from it, with the same result;
             only ``time_limit`` and ``threads`` may differ.
@@ -111,7 +112,8 @@ class _Run:
 
     def __init__(self, problem: Problem, windows: list[Window], options: dict[str, Any], began: float) -> None:
         self._problem, self._windows, self._options, self._began = problem, windows, options, began
-        self._horizon, self._stitched = Horizon(problem), Stitched(problem)
+        tolerance = mw_tolerance(system_size(problem))
+        self._horizon, self._stitched = Horizon(problem, tolerance), Stitched(problem, tolerance)
         self._warm_start: Result | None = None
 
     def finish(self, progress: Callable[[RollingProgress], object] | None, record: Checkpoint | None) -> Result:
@@ -145,11 +147,15 @@ class _Run:
         return self._conclude("feasible", reason)
 
     def _solve(self, window: Window) -> Result:
-        seam, method = self._stitched.seam, self._options["method"]
-        problem, solver = (
-            self._horizon.problem(window, seam),
-            partial(solve, **self._options, warm_start=self._warm_start),
-        )
+        seam, method, began = self._stitched.seam, self._options["method"], time.perf_counter()
+
+        def solver(variant: Problem) -> Result:
+            """A window may take several solves, which share its time limit."""
+            if (left := self._options["time_limit"]) is not None:
+                left = max(left - (time.perf_counter() - began), 0.0)
+            return solve(variant, **self._options | {"time_limit": left}, warm_start=self._warm_start)
+
+        problem = self._horizon.problem(window, seam)
         try:
             result = self._horizon.solve(window, problem, seam, solver)
         except Exception as error:

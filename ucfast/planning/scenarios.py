@@ -30,12 +30,16 @@ def solve_many(
             is 1 unless given.
 
     Raises:
-        InputError: An option is wrong, so that every solve would fail.
+        InputError: An option is wrong, so that every solve would fail, or the executor came through a fork.
     """
     if not isinstance(problems, Iterable) or isinstance(problems, str | Mapping):
         raise InputError(f"problems must be a list of ucfast.Problem objects, not {type(problems).__name__}")
     if executor is not None and (isinstance(executor, type) or not callable(getattr(executor, "submit", None))):
         raise InputError(f"executor must be a concurrent.futures executor or None, not {executor!r}")
+    if _lost_its_threads(executor):
+        raise InputError(
+            "executor was started before this process forked, so it has no workers here; make a new one after the fork"
+        )
     problems, options = list(problems), {"threads": 1} | options
     solver: Callable[..., Result] = solve_rolling if {"window", "step"} & set(options) else solve
     _check(solver, problems, options)
@@ -54,6 +58,17 @@ def solve_many(
         raise
     pool.shutdown()
     return outcomes
+
+
+def _lost_its_threads(executor: Executor | None) -> bool:
+    """Whether a pool of the standard library came through a fork. It would take work, and never do it.
+
+    Only the pools' private attributes tell, so one that lacks them is taken to be sound.
+    """
+    if any(getattr(executor, state, False) for state in ("_shutdown", "_shutdown_thread", "_broken")):
+        return False
+    threads = [*getattr(executor, "_threads", ()), getattr(executor, "_executor_manager_thread", None)]
+    return any(isinstance(thread, threading.Thread) and not thread.is_alive() for thread in threads)
 
 
 def _check(solver: Callable[..., Result], problems: list[Problem], options: dict[str, Any]) -> None:

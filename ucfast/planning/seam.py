@@ -7,59 +7,64 @@ from collections.abc import Sequence, Set
 
 import numpy as np
 
+from ucfast.checker.tolerances import SHARE_TOLERANCE
+from ucfast.planning.run_ends import can_stop_at_once, rounded_to_stop
 from ucfast.planning.slicing import altered
 from ucfast.planning.windows import period_edges
 from ucfast.problem import Problem, Unit
-from ucfast.problem.fields import Bools, Floats
-from ucfast.solver.fleet import Fleet
+from ucfast.problem.fields import Bools, Floats, Series
 from ucfast.solver.forcing import forced_states
-from ucfast.solver.schedule import MW_TOLERANCE
 
 #: How long a unit without an initial state has been in its first state, as in docs/model.md.
 _LONG_AGO = 1e9
 
 
 class Seam:
-    """The state after the last period of ``fleet``. The arrays given begin with its periods, and may go on past them.
+    """The state after the last period of ``problem``. The arrays given begin with its periods, and may go on past them.
 
     A stop reaches back over the seam: it caps the output plus reserve of the period before at ``stop_limit``. So the
-    seam also knows how much of that period's reserve hangs on each unit staying on.
+    seam also knows how much of that period's reserve hangs on each unit staying on. ``tolerance`` is the MW tolerance
+    of the check that the whole schedule has to pass.
     """
 
-    def __init__(self, fleet: Fleet, on: Bools, power: Floats, energy: Floats, shortfall: Floats) -> None:
-        problem, kept = fleet.problem, fleet.periods
-        names = [unit.name for unit in problem.units]
+    def __init__(
+        self, problem: Problem, on: Bools, power: Floats, energy: Floats, shortfall: Floats, tolerance: float
+    ) -> None:
+        kept, names = problem.periods, [unit.name for unit in problem.units]
         self._planned_off = set() if on.shape[1] == kept else {names[i] for i in (~on[:, kept]).nonzero()[0]}
-        on, power = np.ascontiguousarray(on[:, :kept]), np.ascontiguousarray(power[:, :kept])
-        running, last = on[:, -1], power[:, -1].clip(0.0)
-
-        # Rounding must not lift a unit above its stop_limit, which would forbid a stop that the schedule has in mind.
-        carried = np.where(last <= fleet.stop_limit + MW_TOLERANCE, np.minimum(last, fleet.stop_limit), last)
-        states = zip(_signed_hours(fleet, on).tolist(), carried.tolist(), strict=True)
-        self._states = {name: (h, mw if h > 0 else None) for name, (h, mw) in zip(names, states, strict=True)}
+        on, power = on[:, :kept], power[:, :kept]
+        last = power[:, -1].clip(0.0).tolist()
+        self._states = dict(zip(names, zip(_signed_hours(problem, on).tolist(), last, strict=True), strict=True))
         self.levels = {s.name: max(float(row[kept - 1]), 0.0) for s, row in zip(problem.storage, energy, strict=True)}
 
-        available = fleet.units.available(on.view(np.uint8), power)[:, -1]
-        headroom = (available - last).clip(0.0) * (running & fleet.holds_reserve)
-        stakes = (headroom - (fleet.stop_limit - last).clip(0.0)).clip(0.0)
-        self._stakes = {names[i]: float(stakes[i]) for i in stakes.nonzero()[0]}
-        self._spare = float(headroom.sum() - fleet.reserve[-1])
-        self._tolerance = 1.5 * MW_TOLERANCE + 7.5e-10 * float(fleet.reserve[-1])
-        self._shortfall, self._price = float(shortfall[kept - 1]), float(fleet.shortfall_price[-1])
+        self._stakes: dict[str, float] = {}
+        width, reserve = _last(problem.hours), _last(problem.reserve)
+        self._spare = -reserve
+        for i in on[:, -1].nonzero()[0].tolist():
+            if (unit := problem.units[i]).provides_reserve:
+                headroom = max(_available(unit, on[i], power[i], width) - last[i], 0.0)
+                self._spare += headroom
+                if unit.stop_limit is not None and (stake := headroom - max(unit.stop_limit - last[i], 0.0)) > 0:
+                    self._stakes[unit.name] = stake
+        self._mw_tolerance = tolerance
+        # Between the half of the tolerance that a solve may have used, and all of it.
+        self._tolerance = 0.75 * (tolerance + SHARE_TOLERANCE * reserve)
+        price = problem.reserve_shortfall_price
+        self._shortfall, self._price = float(shortfall[kept - 1]), math.inf if price is None else _last(price)
 
     def opening(self, problem: Problem) -> Problem:
         """``problem`` with its units and stores starting from this state. Those that are new keep their own."""
-        units = tuple(
-            altered(unit, initial_hours=state[0], initial_power=state[1])
-            if (state := self._states.get(unit.name))
-            else unit
-            for unit in problem.units
-        )
+        units = tuple(self._continued(unit) if unit.name in self._states else unit for unit in problem.units)
         storage = tuple(
             altered(store, initial_energy=self.levels.get(store.name, store.initial_energy))
             for store in problem.storage
         )
         return altered(problem, units=units, storage=storage)
+
+    def _continued(self, unit: Unit) -> Unit:
+        hours, power = self._states[unit.name]
+        carried = rounded_to_stop(unit, power, self._mw_tolerance) if hours > 0 else None
+        return altered(unit, initial_hours=hours, initial_power=carried)
 
     def guarded(self, problem: Problem, wanted: Set[str] | None = None) -> Problem:
         """An :meth:`opening` with as few units pinned on in its first period as keep the reserve before it whole.
@@ -68,7 +73,7 @@ class Seam:
         that the schedule had planned are wanted.
         """
         room = self._spare + self._shortfall + self._tolerance
-        units = self._at_stake(problem)
+        units = [unit for unit in self._at_stake(problem) if can_stop_at_once(unit)]
         if self._price == 0 or sum(self._stakes[unit.name] for unit in units) <= room:
             return problem
         forced = forced_states(units, period_edges(problem))[1][:, 0].tolist()
@@ -97,7 +102,9 @@ class Seam:
         """The reserve missing before the seam, given which of the units of ``problem`` are on just after it."""
         off = {unit.name for unit, on in zip(problem.units, running, strict=True) if not on}
         lost = sum(self._stakes[unit.name] for unit in self._at_stake(problem) if unit.name in off)
-        return max(lost - self._spare, 0.0)
+        missing = max(lost - self._spare, 0.0)
+        # At a high price, rounding that the solve has let pass would cost real money.
+        return next(mw for mw in (self._shortfall, 0.0, missing) if abs(mw - missing) <= self._tolerance)
 
     def breach(self, problem: Problem, running: Sequence[bool] | Bools) -> float:
         """The :meth:`shortfall` where the schedule before may have none, and otherwise 0."""
@@ -113,14 +120,31 @@ class Seam:
         ]
 
 
-def _signed_hours(fleet: Fleet, on: Bools) -> Floats:
+def _last(series: Series) -> float:
+    return float(series) if isinstance(series, float | int) else float(series[-1])
+
+
+def _available(unit: Unit, on: Bools, power: Floats, width: float) -> float:
+    """The available output in the last period of a schedule that ends on, if the unit stays on."""
+    before: float | None
+    if len(on) > 1:
+        was_on, before = bool(on[-2]), float(power[-2])
+    else:
+        was_on, before = unit.initial_hours is None or unit.initial_hours > 0, unit.initial_power
+    most = _last(unit.p_max)
+    if not was_on:
+        return most if unit.start_limit is None else min(most, _last(unit.start_limit))
+    return most if unit.ramp_up is None or before is None else min(most, before + unit.ramp_up * width)
+
+
+def _signed_hours(problem: Problem, on: Bools) -> Floats:
     """How long each unit has been on (positive) or off (negative) at the end of a schedule."""
-    running = on[:, -1]
+    running, edges = on[:, -1], period_edges(problem)
     other = on != running[:, None]
     switched = other.any(axis=1)
-    since = np.where(switched, fleet.periods - other[:, ::-1].argmax(axis=1), 0)
-    hours = fleet.edges[-1] - fleet.edges[since]
-    initial = fleet.initial_hours
+    since = np.where(switched, problem.periods - other[:, ::-1].argmax(axis=1), 0)
+    hours = edges[-1] - edges[since]
+    initial = np.array([unit.initial_hours or 0.0 for unit in problem.units])
     earlier = np.where(initial == 0, _LONG_AGO, np.abs(initial) * ((initial > 0) == running))
     hours = np.where(switched, hours, np.where(earlier >= _LONG_AGO, earlier, earlier + hours))
     return np.where(running, hours, -hours)

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ucfast.problem import Problem
 from ucfast.problem.fields import Record
 
 _Record = TypeVar("_Record", bound=Record)
+_TUPLES = ("commitment", "timestamps", "start_surcharge")
 
 
 def altered(record: _Record, **changes: Any) -> _Record:
@@ -34,13 +37,22 @@ class Slicer:
         def cut(record: _Record, series: dict[str, Any]) -> _Record:
             if not series:
                 return record
-            return altered(record, **{field: values[first:end] for field, values in series.items()})
+            return altered(record, **{field: _cut(field, values, first, end) for field, values in series.items()})
 
         members = {kind: tuple(cut(*pair) for pair in pairs) for kind, pairs in self._members.items()}
         return altered(cut(self._problem, self._series), **members)
 
 
 def _series(record: Record) -> dict[str, Any]:
-    """The fields that hold one value a period."""
-    tuples = {field: getattr(record, field, None) for field in ("commitment", "timestamps")}
-    return record._by_period() | {field: values for field, values in tuples.items() if values is not None}
+    """The fields that hold one value a period, or may hold such values within them."""
+    return {
+        field: values
+        for field, values in vars(record).items()
+        if isinstance(values, np.ndarray) or (values is not None and field in _TUPLES)
+    }
+
+
+def _cut(field: str, values: Any, first: int, end: int) -> Any:
+    if field == "start_surcharge":
+        return tuple((hours, extra[first:end] if isinstance(extra, np.ndarray) else extra) for hours, extra in values)
+    return values[first:end]

@@ -8,17 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from ucfast.checker.tolerances import SHARE_TOLERANCE, mw_tolerance, system_size
 from ucfast.errors import InputError
 from ucfast.planning.seam import Seam
 from ucfast.planning.slicing import Slicer, altered
 from ucfast.planning.waivers import obliged
 from ucfast.planning.windows import period_edges
 from ucfast.problem import Problem, Storage, Unit
-from ucfast.problem.fields import Floats
+from ucfast.problem.fields import Floats, holds_flags
 from ucfast.result import Result
-from ucfast.solver.fleet import Fleet
 from ucfast.solver.forcing import lasts, must_run_periods
-from ucfast.solver.schedule import MW_TOLERANCE
 
 
 def carry_over(problem: Problem, result: Result, following: Problem, periods: int | None = None) -> Problem:
@@ -38,8 +37,8 @@ def carry_over(problem: Problem, result: Result, following: Problem, periods: in
     ):
         if not isinstance(value, kind):
             raise InputError(f"{name} must be a ucfast.{kind.__name__}, not {type(value).__name__}")
-    on = _table(result, "on", result.names, problem.units) != 0
-    known = on.shape[1]
+    known = _known_periods(problem, result)
+    on = _table(result, "on", result.names, problem.units, known) != 0
     if known > problem.periods:
         raise InputError(f"result has {known} periods, but the problem that it is to be of has {problem.periods}")
     periods = known if periods is None else periods
@@ -47,14 +46,16 @@ def carry_over(problem: Problem, result: Result, following: Problem, periods: in
         raise InputError(f"periods must be a whole number from 1 to the result's {known}, or None, not {periods!r}")
     power = _table(result, "power", result.names, problem.units, known)
     energy = _table(result, "energy", result.storage_names, problem.storage, known)
-    shortfall = np.zeros(known) if result.reserve_shortfall is None else result.reserve_shortfall
-    past = Fleet(Slicer(problem)(0, int(periods)))
-    seam = Seam(past, on, power, energy, shortfall)
+    shortfall = np.zeros(known) if result.reserve_shortfall is None else _numbers(result, "reserve_shortfall")
+    if shortfall.shape != (known,) or not np.isfinite(shortfall).all():
+        raise InputError(f"result: reserve_shortfall must hold a finite number for each of {known} periods")
+    past, tolerance = Slicer(problem)(0, int(periods)), mw_tolerance(system_size(problem))
+    seam = Seam(past, on, power, energy, shortfall, tolerance)
 
-    opening, edges = seam.opening(following), period_edges(following)
-    before = {unit.name: unit for unit in past.problem.units}
-    units = [_waived(before[u.name], past.edges, u, edges) if u.name in before else u for u in opening.units]
-    storage = [_checked(store) if store.name in seam.levels else store for store in opening.storage]
+    opening, past_edges, edges = seam.opening(following), period_edges(past), period_edges(following)
+    before = {unit.name: unit for unit in past.units}
+    units = [_waived(before[u.name], past_edges, u, edges) if u.name in before else u for u in opening.units]
+    storage = [_checked(store, tolerance) if store.name in seam.levels else store for store in opening.storage]
     opening = seam.guarded(altered(opening, units=tuple(units), storage=tuple(storage)))
     if missing := seam.breach(opening, [unit.commitment is None or unit.commitment[0] is not False for unit in units]):
         raise InputError(
@@ -64,15 +65,34 @@ def carry_over(problem: Problem, result: Result, following: Problem, periods: in
     return opening
 
 
-def _table(result: Result, field: str, names: tuple[str, ...], members: Any, periods: int | None = None) -> Floats:
+def _known_periods(problem: Problem, result: Result) -> int:
+    """How many periods the result has a schedule for. A table without rows may not tell."""
+    field = "on" if problem.units else "energy" if problem.storage else "renewable_power"
+    table = _numbers(result, field)
+    if table.ndim != 2 or not table.shape[1]:
+        raise InputError(f"result: {field} must hold a finite number for each of its rows and each period")
+    return int(table.shape[1])
+
+
+def _numbers(result: Result, field: str) -> Floats:
+    if (values := getattr(result, field)) is None:
+        raise InputError(f"result has no schedule to go on from: {field} is None, and its status is {result.status}")
+    try:
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"result: {field} must hold numbers, in rows of one length") from None
+    if field != "on" and array is not values and holds_flags(np.array(values, dtype=object).flat):
+        raise InputError(f"result: {field} must hold numbers, not True or False")
+    return array
+
+
+def _table(result: Result, field: str, names: tuple[str, ...], members: Any, periods: int) -> Floats:
     """An array of the result, with its rows in the problem's order."""
     if not members:
-        return np.empty((0, periods or 0))
-    if getattr(result, field) is None:
-        raise InputError(f"result has no schedule to go on from: {field} is None, and its status is {result.status}")
-    table = np.asarray(getattr(result, field), dtype=np.float64)
+        return np.empty((0, periods))
+    table = _numbers(result, field)
     names = names or tuple(member.name for member in members)
-    if table.ndim != 2 or table.shape != (len(names), periods or table.shape[1]) or not np.isfinite(table).all():
+    if table.shape != (len(names), periods) or not np.isfinite(table).all():
         raise InputError(f"result: {field} must hold a finite number for each of {len(names)} rows and each period")
     rows = {name: row for row, name in enumerate(names)}
     for member in members:
@@ -100,10 +120,10 @@ def _waived(before: Unit, past: Floats, unit: Unit, edges: Floats) -> Unit:
     return obliged(replace(unit, outage=out), must, edges)
 
 
-def _checked(store: Storage) -> Storage:
+def _checked(store: Storage, tolerance: float) -> Storage:
     """A store with a level carried into it, which it must be able to take."""
     if store.cyclic:
         raise InputError(f"following: storage {store.name!r} is cyclic, so it cannot start from a given level")
     level, most = store.initial_energy, store.energy_max
-    rounded = isinstance(most, float) and most < level <= most + 2 * MW_TOLERANCE
+    rounded = isinstance(most, float) and most < level <= most + tolerance + SHARE_TOLERANCE * most
     return replace(store, initial_energy=float(np.max(most)) if rounded else level)

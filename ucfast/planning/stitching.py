@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from ucfast.checker.units import Fleet
 from ucfast.planning.seam import Seam
 from ucfast.planning.slicing import Slicer
 from ucfast.planning.windows import Window
 from ucfast.problem import Problem
 from ucfast.result import Result, Status
-from ucfast.solver.fleet import Fleet
 
 #: The arrays of a result that have rows, by the members of the problem that the rows stand for.
 TABLES = {"units": ("on", "power"), "renewables": ("renewable_power",), "storage": ("charge", "discharge", "energy")}
@@ -29,20 +29,26 @@ class Stitched:
         short: How many of them stopped before they reached their gap.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._slicer = problem, Slicer(problem)
+    def __init__(self, problem: Problem, tolerance: float) -> None:
+        self._problem, self._slicer, self._tolerance = problem, Slicer(problem), tolerance
         self._arrays: dict[str, Any] = {field: np.zeros(problem.periods) for field in SERIES}
         for kind, fields in TABLES.items():
             shape = (len(getattr(problem, kind)), problem.periods)
             self._arrays |= {field: np.zeros(shape, dtype=bool if field == "on" else float) for field in fields}
         self._costs: dict[str, float] = defaultdict(float)
+        self._penalties = np.zeros(problem.periods)
         self._methods: set[str] = set()
         self.done = self.periods = self.short = 0
         self.seam: Seam | None = None
 
     @property
     def cost(self) -> float:
-        return float(sum(self._costs.values()))
+        return float(sum(self.costs.values()))
+
+    @property
+    def costs(self) -> dict[str, float]:
+        """Penalties are summed anew, since a window can change the missing reserve of the period before it."""
+        return self._costs | {"penalties": float(self._penalties[: self.periods].sum())}
 
     def add(self, window: Window, result: Result) -> None:
         """Keep the start of the next window's schedule."""
@@ -52,29 +58,39 @@ class Stitched:
         for field, array in part.items():
             self._arrays[field][..., window.first : window.seam] = array
         problem = self._slicer(window.first, window.seam)
-        fleet = Fleet(problem if self.seam is None else self.seam.opening(problem))
-        for name, cost in _costs(fleet, part).items():
+        if self.seam is not None:
+            problem = self.seam.opening(problem)
+        for name, cost in _costs(problem, part).items():
             self._costs[name] += cost
-        if self.seam is not None and (price := self._problem.reserve_shortfall_price) is not None:
+        if self.seam is not None and problem.reserve_shortfall_price is not None:
             # The stops in this window's first period settle how much reserve the period before it had.
-            t, shortfall = window.first - 1, self._arrays["reserve_shortfall"]
-            settled = self.seam.shortfall(problem, part["on"][:, 0])
-            fine = np.broadcast_to(price, shortfall.shape)[t] * np.asarray(self._problem.hours)[t]
-            self._costs["penalties"] += float((settled - shortfall[t]) * fine)
-            shortfall[t] = settled
-        self.seam = Seam(fleet, given["on"], given["power"], given["energy"], given["reserve_shortfall"])
+            self._arrays["reserve_shortfall"][window.first - 1] = self.seam.shortfall(problem, part["on"][:, 0])
+        self._price_slacks(slice(max(window.first - 1, 0), window.seam))
+        state = given["on"], given["power"], given["energy"], given["reserve_shortfall"]
+        self.seam = Seam(problem, *state, self._tolerance)
         self._methods.add(result.method)
         self.short += result.status == "feasible"
         self.done, self.periods = window.number, window.seam
+
+    def _price_slacks(self, periods: slice) -> None:
+        problem = self._problem
+        hourly = sum(
+            self._arrays[field][periods].clip(0.0) * np.broadcast_to(price, problem.periods)[periods]
+            for field in SERIES[2:]
+            if (price := getattr(problem, f"{field}_price")) is not None
+        )
+        self._penalties[periods] = hourly * np.asarray(problem.hours)[periods]
 
     def result(self, status: Status, reason: str, method: str, seconds: float) -> Result:
         """The periods so far. They have a cost only if they are the whole horizon, and never a bound."""
         problem, shown = self._problem, self.periods or self._problem.periods
         fields: dict[str, Any] = {}
         if self.periods:
-            fields = {field: np.ascontiguousarray(array[..., :shown]) for field, array in self._arrays.items()}
+            # A copy frees the periods that were never solved, but one of most periods would double the memory.
+            take = np.array if shown <= problem.periods // 8 else np.asarray
+            fields = {field: take(array[..., :shown]) for field, array in self._arrays.items()}
         if self.periods == problem.periods:
-            fields |= {"cost": self.cost, "costs": dict(self._costs)}
+            fields |= {"cost": self.cost, "costs": self.costs}
         return Result(
             status=status,
             method="+".join(sorted(self._methods)) or method,
@@ -90,15 +106,15 @@ class Stitched:
         )
 
 
-def _costs(fleet: Fleet, part: dict[str, Any]) -> dict[str, float]:
-    problem = fleet.problem
-    by_units = fleet.units.costs(part["on"].view(np.uint8), part["power"]).sum(axis=1).tolist()
+def _costs(problem: Problem, part: dict[str, Any]) -> dict[str, float]:
+    hours = np.asarray(problem.hours)
+    costs = dict.fromkeys(("fuel", "start", "stop", "banking"), 0.0)
+    if problem.units:
+        costs |= Fleet(problem.units, hours, part["on"], part["power"]).costs()
+    outputs = zip(problem.renewables, part["renewable_power"], strict=True)
     flows = zip(problem.storage, part["charge"], part["discharge"], strict=True)
-    slacks = ((part[field], getattr(problem, f"{field}_price")) for field in SERIES[2:])
     hourly = {
-        "renewables": (part["renewable_power"] * fleet.renewables[2]).sum(axis=0),
+        "renewables": sum(output * source.linear_cost for source, output in outputs),
         "storage": sum(into * store.charge_cost + out * store.discharge_cost for store, into, out in flows),
-        "penalties": sum(slack * price for slack, price in slacks if price is not None),
     }
-    costs = dict(zip(("fuel", "start", "stop", "banking"), by_units, strict=True))
-    return costs | {name: float((rate * fleet.hours).sum()) for name, rate in hourly.items()}
+    return costs | {name: float((rate * hours).sum()) for name, rate in hourly.items()}
