@@ -67,3 +67,41 @@ def fleet():
 @pytest.fixture
 def none():
     return Result(status="infeasible", method="given", names=("A",), reason="period 7 is 30 MW short")
+
+
+@pytest.fixture
+def island():
+    """Makes wind and a store without thermal units. In periods 1 and 2 the full store burns what demand gives."""
+
+    def island(mw=1.0, money=1.0):
+        full = {"energy_max": 40 * mw, "initial_energy": 40 * mw}
+        store = Storage("Battery", charge_max=60 * mw, discharge_max=60 * mw, charge_efficiency=0.8, **full)
+        wind = Renewable("Wind", p_max=30 * mw, linear_cost=3 * money / mw)
+        return checked(
+            Problem([], mw * np.array([-10, -5, 50, 16]), renewables=[wind], storage=[store]),
+            on=np.zeros((0, 4), dtype=bool),
+            power=np.zeros((0, 4)),
+            renewable_names=("Wind",),
+            renewable_power=mw * np.array([[0, 0, 20, 16]]),
+            storage_names=("Battery",),
+            charge=mw * np.array([[50, 25, 0, 0]]),
+            discharge=mw * np.array([[40, 20, 30, 0]]),
+            energy=mw * np.array([[40, 40, 10, 10]]),
+            price=money / mw * np.array([0, 0, 3, 3]),
+        )
+
+    return island
+
+
+@pytest.fixture
+def kilowatts():
+    """Two units of a few kW at a tiny price, with demand that is negative at first."""
+    units = [Unit("A", 0, 0.004, 0, 3e-4), Unit("B", 0.001, 0.003, 0, 5e-4)]
+    return checked(
+        Problem(units, [-0.002, 0.003, 0.0065], surplus_price=0, unserved_price=1e-3),
+        on=np.array([[0, 1, 1], [0, 0, 1]], dtype=bool),
+        power=np.array([[0, 0.003, 0.004], [0, 0, 0.0024995]]),
+        surplus=np.array([0.002, 0, 0]),
+        unserved=np.array([0, 1e-17, 5e-7]),
+        price=np.array([-1e-21, 3e-4, 1e-3]),
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from rich.cells import cell_len
 
 from ucfast.problem.fields import Bools, Floats
+from ucfast.report.noise import power_size
 from ucfast.report.timeline import Bins, time_mean
 from ucfast.report.wording import counted, shortened
 from ucfast.result import Result
@@ -36,6 +38,7 @@ def chart(result: Result, on: Bools, width: int, height: int | None) -> Iterator
     margin = max(len("demand"), *(cell_len(row.label) for row in rows)) + 2
     room = max(width - margin - _FIGURES, 4)
     bins = Bins.at_most(room, result)
+    size = power_size(result)
     repeat = min(room // len(bins.firsts), 2)
 
     def line(label: str, marks: str, figures: str) -> str:
@@ -46,7 +49,8 @@ def chart(result: Result, on: Bools, width: int, height: int | None) -> Iterator
 
     yield line("period", _ruler(bins, repeat), f"{'on':>6}{'' if result.power is None else 'mean MW':>10}")
     if result.demand is not None:
-        yield line("demand", wide(_profile(bins.mean(result.demand))), f"{time_mean(result, result.demand):16,.0f}")
+        mean = _mw(float(time_mean(result, result.demand)), size)
+        yield line("demand", wide(_profile(bins.mean(result.demand))), f"{mean:>16}")
     partial = False
     for row in rows:
         share = on[row.units].mean(axis=0)
@@ -54,7 +58,7 @@ def chart(result: Result, on: Bools, width: int, height: int | None) -> Iterator
         partial = partial or any(mark in _PARTLY for mark in marks)
         figures = f"{_share(float(time_mean(result, share)), share):>6}"
         if result.power is not None:
-            figures += f"{time_mean(result, result.power[row.units].sum(axis=0)):z10,.0f}"
+            figures += f"{_mw(float(time_mean(result, result.power[row.units].sum(axis=0))), size):>10}"
         yield line(row.label, wide(marks), figures)
     key = [f"{_ON} on", *([f"{_PARTLY} partly on"] if partial else []), f"{_OFF} off"]
     text = "  ".join(key + ([f"{bins.size} periods a mark"] if bins.size > 1 else []))
@@ -95,9 +99,16 @@ def _share(mean: float, share: Floats) -> str:
     return f"{mean:.0%}"
 
 
+def _mw(value: float, size: float) -> str:
+    """At most nine characters, with as many places as give the system's ``size`` three digits."""
+    places = max(2 - math.floor(math.log10(size)), 0) if size else 0
+    fixed = f"{value:z,.{places}f}"
+    return fixed if len(fixed) <= 9 else f"{round(value, places):z.3g}"
+
+
 def _profile(values: Floats) -> list[str]:
     spread = np.ptp(values)
-    levels = (values - values.min()) / spread if spread > 1e-9 * values.max() else np.full(len(values), 0.5)
+    levels = (values - values.min()) / spread if spread > 1e-9 * np.abs(values).max() else np.full(len(values), 0.5)
     return [_HEIGHTS[round(level * (len(_HEIGHTS) - 1))] for level in levels]
 
 

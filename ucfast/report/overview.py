@@ -17,7 +17,7 @@ _HEADINGS = ("unit", "p_min", "p_max", "cost/MWh", "start", "min_up", "min_down"
 def overview(problem: Problem, width: int, rows: int | None) -> str:
     """The horizon, the totals and a line for each of the first ``rows`` units."""
     lines = labelled(_facts(problem), width)
-    if rows != 0:
+    if rows != 0 and problem.units:
         lines += ["", *_aligned([_HEADINGS, *map(_unit, problem.units[:rows])])]
         if rows is not None and len(problem.units) > rows:
             lines.append(f"and {len(problem.units) - rows:,} more")
@@ -33,7 +33,10 @@ def _facts(problem: Problem) -> Iterator[tuple[str, str]]:
     yield "horizon", f"{periods}, {np.sum(problem.hours):,.10g} h in all{start}"
     yield "demand", f"{span(problem.demand)} MW"
     yield "reserve", f"{span(problem.reserve)} MW"
-    yield "units", f"{len(problem.units):,}, with {total(problem.units, 'p_max')} MW"
+    if problem.units:
+        yield "units", f"{len(problem.units):,}, with {total(problem.units, 'p_max')} MW"
+    else:
+        yield "units", "no thermal units"
     for label, field in (("must run", "must_run"), ("outages", "outage")):
         if count := sum(bool(np.any(getattr(unit, field))) for unit in problem.units):
             yield label, counted(count, "unit")
@@ -72,7 +75,10 @@ def _full_load_cost(unit: Unit) -> float | None:
         fuel = np.interp(power, *np.array(unit.cost_curve).T)
     else:
         fuel = np.add(unit.no_load_cost, power * np.add(unit.linear_cost, np.multiply(unit.quadratic_cost, power)))
-    return round(float(np.mean(np.multiply(fuel, unit.fuel_price))) / power, 2) if power else None
+    if not power:
+        return None
+    cost = float(np.mean(np.multiply(fuel, unit.fuel_price))) / power
+    return round(cost, 2) if abs(cost) >= 10 else float(f"{cost:.4g}")
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:

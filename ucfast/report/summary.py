@@ -9,8 +9,9 @@ import numpy as np
 from ucfast.errors import InputError
 from ucfast.problem.fields import Floats
 from ucfast.report.chart import chart
+from ucfast.report.noise import power_noise
 from ucfast.report.timeline import period_count
-from ucfast.report.wording import counted, labelled, money, percent, printable, span
+from ucfast.report.wording import amount, counted, labelled, money, money_span, percent, period_list, printable, span
 from ucfast.result import Result
 
 _MEANINGS = {
@@ -21,14 +22,13 @@ _MEANINGS = {
     "no_solution": "no schedule was found",
 }
 _PARTS = {"start": "starts", "stop": "stops"}
-#: MW below which a slack is the rounding of a solver.
-_NOISE = 1e-6
+_MOST_STORES_NAMED = 5
 
 
 def summary(result: Result, width: int, rows: int | None) -> str:
     if width < 40 or (rows is not None and rows < 0):
         raise InputError(f"summary needs a width of at least 40 and rows of at least 0, not {width} and {rows}")
-    lines = labelled((*_verdict(result), *_money(result), *_operation(result)), width)
+    lines = labelled((*_verdict(result), *_money(result), *_operation(result), *_overlaps(result)), width)
     if result.on is not None and result.on.size and rows != 0:
         lines += ["", *chart(result, result.on, width, rows)]
     return "\n".join(lines)
@@ -65,7 +65,8 @@ def _money(result: Result) -> Iterator[tuple[str, str]]:
         if cost or part in ("fuel", "start", "banking")
     }
     amounts = {"cost": result.cost, **parts, "bound": result.bound}
-    figures = {label: money(amount) for label, amount in amounts.items() if amount is not None}
+    largest = max(map(abs, parts.values()), default=0.0)
+    figures = {label: money(value, largest) for label, value in amounts.items() if value is not None}
     if result.cost is not None:
         figures["gap"] = "unknown" if result.gap is None else percent(result.gap)
     for label, figure in figures.items():
@@ -73,33 +74,55 @@ def _money(result: Result) -> Iterator[tuple[str, str]]:
 
 
 def _operation(result: Result) -> Iterator[tuple[str, str]]:
-    if result.on is None or not result.on.size:
+    if result.on is None or not period_count(result):
         return
     length = "" if result.hours is None else f", {result.hours.sum():,.10g} h"
     yield "horizon", counted(period_count(result), "period") + length
-    running = span(result.on.sum(axis=0), ",d")
-    yield "units", f"{len(result.on):,}, of which {running} on at a time"
+    if len(result.on):
+        yield "units", f"{len(result.on):,}, of which {span(result.on.sum(axis=0), ',d')} on at a time"
+    else:
+        yield "units", "no thermal units"
     if result.demand is not None:
         yield "demand", f"{span(result.demand)} MW"
     if result.price is not None and np.isfinite(result.price).any():
-        yield "price", f"{span(result.price[np.isfinite(result.price)], 'z,.2f')} per MWh"
+        yield "price", f"{money_span(result.price[np.isfinite(result.price)])} per MWh"
+    noise = power_noise(result)
     for label, power in (
         ("renewables", result.renewable_power),
         ("charged", result.charge),
         ("discharged", result.discharge),
     ):
         if power is not None and power.size and result.hours is not None:
-            yield label, f"{power.sum(axis=0) @ result.hours:z,.1f} MWh"
+            energy = float(power.sum(axis=0) @ result.hours) if power.max() > noise else 0.0
+            yield label, f"{amount(energy, 1)} MWh"
     for label, slack in (
         ("unserved", result.unserved),
         ("surplus", result.surplus),
         ("reserve short", result.reserve_shortfall),
     ):
-        if slack is not None and slack.max() > _NOISE:
-            yield label, _slack(slack, result.hours)
+        if slack is not None and slack.max() > noise:
+            yield label, _slack(slack, result.hours, noise)
 
 
-def _slack(power: Floats, hours: Floats | None) -> str:
+def _slack(power: Floats, hours: Floats | None, noise: float) -> str:
     energy = "" if hours is None else f"{power @ hours:,.7g} MWh "
-    periods = counted(int((power > _NOISE).sum()), "period")
+    periods = counted(int((power > noise).sum()), "period")
     return f"{energy}in {periods}; most in period {power.argmax() + 1}, {power.max():,.7g} MW"
+
+
+def _overlaps(result: Result) -> Iterator[tuple[str, str]]:
+    """The stores that charge and discharge in one period. The model allows it, but a real plant may not."""
+    if result.charge is None or result.discharge is None or not result.charge.size:
+        return
+    both, noise = np.minimum(result.charge, result.discharge), power_noise(result)
+    most = both.max(axis=1)
+    stores = [s for s in np.argsort(-most, kind="stable") if most[s] > noise]
+    for s in stores[:_MOST_STORES_NAMED]:
+        name, t = repr(result.storage_names[s]) if result.storage_names else f"store {s + 1}", both[s].argmax()
+        yield (
+            "note",
+            f"{name} charges and discharges at once in {period_list(both[s] > noise)}, so its losses burn energy; "
+            f"most in period {t + 1}, {result.charge[s, t]:,.6g} MW in and {result.discharge[s, t]:,.6g} MW out",
+        )
+    if rest := len(stores[_MOST_STORES_NAMED:]):
+        yield "note", f"the same holds for {counted(rest, 'more store')}; the storage table has every flow"

@@ -16,7 +16,7 @@ _ROUND_SPANS = (0.5, 1, 2, 3, 4, 6, 12, 24, 48, 168)
 
 def period_count(result: Result) -> int:
     for array in (result.on, result.power, result.demand, result.hours):
-        if array is not None:
+        if array is not None and array.shape[-1]:
             return int(array.shape[-1])
     return 0
 

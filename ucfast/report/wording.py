@@ -9,7 +9,12 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ucfast.problem.fields import Bools
+
 _MARGIN = 14
+#: A figure below this share of the largest one beside it is rounding, and is shown as 0.
+_ROUNDING = 1e-12
+_MOST_STRETCHES = 6
 
 
 def printable(text: str) -> str:
@@ -30,8 +35,22 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def money(value: float) -> str:
-    return f"{value:z,.2f}"
+def amount(value: float, decimals: int, beside: float = 0.0) -> str:
+    """A figure with ``decimals`` places, or with up to six significant digits where those would show under four."""
+    if abs(value) <= _ROUNDING * abs(beside):
+        value = 0.0
+    short = f"{value:.6g}"
+    fits = abs(value) >= 10 ** (3 - decimals) or float(short) == round(value, decimals)
+    return f"{value:z,.{decimals}f}" if fits else short
+
+
+def money(value: float, beside: float = 0.0) -> str:
+    return amount(value, 2, beside)
+
+
+def money_span(values: ArrayLike) -> str:
+    low, high = float(np.min(values)), float(np.max(values))
+    return _between(money(low, high), money(high, low))
 
 
 def percent(gap: float) -> str:
@@ -41,10 +60,21 @@ def percent(gap: float) -> str:
     return "<0.0001%" if gap < 1e-6 else f"{gap:,.{4 if gap < 0.01 else 2}%}"
 
 
-def span(values: ArrayLike, style: str = ",.7g") -> str:
+def span(values: ArrayLike, style: str = "z,.7g") -> str:
     """The least and the greatest value, or one figure if they read the same."""
-    low, high = format(np.min(values), style), format(np.max(values), style)
+    return _between(format(np.min(values), style), format(np.max(values), style))
+
+
+def _between(low: str, high: str) -> str:
     return low if low == high else f"{low} to {high}"
+
+
+def period_list(flags: Bools) -> str:
+    """The periods that are flagged, such as ``periods 1 to 3, 7``. Past a few stretches, the rest are counted."""
+    borders = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    listed = ", ".join(_between(str(first + 1), str(end)) for first, end in borders[:_MOST_STRETCHES])
+    rest = int(np.diff(borders[_MOST_STRETCHES:]).sum())
+    return f"period{'s' * (int(flags.sum()) > 1)} {listed}" + (f" and {rest:,} more" if rest else "")
 
 
 def labelled(facts: Iterable[tuple[str, str]], width: int) -> list[str]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ucfast.errors import InputError
 from ucfast.extras import require
+from ucfast.report.timeline import period_count
 from ucfast.result import Result
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ def plot(result: Result, path: str | PathLike[str] | None, kind: str) -> Figure:
     if kind not in KINDS:
         raise InputError(f"kind must be {' or '.join(KINDS)}, not {kind!r}")
     form = None if path is None else picture_format(path)
-    if result.on is None or not result.on.size:
+    if result.on is None or not period_count(result):
         raise InputError(f"there is no schedule to plot: the status is {result.status}")
     if kind == "load" and result.demand is None:
         raise InputError("there is no load curve to plot: the result does not hold the demand")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ def new_figure(result: Result, *, shown: bool) -> Figure:
     else:
         figure = Figure(layout="constrained", dpi=110)
     status = "first periods only" if result.status == "no_solution" else result.status.replace("_", " ")
-    parts = [counted(len(result.names), "unit"), status]
+    parts = [counted(len(result.names), "unit") if result.names else "no thermal units", status]
     if result.cost is not None:
         parts.append(f"cost {money(result.cost)}")
     if result.gap is not None and result.status != "optimal":
@@ -56,9 +57,14 @@ def dress(axes: Axes, title: str, unit: str = "") -> None:
     axes.tick_params(labelsize=9)
     if unit:
         axes.set_ylabel(unit, fontsize=9)
-        axes.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:z,.10g}"))
+        axes.yaxis.set_major_formatter(ticker.FuncFormatter(partial(_tick, axes)))
         axes.grid(axis="y", color="#e4e6e9", linewidth=0.6)
         axes.set_axisbelow(True)
+
+
+def _tick(axes: Axes, value: float, _position: int | None) -> str:
+    """On an axis of small figures, the tick at 0 can come out as rounding noise."""
+    return "0" if abs(value) < 1e-9 * np.ptp(axes.get_ylim()) else f"{value:,.10g}"
 
 
 def legend(axes: Axes, entries: list[tuple[Any, str]]) -> None:

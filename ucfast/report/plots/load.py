@@ -29,6 +29,10 @@ def draw_load(figure: Figure, result: Result, on: Bools) -> None:
     scale = ScalarMappable(Normalize(running.min() - 0.5, running.max() + 0.5), _SHADES)
     axes.bar(time.edges[:-1], load, np.diff(time.edges), align="edge", color=scale.to_rgba(running), linewidth=0)
     axes.stairs(load, time.edges, baseline=None, color=INK, linewidth=1.6 if len(load) < 100 else 0.9)
+    if not len(on):
+        dress(axes, f"Load curve{time.note}", "MW")
+        time.mark(axes)
+        return
     figure.colorbar(scale, ax=axes, label="units on", pad=0.02, ticks=MaxNLocator(integer=True, min_n_ticks=1))
     listed = time.bins.size == 1 and _list_groups(axes, time.edges, load, result, on)
     dress(axes, f"Load curve and the {'units' if listed else 'number of units'} that run{time.note}", "MW")
@@ -59,7 +63,8 @@ def _list_groups(axes: Axes, edges: Floats, load: Floats, result: Result, on: Bo
     across, font = axes.get_xaxis_transform(), name_font(9)
     for first, end in pairwise(cuts):
         if first:
-            axes.vlines(edges[first], 0, load[first - 1 : first + 1].min(), color="white", linewidth=1.2)
+            shared = np.median([0.0, load[first - 1], load[first]])  # How far both bars reach, on either side of 0.
+            axes.vlines(edges[first], 0, shared, color="white", linewidth=1.2)
         middle = (edges[first] + edges[end]) / 2
         for row, unit in enumerate(ranked):
             if on[unit, first]:

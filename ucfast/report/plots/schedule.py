@@ -13,6 +13,7 @@ from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
 from ucfast.problem.fields import Bools, Floats
+from ucfast.report.noise import power_noise
 from ucfast.report.plots.frame import INK, TimeAxis, as_label, dress, legend, name_font
 from ucfast.report.timeline import time_mean
 from ucfast.report.wording import counted
@@ -47,17 +48,21 @@ def draw_schedule(figure: Figure, result: Result, on: Bools) -> None:
     rows, left_out = _commitment_rows(bands, on)
     commitment = max(0.16 * len(rows), 0.6) if len(rows) <= _MOST_NAMED_ROWS else 3.6
     heights = {"dispatch": 3.2, "commitment": commitment, "price": 1.3}
-    if result.power is None:
+    power = result.power if len(on) else np.zeros(on.shape)
+    if power is None:
         del heights["dispatch"]
+    if not len(on):
+        del heights["commitment"]
     if result.price is None or not np.isfinite(result.price).any():
         del heights["price"]
     figure.set_size_inches(10, sum(heights.values()) + 0.35 * len(heights) + 0.8)
     grid = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=list(heights.values()))
     panels = dict(zip(heights, grid[:, 0], strict=True))
-    if result.power is not None:
-        _dispatch(panels["dispatch"], time, result, result.power, bands)
-    _commitment(panels["commitment"], time, result, on, rows)
-    dress(panels["commitment"], f"Commitment{left_out}{time.note}")
+    if power is not None:
+        _dispatch(panels["dispatch"], time, result, power, bands)
+    if len(on):
+        _commitment(panels["commitment"], time, result, on, rows)
+        dress(panels["commitment"], f"Commitment{left_out}{time.note}")
     if "price" in panels:
         _prices(panels["price"], time, result)
     time.mark(grid[-1, 0])
@@ -83,10 +88,12 @@ def _bands(result: Result, on: Bools) -> list[_Band]:
 
 
 def _dispatch(axes: Axes, time: TimeAxis, result: Result, power: Floats, bands: list[_Band]) -> None:
+    noise = power_noise(result)
+
     def stack(layers: list[tuple[str, str, Floats | None]], sign: int) -> list[tuple[Any, str]]:
         entries, base = [], np.zeros(len(time.edges) - 1)
         for label, colour, values in layers:
-            if values is not None and values.any():
+            if values is not None and values.max(initial=0.0) > noise:
                 top = base + sign * time.bins.mean(np.atleast_2d(values).sum(axis=0))
                 patch = axes.stairs(top, time.edges, baseline=base, fill=True, color=colour, linewidth=0)
                 patch.sticky_edges.y[:] = [0]
