@@ -8,7 +8,7 @@ import shutil
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
 from ucfast.errors import InputError
@@ -44,10 +44,13 @@ def _print(text: str, stream: TextIO) -> None:
         text = text.translate(TO_ASCII)
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
-    except BrokenPipeError:
-        # The reader, such as `head`, has seen enough. The work goes on, and the flush at exit must not fail either.
-        with open(os.devnull, "w") as nowhere:
+    except OSError as error:
+        # What is left in the stream's buffer must not fail a second time, in the flush at exit.
+        with suppress(OSError), open(os.devnull, "w") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())
+        # A broken pipe means that a reader such as `head` has seen enough. Nor is a lost remark worth ending the work.
+        if stream is sys.stdout and not isinstance(error, BrokenPipeError):
+            raise InputError(f"standard output cannot be written: {error.strerror or error}") from None
 
 
 class _Warnings(logging.Handler):

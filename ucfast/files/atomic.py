@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import secrets
 import shutil
@@ -10,6 +11,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ucfast.errors import InputError
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 @contextmanager
@@ -31,6 +34,14 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
         missing = isinstance(error, FileNotFoundError) and not os.path.isdir(target.parent)
         cause = f"there is no folder {target.parent}" if missing else error.strerror or str(error)
         raise InputError(f"{path}: cannot be written: {cause}") from error
+    except Exception as error:
+        # A library that tidies up after a failed write may fail again, as matplotlib does with a PDF.
+        first = error.__context__
+        while first is not None and getattr(first, "errno", None) not in _NO_ROOM:
+            first = first.__context__
+        if isinstance(error, InputError) or not isinstance(first, OSError):
+            raise
+        raise InputError(f"{path}: cannot be written: {first.strerror}") from error
 
 
 @contextmanager

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import csv
+import errno
+import io
 import math
 import re
+import tempfile
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -42,11 +46,42 @@ def save_workbook(sheets: Mapping[str, Rows], file: Path, shown_as: str) -> None
     """Write one sheet a table, with its headings bold and frozen."""
     openpyxl = require("openpyxl", "excel")
     book = openpyxl.Workbook(write_only=True)
+    packed = io.BytesIO()  # A zip file on a full disk would fail a second time, when it is collected.
     try:
         for title, rows in sheets.items():
             _fill(book.create_sheet(title), rows, shown_as)
-    finally:
-        book.save(file)  # Also after a failure: nothing else removes the sheets' own temporary files.
+        for sheet in book.worksheets:
+            _finish(sheet)
+        book.save(packed)
+    except BaseException as error:
+        for sheet in book.worksheets:
+            _discard(sheet)
+        if type(error).__name__ == "SerialisationError":  # What lxml, if it is installed, raises for an OSError.
+            raise _no_room() from error
+        raise
+    file.write_bytes(packed.getbuffer())
+
+
+def _finish(sheet: Any) -> None:
+    """Close the temporary file that holds the sheet, and see that it is whole: lxml hides a failed last write."""
+    sheet.close()
+    with open(sheet._writer.out, "rb") as stream:
+        stream.seek(max(stream.seek(0, io.SEEK_END) - 20, 0))
+        if not stream.read().rstrip().endswith(b"worksheet>"):
+            raise _no_room()
+
+
+def _no_room() -> OSError:
+    return OSError(errno.ENOSPC, f"no room for its sheets in {tempfile.gettempdir()}")
+
+
+def _discard(sheet: Any) -> None:
+    """End the generators that write the sheet, which would else print their failures at exit, and remove its file."""
+    writer = sheet._writer
+    for end in (getattr(sheet._rows, "close", None), getattr(writer, "close", None), getattr(writer, "cleanup", None)):
+        with suppress(Exception):
+            if end is not None:
+                end()
 
 
 def _fill(sheet: Any, rows: Rows, shown_as: str) -> None:
