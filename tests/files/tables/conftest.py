@@ -1,5 +1,8 @@
+import csv
 from pathlib import Path
 
+import openpyxl
+import pandas as pd
 import pytest
 
 import ucfast
@@ -32,3 +35,45 @@ def refusal(read):
         return str(caught.value)
 
     return refusal
+
+
+def _typed(text):
+    try:
+        return float(text)
+    except ValueError:
+        return text or None
+
+
+@pytest.fixture(params=["csv", "xlsx", "frames"])
+def read_any(request, read, caplog):
+    """Reads two tables, given as CSV text, through each reader in turn. The log holds only the last reading."""
+
+    def read_any(units, demand="demand\n50\n60\n", **options):
+        caplog.clear()
+        if request.param == "csv":
+            return read(units, demand, **options)
+        tables = [[list(map(_typed, row)) for row in csv.reader(text.splitlines())] for text in (units, demand)]
+        if request.param == "frames":
+            return ucfast.from_dataframes(*(pd.DataFrame(rows, columns=top) for top, *rows in tables), **options)
+        book = openpyxl.Workbook()
+        for title, rows in zip(("units", "demand"), tables, strict=True):
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        book.save("case.xlsx")
+        return ucfast.read("case.xlsx", **options)
+
+    return read_any
+
+
+@pytest.fixture
+def optimum():
+    """The cost of a problem's best schedule, which has been checked."""
+
+    def optimum(problem):
+        result = ucfast.solve(problem, gap=0, threads=1)
+        assert result.status == "optimal"
+        assert ucfast.check(problem, result).ok
+        return pytest.approx(result.cost)
+
+    return optimum

@@ -64,3 +64,52 @@ def test_errors_name_the_frame_the_index_and_the_column(units):
         ucfast.from_dataframes(units.assign(p_max=[[1, 2], np.ones(2)]), [50, 60])
     with pytest.raises(InputError, match="units must be a pandas DataFrame, not dict"):
         ucfast.from_dataframes({}, [50])
+
+
+@pytest.mark.parametrize(
+    ("index", "widths"),
+    [
+        (pd.period_range("2024-01", periods=2, freq="M"), [744, 696]),
+        (pd.period_range("2024-02", periods=1, freq="M"), [696]),
+        (pd.period_range("2024Q2", periods=2, freq="Q"), [2184, 2208]),
+        (pd.period_range("2023", periods=2, freq="Y"), [8760, 8784]),
+        (pd.date_range("2024-01-01", periods=2, freq="MS"), [744, 696]),
+        (pd.date_range("2024-01-01", periods=2, freq="ME"), [744, 696]),
+        (pd.date_range("2024-03-30", periods=2, freq="D", tz="Europe/Berlin"), [24, 23]),
+        (pd.Index([1, 2], name="day"), [24, 24]),
+    ],
+)
+def test_periods_of_the_calendar_have_their_own_widths(units, caplog, index, widths):
+    demand = pd.Series(50, index, name="demand")
+    assert ucfast.from_dataframes(units, demand).hours.tolist() == widths
+    if index.name is None:
+        assert ucfast.from_dataframes(units, demand.rename_axis("time").reset_index()).hours.tolist() == widths
+    assert not caplog.records
+
+
+def test_a_gap_in_the_index_is_pointed_out(units, caplog):
+    demand = pd.Series([50, np.nan, 60]).dropna()
+    assert ucfast.from_dataframes(units, demand.reset_index(drop=True)).periods == 2
+    assert not caplog.records
+    ucfast.from_dataframes(units, demand)
+    assert "the demand DataFrame, row 2: the index goes from 0 to 2" in caplog.text
+
+
+@pytest.mark.parametrize("true", [True, np.True_])
+def test_a_boolean_is_no_number(units, true):
+    for fleet, demand in (
+        (units, [1, true]),
+        (units, (1.5, true)),
+        (units, pd.Series([true, true])),
+        (units, pd.DataFrame({"demand": [5, 6], "hour": [0, true]})),
+        (units, pd.DataFrame({"demand": [5, 6], "A.p_max": [50, true]})),
+        (units.assign(linear_cost=[20, true]), [50]),
+    ):
+        with pytest.raises(InputError, match="True is not a number"):
+            ucfast.from_dataframes(fleet, demand)
+
+
+@pytest.mark.parametrize("none", [None, pd.DataFrame(), pd.DataFrame(columns=["name", "p_min", "p_max"])])
+def test_there_need_be_no_thermal_units(none):
+    problem = ucfast.from_dataframes(none, [5, 6], renewables=pd.DataFrame({"p_max": 9}, index=["W"]))
+    assert (problem.units, problem.renewables[0].p_max) == ((), 9)

@@ -126,3 +126,44 @@ def test_a_folder_holds_one_file_a_table(caplog):
     problem = ucfast.read("case")
     assert (problem.units, problem.renewables) == (FLEET[:1], (Renewable("W", p_max=[5]),))
     assert "not read: lines.csv" in caplog.text
+
+
+def test_there_need_be_no_sheet_of_units():
+    problem = ucfast.read(workbook(renewables=[["name", "p_max"], ["W", 90]], demand=DEMAND))
+    assert (problem.units, problem.renewables) == ((), (Renewable("W", p_max=90),))
+
+
+def test_a_zero_that_stands_in_for_a_formula_is_not_believed(caplog):
+    def save(first, second):
+        path = workbook(units=[UNITS[0], ["A", 10, 100, "=8*10"], ["B", 10, 100, "=3*10"]], demand=DEMAND)
+        rewrite(path, b"8*10</f>", b"8*10</f><v>%d</v>" % first)
+        rewrite(path, b"3*10</f>", b"3*10</f><v>%d</v>" % second)
+        return path
+
+    with pytest.raises(InputError, match=r"row 2, column D \(linear_cost\): holds a formula that was never"):
+        ucfast.read(save(0, 0))
+    rewrite("case.xlsx", b'fullCalcOnLoad="1"', b"")  # As a spreadsheet saves it, once it has calculated.
+    assert ucfast.read("case.xlsx").units[0].linear_cost == 0
+    assert ucfast.read(save(80, 30)).units[0].linear_cost == 80
+    assert not caplog.records
+    assert ucfast.read(save(0, 30)).units[0].linear_cost == 0
+    assert "sheet 'units', row 2, column D: the formula is read as 0, but may never" in caplog.text
+
+
+@pytest.mark.parametrize("epoch", [datetime(1899, 12, 30), datetime(1904, 1, 1)])
+@pytest.mark.parametrize("form", ["h:mm", "hh:mm:ss", "[h]:mm"])
+def test_24_hours_and_more_in_a_time_format(epoch, form):
+    def change(book):
+        book.epoch = epoch
+        for cell in (book["units"]["E2"], book["units"]["E3"], *book["demand"]["A"][1:]):
+            cell.number_format = form
+
+    units = [[*UNITS[0], "min_up"], [*UNITS[1], 1.5], [*UNITS[2], 100]]
+    demand = [["time", "demand"], [23 / 24, 50], [1, 60], [25 / 24, 70]]
+    problem = ucfast.read(workbook(change=change, units=units, demand=demand))
+    assert ([unit.min_up for unit in problem.units], problem.hours.tolist()) == ([36, 2400], [1, 1, 1])
+
+
+def test_a_boolean_cell_is_no_number():
+    with pytest.raises(InputError, match=r"row 3, column A \(demand\): True is not a number"):
+        ucfast.read(workbook(units=UNITS, demand=[["demand"], [1], [True]]))

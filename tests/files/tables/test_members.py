@@ -64,7 +64,6 @@ def test_a_table_without_fuel_costs_is_read_with_a_warning(read, caplog):
         (f"{BASIC}\nA,1,2,3\n,1,2,3", "row 3, column A (name): is empty"),
         ("name,p_min,linear_cost\nA,1,2", "units.csv: the column 'p_max' is missing"),
         (f"{BASIC},kind\nA,1,2,3,nuclear", "column E (kind): must be one of thermal, renewable, storage"),
-        (f"{BASIC},kind\nA,1,2,3,renewable", "units.csv: problem: units is empty"),
         (f"{BASIC},energy_max\nA,1,2,3,9", "column E (energy_max): 'A' is of kind thermal, which has no energy_max"),
         (f"{BASIC},start_limit\nA,50,90,3,30", "column E (start_limit): unit 'A': start_limit 30 is below p_min 50"),
         (f"{BASIC},start_hours_1\nA,1,2,3,4", "column E (start_hours_1): 'A' has start_hours_1 but no start_cost_1"),
@@ -92,9 +91,42 @@ def test_a_bad_row_is_named(refusal, units, message):
         ("demand,Wind,Wind.outage\n50,1,1\n", "'Wind' is of kind renewable, which has no outage"),
         ("demand,Wind,Lake.cyclic\n50,1,1\n", "cyclic cannot change with time"),
         ("demand,Wind,Solar\n50,1,1\n", "'Solar' (unknown column C of demand.csv"),
-        ("demand,Wind\n-50,1\n", "demand.csv, row 2, column A (demand): must be at least 0"),
+        ("demand,Wind,reserve\n50,1,-5\n", "demand.csv, row 2, column C (reserve): must be at least 0"),
         ("hour,demnd\n1,50\n", "the column 'demand' is missing or empty; is it column B (demnd)?"),
     ],
 )
 def test_a_bad_column_by_period_is_named(refusal, demand, message):
     assert message in refusal(MIXED, demand)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("A.p_max", (100, 0, 100)),
+        ("A.p_max", (100, 39, 100)),
+        ("A.p_max (%)", (100, 10, 100)),
+        ("A.p_min", (40, 101, 40)),
+    ],
+)
+def test_a_unit_is_off_where_its_limits_cross(read_any, caplog, optimum, heading, cells):
+    units = f"{BASIC},curve_mw_1,curve_cost_1,curve_mw_2,curve_cost_2\nA,40,100,,40,400,100,1000\nB,0,100,30,,,,\n"
+    problem = read_any(units, f"demand,{heading}\n" + "".join(f"50,{cell}\n" for cell in cells))
+    assert problem.units[0].commitment == (None, False, None)
+    assert optimum(problem) == 500 + 1500 + 500
+    assert not caplog.records
+
+
+def test_a_unit_that_must_run_below_its_minimum_needs_an_outage(read, refusal, optimum):
+    units = f"{BASIC},must_run\nA,40,100,10,yes\nB,0,100,30,\n"
+    assert "row 3, column B (A.p_max): p_max is below p_min" in refusal(units, "demand,A.p_max\n50,100\n50,0\n")
+    assert optimum(read(units, "demand,A.p_max,A.outage\n50,100,\n50,0,yes\n")) == 2000
+
+
+def test_storage_takes_a_negative_net_demand(read_any, optimum):
+    units = f"{BASIC},kind,charge_max,discharge_max,energy_max\nA,40,100,10,,,,\nS,,,,storage,30,30,50\n"
+    assert optimum(read_any(units, "demand\n-20\n60\n")) == 400
+
+
+def test_a_negative_demand_needs_somewhere_to_go(read, refusal):
+    assert "demand.csv, row 3, column A (demand): must be at least 0, not -5, unless" in refusal(demand="demand\n9\n-5")
+    assert read(demand="demand,surplus_price\n50,1\n-5,1\n").demand.tolist() == [50, -5]

@@ -115,7 +115,7 @@ def test_a_mark_that_could_be_either_is_refused(refusal, demand):
         (CLEAN.replace("700", "1e999"), "row 3, column D (no_load_cost): '1e999' is not a finite number"),
         (CLEAN.replace("130", "130 MWh"), "row 3, column C (p_max): '130 MWh' is not a number in MW"),
         (CLEAN.replace("true", "maybe"), "row 2, column H (must_run): 'maybe' is not yes or no"),
-        (CLEAN.replace("ramp_up", "ramp_up (%/min)"), "column G (ramp_up (%/min)): cannot be given in '%/min'"),
+        (CLEAN.replace("ramp_up", "ramp_up (%)"), "column G (ramp_up (%)): cannot be given in '%'"),
         (CLEAN.replace("no_load_cost,linear_cost,quadratic_cost", "a,b,c"), "units.csv, column D (a): is ambiguous"),
         (CLEAN.replace("ramp_up", "Capacity"), "gives p_max a second time, after column C (p_max)"),
         (CLEAN.replace("ramp_up", ""), "row 2, column G: '100' has no heading"),

@@ -28,14 +28,46 @@ EVERYTHING = Problem(
     unserved_price=[1000] * 5,
     timestamps=list("vwxyz"),
 )
+STARTS = Problem(
+    [
+        Unit("A", 10, 90, 0, 20, start_limit=[30, 5, 50], stop_output_limit=40, start_min=20, stop_min=15),
+        Unit("B", 10, 90, 0, 30, start_cost=[(1, 5), (4, 9)], start_surcharge=[(0, [1, -2, 0.1 + 0.2]), (2.5, 7)]),
+        Unit("C", 10, 90, 0, 30, start_cost=Cooling(5, 2), start_surcharge=[(1, 0), (3, [4, 4, 4])], start_limit=20),
+    ],
+    [50, 60, 70],
+)
+NO_UNITS = Problem(
+    [],
+    [-5, 8],
+    renewables=[Renewable("W", p_max=[4, 9])],
+    storage=[Storage("S", charge_max=5, discharge_max=5, energy_max=9)],
+)
+#: Each would bring a warning, or lose a row, if it were written in plain columns.
+DOUBTFUL = [
+    Problem([Unit("A", 0.4, 250, 0, 20, ramp_up=0.03, min_up=120, fuel_price=2)], [50], reserve=0.1),
+    Problem([Unit("A", 0, 100, 0, 20), Unit("Total", 0, 100, 0, 20), Unit("Solar", 0, 50)], [0.5, 0.7]),
+    Problem([Unit("A", 0, 100, 0, 20)], [50, 60], hours=30, renewables=[Renewable("Battery", p_max=[0.2, 0.9])]),
+    Problem([Unit("A", 0, 100, 0, 20)], [50, 50], timestamps=["day", "Total"]),
+    Problem([Unit("A", 0, 100, 0, 20)], [50, 60], timestamps=["2024-01-01 23:00", "2024-07-01 00:00"]),
+    Problem([], [5], storage=[Storage("S", charge_max=99, discharge_max=99, energy_max=4, standing_loss=0.5)]),
+]
 
 
 @pytest.mark.parametrize("ending", [".csv", ".tsv", ".xlsx"])
-@pytest.mark.parametrize("problem", [EVERYTHING, template(), *map(ucfast.example, EXAMPLES)], ids=repr)
+@pytest.mark.parametrize(
+    "problem", [EVERYTHING, STARTS, NO_UNITS, *DOUBTFUL, template(), *map(ucfast.example, EXAMPLES)], ids=repr
+)
 def test_tables_read_back_as_the_same_problem(problem, ending, caplog):
     ucfast.write(problem, f"case{ending}")
     assert ucfast.read(f"case{ending}") == replace(problem, name="case")
     assert not caplog.records
+
+
+def test_measures_are_written_only_where_plain_columns_leave_doubt():
+    ucfast.write(template(), "plain.csv")
+    ucfast.write(DOUBTFUL[0], "stated.csv")
+    assert Path("plain.csv").read_text().startswith("name,kind,p_min,p_max,")
+    assert Path("stated.csv").read_text().startswith("name,kind,p_min (MW),p_max (MW),")
 
 
 def test_every_field_of_the_model_has_a_column():

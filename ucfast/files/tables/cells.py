@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from datetime import time, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -16,7 +17,7 @@ from ucfast.errors import InputError
 from ucfast.files.tables import columns
 from ucfast.files.tables.grid import letters, shown
 from ucfast.files.tables.headings import Heading
-from ucfast.files.tables.measures import HOURS, Quantity, parse_measure
+from ucfast.files.tables.measures import HOURS, Quantity, is_percent, parse_measure
 from ucfast.files.tables.numerals import Numeral, read_numeral
 from ucfast.files.tables.workbook import UNCALCULATED
 from ucfast.problem.fields import LARGEST, is_sequence
@@ -25,13 +26,15 @@ if TYPE_CHECKING:
     from ucfast.files.tables.table import Table
 
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.([0-9]+))?")
-_DASHES = ("-", "--", "–", "—")
+DASHES = ("-", "--", "–", "—")
 _NOTHING = ("none", "null", "na", "n/a", "n.a.", "nan", "\\n")
 _UNLIMITED = ("inf", "+inf", "infinity", "∞", "unlimited", "no limit")
 _FLAGS = {
     **dict.fromkeys(("true", "t", "yes", "y", "on", "x", "✓", "wahr", "vrai", "verdadero", "ja", "oui"), True),
     **dict.fromkeys(("false", "f", "no", "n", "off", "falsch", "faux", "falso", "nein", "non"), False),
 }
+#: What a heading may say in brackets that makes its numbers an amount and no flag, besides a measure.
+_AMOUNT = re.compile(r"%|\b(rate|prob\w*|e?ford?|count|number|weeks?|years?|yr|share|fraction)\b", re.IGNORECASE)
 
 
 class Column:
@@ -51,6 +54,32 @@ class Column:
     def fail(self, row: int | None, cause: str) -> InputError:
         return InputError(f"{self.place(row)}: {cause}")
 
+    def doubt(self, row: int | None, topic: str, reading: str) -> None:
+        self.table.doubts.add(topic, f"{self.place(row)}: {reading}")
+
+    def headed(self, measure: str) -> str:
+        """A heading for this column that states ``measure``."""
+        own = self.field if self.owner is None else f"{self.owner}.{self.field}"
+        return f"{own if self.measure or not self.text else self.text} ({measure})"
+
+    def measure_of(self, row: int) -> str:
+        """The measure that the cell states, or else the heading."""
+        cell = self.cells[row]
+        numeral = read_numeral(cell) if isinstance(cell, str) else None
+        return (numeral.measure if numeral else "") or self.measure
+
+    def states_size(self, row: int) -> bool:
+        """Whether the cell is given in MW, kW or the like, and so neither bare nor as a share."""
+        return self.quantity.scale(self.measure_of(row)) is not None
+
+    def bare_figure(self, row: int) -> float | None:
+        """The number as it is written, if the cell holds nothing else."""
+        cell = self.cells[row]
+        if not isinstance(cell, str):
+            return float(cell) if isinstance(cell, Real | Decimal) else None
+        numeral = read_numeral(cell)
+        return None if numeral is None or numeral.measure else self._reading(row, numeral)
+
     def word(self, row: int) -> str | None:
         cell = self._cell(row)
         if cell is None:
@@ -59,7 +88,7 @@ class Column:
 
     def flag(self, row: int) -> bool | None:
         cell = self._cell(row)
-        if cell is None or cell in _DASHES:
+        if cell is None or cell in DASHES:
             return None
         if isinstance(cell, str):
             if (flag := _FLAGS.get(unicodedata.normalize("NFKC", cell).casefold())) is not None:
@@ -68,42 +97,62 @@ class Column:
             cell = (
                 numeral.readings.popitem()[1] if numeral and not numeral.measure and not numeral.is_ambiguous else cell
             )
+        is_amount = _AMOUNT.search(self.measure) or (parse_measure(self.measure) and self.measure not in DASHES)
+        if is_amount and cell != 0 and cell is not True:
+            raise self.fail(
+                row,
+                f"{shown(self.cells[row])} is an amount in {self.measure!r}, but {self.field} is yes or no; "
+                f"head the column {self.field!r} if 1 means yes, or else delete it or head it 'notes'",
+            )
         if cell in (0, 1):
             return bool(cell)
         raise self.fail(row, f"{shown(self.cells[row])} is not yes or no (or true, false, 1, 0)")
 
-    def number(self, row: int) -> float | None:
-        """The cell in MW, hours and money."""
+    def number(self, row: int, whole: float | None = None) -> float | None:
+        """The cell in MW, hours and money. ``whole`` is the capacity or demand of which it may be a share."""
         cell = self.cells[row]
-        if self._scale == 1 and self._is_plain(cell):
+        if self._needs_no_scale and self._is_plain(cell):
             return float(cell)
         cell = self._cell(row)
         if cell is None or self._means_nothing(cell):
             return None
-        if self._quantity is HOURS and (span := as_span(cell)) is not None:
+        if self.quantity is HOURS and (span := as_span(cell)) is not None:
             return span / timedelta(hours=1)
-        scale = self._scale
+        scale, is_share = self._scale
         if isinstance(cell, str) and (numeral := read_numeral(cell)) is not None:
             value = self._reading(row, numeral)
-            scale = self._own_scale(row, numeral.measure) if numeral.measure else scale
+            scale, is_share = self._own_scale(row, numeral.measure) if numeral.measure else self._scale
         elif isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
             value = math.inf if isinstance(cell, int) and abs(cell) > 1e300 else float(cell)
         else:
             raise self.fail(row, f"{shown(cell)} is not a number")
         if not abs(value) <= LARGEST:
             raise self.fail(row, f"{shown(cell)} is not a finite number of at most {LARGEST:g}")
+        if is_share and value:
+            if whole is None:
+                raise self.fail(row, f"{shown(cell)} is a share of {self.whole}, which the plant's row does not give")
+            scale *= Fraction(repr(whole))
         return value if scale == 1 else float(Fraction(repr(value)) * scale)
 
-    def series(self, low: float = -math.inf) -> list[float]:
+    def series(self, low: float = -math.inf, wholes: Sequence[float | None] | None = None) -> list[float]:
         """A number in every row."""
         values = []
         for row in range(len(self.cells)):
-            if (value := self.number(row)) is None:
+            if (value := self.number(row, wholes[row] if wholes else None)) is None:
                 raise self.fail(row, "is empty; this column needs a number in every row")
             if value < low:
                 raise self.fail(row, f"must be at least {low:g}, not {value:g}")
             values.append(value)
         return values
+
+    @cached_property
+    def quantity(self) -> Quantity:
+        return columns.quantity(self.field) or HOURS
+
+    @property
+    def whole(self) -> str | None:
+        """The field of which this column may hold shares."""
+        return columns.whole_of(self.field, by_period=self.owner is not None)
 
     def _is_plain(self, cell: Any) -> bool:
         """Whether ``float`` reads the cell rightly, as it does nearly every cell of a long table."""
@@ -118,7 +167,8 @@ class Column:
             return None
         if cell is UNCALCULATED:
             raise self.fail(
-                row, "holds a formula that was never calculated; open the file in a spreadsheet and save it"
+                row,
+                "holds a formula that was never calculated; open the file in a spreadsheet, recalculate and save it",
             )
         if is_sequence(cell):
             raise self.fail(row, f"must hold one value, not {shown(cell)}")
@@ -126,30 +176,43 @@ class Column:
 
     def _means_nothing(self, cell: Any) -> bool:
         if self.field not in columns.OPTIONAL:
-            return cell in _DASHES
+            return cell in DASHES
         word = str(cell).casefold()
-        return word in _DASHES + _NOTHING or (
-            word in _UNLIMITED and self.field.endswith(("up", "down", "limit", "max"))
-        )
+        return word in DASHES + _NOTHING or (word in _UNLIMITED and self.field.endswith(("up", "down", "limit", "max")))
 
     @cached_property
-    def _quantity(self) -> Quantity:
-        return columns.quantity(self.field) or HOURS
+    def _needs_no_scale(self) -> bool:
+        return self._scale == (1, False)
 
     @cached_property
-    def _scale(self) -> Fraction:
+    def _scale(self) -> tuple[Fraction, bool]:
+        """What the heading's measure multiplies a number by, and whether the product is a share."""
         if not self.measure or columns.quantity(self.field) is None:
-            return Fraction(1)
-        if (scale := self._quantity.scale(self.measure)) is None:
-            raise self.fail(None, f"cannot be given in {self.measure!r}; give it as {self._quantity.measure}")
+            return Fraction(1), False
+        if (scale := self._scale_of(self.measure)) is None:
+            mend = f"give it as {self.quantity.measure}"
+            if self.field == "fuel_price":
+                mend = (
+                    "it is a factor on the cost columns: head it 'fuel_price (factor)' if they hold amounts of fuel, "
+                    "or delete it if they hold money"
+                )
+            raise self.fail(None, f"cannot be given in {self.measure!r}; {mend}")
         return scale
 
-    def _own_scale(self, row: int, measure: str) -> Fraction:
-        """A cell's own measure comes before the heading's, unless it is a bare currency sign."""
-        if parse_measure(measure) == (1, (1, 0, 0)) and self._quantity.dimensions[0][0]:
+    def _scale_of(self, measure: str) -> tuple[Fraction, bool] | None:
+        if (scale := self.quantity.scale(measure)) is not None:
+            return scale, False
+        scale = self.quantity.share_scale(measure) if self.whole else None
+        return None if scale is None else (scale, True)
+
+    def _own_scale(self, row: int, measure: str) -> tuple[Fraction, bool]:
+        """A cell's own measure comes before the heading's, but a bare currency or % sign may be just a part of that."""
+        if parse_measure(measure) == (1, (1, 0, 0)) and self.quantity.dimensions[0][0]:
             return self._scale
-        if (scale := self._quantity.scale(measure)) is None:
-            raise self.fail(row, f"{shown(self.cells[row])} is not a number in {self._quantity.measure}")
+        if measure == "%" and "/" in self.measure and (self._scale[1] or is_percent(self.measure)):
+            measure = f"%/{self.measure.partition('/')[2]}"
+        if (scale := self._scale_of(measure)) is None:
+            raise self.fail(row, f"{shown(self.cells[row])} is not a number in {self.quantity.measure}")
         return scale
 
     def _reading(self, row: int, numeral: Numeral) -> float:
@@ -182,6 +245,8 @@ def as_span(cell: Any) -> timedelta | None:
         return cell
     if isinstance(cell, time):
         return timedelta(hours=cell.hour, minutes=cell.minute, seconds=round(cell.second + cell.microsecond / 1e6))
+    if isinstance(cell, str) and re.fullmatch(r"[-−]\d[\d:]+", cell):
+        return (span := as_span(cell[1:])) and -span
     match = isinstance(cell, str) and re.fullmatch(
         r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?\s*(?:([ap])\.?m\.?)?", cell.lower()
     )

@@ -27,6 +27,9 @@ MEMBER_NUMBERS = {
     "ramp_down": m.RAMP,
     "start_limit": m.POWER,
     "stop_limit": m.POWER,
+    "stop_output_limit": m.POWER,
+    "start_min": m.POWER,
+    "stop_min": m.POWER,
     "initial_hours": m.HOURS,
     "initial_power": m.POWER,
     "curve_mw_": m.POWER,
@@ -34,6 +37,8 @@ MEMBER_NUMBERS = {
     "fuel_price": m.FACTOR,
     "start_hours_": m.HOURS,
     "start_cost_": m.MONEY,
+    "surcharge_hours_": m.HOURS,
+    "surcharge_cost_": m.MONEY,
     "cooling_cost": m.MONEY,
     "cooling_hours": m.HOURS,
     "charge_max": m.POWER,
@@ -51,13 +56,27 @@ MEMBER_NUMBERS = {
 }
 MEMBER_FLAGS = ("must_run", "outage", "commitment", "provides_reserve", "cyclic")
 #: The numbered pairs of columns that make up a field.
-PAIRS = {"cost_curve": ("curve_mw_", "curve_cost_"), "start_cost": ("start_hours_", "start_cost_")}
+PAIRS = {
+    "cost_curve": ("curve_mw_", "curve_cost_"),
+    "start_cost": ("start_hours_", "start_cost_"),
+    "start_surcharge": ("surcharge_hours_", "surcharge_cost_"),
+}
+#: The sizes of a plant. By period, each may be given as a share of its value in the plant's row.
+CAPACITIES = ("p_max", "charge_max", "discharge_max", "energy_max")
+#: The columns that may be given as a share, and what they are then a share of.
+SHARE_OF = {
+    **dict.fromkeys(("p_min", "ramp_up", "ramp_down", "initial_power", "curve_mw_"), "p_max"),
+    **dict.fromkeys(("start_limit", "stop_limit", "stop_output_limit", "start_min", "stop_min"), "p_max"),
+    **dict.fromkeys(("energy_min", "initial_energy", "final_energy", "final_energy_max"), "energy_max"),
+    "reserve": "demand",
+}
 #: Where "none" and the like mean the same as an empty cell.
 OPTIONAL = (
     "ramp_up",
     "ramp_down",
     "start_limit",
     "stop_limit",
+    "stop_output_limit",
     "initial_hours",
     "initial_power",
     "final_energy",
@@ -67,7 +86,7 @@ OPTIONAL = (
 #: The fields that the demand table may give by period, in a column NAME.FIELD.
 BY_PERIOD = (
     *("p_min", "p_max", "no_load_cost", "linear_cost", "quadratic_cost", "fuel_price"),
-    *("must_run", "outage", "commitment"),
+    *("start_limit", "surcharge_cost_", "must_run", "outage", "commitment"),
     *("charge_max", "discharge_max", "energy_max", "energy_min", "charge_cost", "discharge_cost"),
 )
 
@@ -109,6 +128,11 @@ SYNONYMS = {
 def quantity(field: str) -> Quantity | None:
     """What the column holds, or None if that is not a number."""
     return MEMBER_NUMBERS.get(family(field)) or SYSTEM_NUMBERS.get(field)
+
+
+def whole_of(field: str, *, by_period: bool = False) -> str | None:
+    """The column of which this one may be given as a share."""
+    return field if by_period and field in CAPACITIES else SHARE_OF.get(family(field))
 
 
 def family(field: str) -> str:

@@ -2,34 +2,72 @@
 
 from __future__ import annotations
 
-import logging
+import statistics
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
-from ucfast.files.tables import columns
+import numpy as np
+
+from ucfast.files.tables import columns, magnitudes
+from ucfast.files.tables.numerals import is_numeral
 from ucfast.files.tables.periods import read_periods
 from ucfast.files.tables.table import Table
-
-_log = logging.getLogger(__name__)
 
 
 def system_fields(table: Table) -> dict[str, Any]:
     """The keyword arguments of Problem that the table gives."""
     if "demand" not in table.columns:
         raise table.no_column("demand")
-    fields = {
-        field: table.columns[field].series(0.0)
+    demand = table.columns["demand"].series()
+    wholes = [max(value, 0.0) for value in demand]
+    fields = {"demand": demand} | {
+        field: table.columns[field].series(0.0, wholes)
         for field in columns.SYSTEM_NUMBERS
-        if field in table.columns and field != "hours"
+        if field in table.columns and field not in ("demand", "hours")
     }
-    if len(table.columns) == 1 and not table.owned:
-        _note_gaps(table)
+    if (reserve := table.columns.get("reserve")) and not magnitudes.check_percent(reserve, range(len(demand))):
+        magnitudes.check_reserve(reserve, fields["reserve"], max(wholes))
+    _note_gaps(table)
     return fields | read_periods(table)
 
 
+def check_against_fleet(table: Table, fields: dict[str, Any], members: dict[str, list[Any]]) -> None:
+    column, demand = table.columns["demand"], fields["demand"]
+    if min(demand) < 0 and not members["storage"] and "surplus_price" not in fields:
+        row = next(row for row, value in enumerate(demand) if value < 0)
+        cause = f"must be at least 0, not {demand[row]:g}, unless storage or a surplus_price can take the power"
+        raise column.fail(row, cause)
+    if members["units"]:
+        sizes = [float(np.max(unit.p_max)) for unit in members["units"]]
+        magnitudes.check_demand(column, demand, statistics.median_low(sizes))
+
+
 def _note_gaps(table: Table) -> None:
-    """In a table of one column, a missing value looks just like an empty row."""
-    for row, (above, below) in enumerate(pairwise(row.label for row in table.rows), 1):
-        if isinstance(above, int) and isinstance(below, int) and below > above + 1:
-            _log.warning("%s: the empty row above is skipped, and is not a period", table.place(row))
-            return
+    """Unless the rows are timed or counted, a period whose values are missing looks just like an empty row."""
+    times = [table.columns[field] for field in columns.TIMES if field in table.columns]
+    is_counted = "period" in table.columns and is_numeral(table.columns["period"].cells[0] or 0)
+    if is_counted or (times and "hours" not in table.columns):
+        return
+    if table.after_gaps:
+        table.doubts.add(
+            "gap",
+            f"{table.source}, row {table.after_gaps[0]}: the empty row above is skipped, and is not a period; "
+            "fill it in or delete it",
+        )
+    elif not times and "hours" not in table.columns and isinstance(table.rows[0].label, str):
+        _note_index_gaps(table)
+
+
+def _note_index_gaps(table: Table) -> None:
+    """The index of a DataFrame may start again, as it does after ``concat``."""
+    with suppress(ValueError):
+        numbers = [float(str(row.label)) for row in table.rows]
+        for row, (before, number) in enumerate(pairwise(numbers), 1):
+            if number not in (before + 1, numbers[0]):
+                table.doubts.add(
+                    "gap",
+                    f"{table.place(row)}: the index goes from {before:g} to {number:g}, but each row is read as the "
+                    "next hour; name the index 'hour' if it tells the time, or else use reset_index(drop=True)",
+                )
+                return

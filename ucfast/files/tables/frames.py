@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from datetime import datetime, time
 from typing import Any
 
 from ucfast.errors import InputError
 from ucfast.extras import require
+from ucfast.files.tables.columns import TIMES
 from ucfast.files.tables.grid import Grid
 from ucfast.files.tables.headings import field_of
+from ucfast.files.tables.numbering import names_a_span
+from ucfast.files.tables.workbook import overflowed_time
 from ucfast.problem.fields import is_sequence
+
+_TIMING = (*TIMES, "hours")
 
 
 def frame_grid(frame: Any, role: str) -> Grid:
@@ -31,8 +37,14 @@ def frame_grid(frame: Any, role: str) -> Grid:
         heading = _index_heading(index, role, given, pd)
         if heading is not None:
             headings.insert(0, heading)
-            columns.insert(0, index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index)
-    cells = [[None if gap else v for v, gap in zip(c.tolist(), pd.isna(c).tolist(), strict=True)] for c in columns]
+            columns.insert(0, index)
+    fields = [field_of(heading, role) for heading in headings]
+    timed = [column for column, field in zip(columns, fields, strict=True) if field in _TIMING]
+    if len(timed) == 1 and isinstance(timed[0].dtype, pd.PeriodDtype):  # Each period knows where it ends.
+        periods = pd.PeriodIndex(timed[0])
+        headings.append("duration (h)")
+        columns.append((periods.end_time - periods.start_time).round("s") / pd.Timedelta(hours=1))
+    cells = [_cells(column, pd) for column in columns]
     rows = list(zip(map(str, frame.index), zip(*cells, strict=True), strict=False))
     grid = Grid.of(f"the {role} DataFrame", [("of headings", headings), *rows])
     for label, row in rows:
@@ -41,9 +53,22 @@ def frame_grid(frame: Any, role: str) -> Grid:
     return grid
 
 
+def _cells(column: Any, pd: Any) -> list[Any]:
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = pd.PeriodIndex(column).to_timestamp()
+    cells = [None if gap else cell for cell, gap in zip(column.tolist(), pd.isna(column).tolist(), strict=True)]
+    if column.dtype == object and any(isinstance(cell, time) for cell in cells):
+        # Among times of day, read_excel gives 24:00 and more as dates in 1900.
+        return [overflowed_time(cell) if isinstance(cell, datetime) and cell.year == 1900 else cell for cell in cells]
+    return cells
+
+
 def _index_heading(index: Any, role: str, given: set[str | None], pd: Any) -> str | None:
     if index.name is not None and (field := field_of(str(index.name), role)) is not None:
         return None if field in given else str(index.name)
     if role != "demand":
         return None if "name" in given else "name"
-    return None if "timestamp" in given or pd.api.types.is_numeric_dtype(index) else "timestamp"
+    if not pd.api.types.is_numeric_dtype(index):
+        return None if "timestamp" in given else "timestamp"
+    counts_spans = isinstance(index.name, str) and names_a_span(index.name) and given.isdisjoint(_TIMING)
+    return f"period ({index.name})" if counts_spans and index.is_unique else None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -37,9 +36,9 @@ def _vocabulary(fields: Iterable[str]) -> dict[str, str]:
 
 
 _PLAIN_NUMBERS = [field for field in columns.MEMBER_NUMBERS if not field.endswith("_")]
-_MEMBERS = _vocabulary(["name", "kind", *_PLAIN_NUMBERS, *columns.MEMBER_FLAGS, "notes"])
+_MEMBERS = _vocabulary(["name", "kind", *_PLAIN_NUMBERS, *columns.MEMBER_FLAGS, "is_total", "notes"])
 _NUMBERED = {key(field): field for pair in columns.PAIRS.values() for field in pair}
-_SYSTEM = _vocabulary([*columns.SYSTEM_NUMBERS, *columns.TIMES, "notes"])
+_SYSTEM = _vocabulary([*columns.SYSTEM_NUMBERS, *columns.TIMES, "is_total", "notes"])
 
 
 def read_heading(text: str, role: str) -> Heading:
@@ -72,17 +71,20 @@ def without_measure(text: str) -> tuple[str, str]:
     return (match[1], match[2].strip()) if match else (text, "")
 
 
-def nearest(text: str, role: str) -> str | None:
-    """The known column whose name is most like this one."""
-    known = _SYSTEM if role == "demand" else _MEMBERS | {f"{word}1": f"{f}1" for word, f in _NUMBERED.items()}
-    close = difflib.get_close_matches(key(without_measure(text)[0]), known, n=1, cutoff=0.65)
-    return known[close[0]] if close else None
+def spellings(role: str) -> dict[str, str]:
+    """The names and synonyms of the columns of a table with this role, and the field of each."""
+    fields = set((_SYSTEM if role == "demand" else _MEMBERS).values())
+    if role != "demand":
+        fields |= {f"{family}{k}" for family in _NUMBERED.values() for k in range(1, 10)}
+    return {word: field for field in fields for word in (field, *columns.SYNONYMS.get(field, ()))}
 
 
 def _look_up(text: str, known: dict[str, str]) -> Heading:
     word, measure = without_measure(text)
     if field := _field(word, measure, known):
-        return Heading(field, measure)
+        # Punctuation does not matter to a heading, but these signs are a measure wherever they stand.
+        signs = re.findall("[%‰¢]", unicodedata.normalize("NFKC", word))
+        return Heading(field, measure if signs == [measure] else " ".join([*signs, measure]).strip())
     for cut in re.finditer(r"[\s_,/]+", text):  # A measure without brackets, as in "p_max_mw".
         word, measure = text[: cut.start()], text[cut.end() :]
         if (field := _field(word, measure, known)) and columns.quantity(field) and parse_measure(measure):

@@ -16,6 +16,7 @@ from ucfast.files.unmodelled import Unmodelled
 _log = logging.getLogger(__name__)
 
 _WORKBOOKS = (".xlsx", ".xlsm")
+FLEET_ROLES = ("units", "renewables", "storage")
 _TEXTS = (".csv", ".tsv")
 _ROLES = {
     **dict.fromkeys(("units", "generators", "thermal"), "units"),
@@ -77,7 +78,7 @@ def _folder_grids(folder: Path) -> dict[str, Grid]:
             others.append(file.name)
         elif role != "notes" and files.setdefault(role, file) != file:
             raise InputError(f"{folder}: both {files[role].name} and {file.name} could be the {role} table")
-    if "units" not in files:
+    if not files.keys() & FLEET_ROLES:
         raise InputError(f"{folder}: is a folder without units.csv")
     if others:
         _log.warning("%s: not read: %s; only units, demand, renewables and storage are", folder, ", ".join(others))
@@ -102,7 +103,7 @@ def _sheet_grids(path: Path, needed: str, unmodelled: Unmodelled) -> dict[str, G
                 f"{path}: both sheets {titles[role]!r} and {title!r} could be the {role} table; "
                 f"name the right one, and no other, {role!r}"
             )
-    if needed not in titles:
+    if needed not in titles and not (needed == "units" and titles.keys() & FLEET_ROLES):
         raise InputError(f"{path}: has no sheet called {needed!r}" if sheets else f"{path}: is empty")
     return {role: sheets[title] for role, title in titles.items()}
 

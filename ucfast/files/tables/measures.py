@@ -17,13 +17,25 @@ CURRENCY = (
     r"|brl|zar|krw|pln"
 )
 
+_CURRENCY_CODES = {
+    **dict.fromkeys(("€", "euro", "euros"), "eur"),
+    **dict.fromkeys(("円", "yen"), "jpy"),
+    **dict.fromkeys(("元", "rmb"), "cny"),
+    **dict.fromkeys(("₹", "rs"), "inr"),
+    "$": "usd cad aud nzd brl",
+    "¥": "jpy cny",
+    "£": "gbp",
+    "₩": "krw",
+}
 _PREFIXES = {"": Fraction(1, 10**6), "k": Fraction(1, 1000), "m": Fraction(1), "g": Fraction(1000)}
 _FACTOR = re.compile(
     rf"(?P<money>(?P<thousand>k|1000|thousand)?(?:{CURRENCY}|money))"
     r"|(?P<minute>min(?:ute)?s?)|(?P<hour>h(?:ou)?rs?|h)|(?P<day>days?|d)|(?P<percent>%|percent|pct)"
     r"|(?P<watt>(?P<prefix>[kmg]?)w(?P<energy>h)?(?P<squared>2)?)"
-    r"|start(?:up)?|stop|pu|-"
+    r"|start(?:up)?|stop|pu|share|fraction|factor|-"
 )
+_PERCENT = re.compile(r"%|percent|pct", re.IGNORECASE)
+_SHARE = re.compile(rf"{_PERCENT.pattern}|p\.?u|share|fraction|factor|^-", re.IGNORECASE)
 _SIMPLE: dict[str, tuple[Fraction, Dimension]] = {
     "minute": (Fraction(1, 60), (0, 0, 1)),
     "hour": (Fraction(1), (0, 0, 1)),
@@ -44,6 +56,11 @@ class Quantity:
         parsed = parse_measure(text)
         return parsed[0] if parsed is not None and parsed[1] in self.dimensions else None
 
+    def share_scale(self, text: str) -> Fraction | None:
+        """As :meth:`scale`, for a measure such as "%" or "pu/min", in which a capacity takes the place of MW or MWh."""
+        parsed, per_hour = parse_measure(text), min(self.dimensions[0][2], 0)
+        return parsed[0] if parsed is not None and parsed[1] == (0, 0, per_hour) and _SHARE.search(text) else None
+
 
 POWER = Quantity("MW", ((0, 1, 0),))
 ENERGY = Quantity("MWh", ((0, 1, 1),))
@@ -55,6 +72,18 @@ PRICE = Quantity("money/MWh", ((1, -1, -1), (1, -1, 0)))
 CURVATURE = Quantity("money/MW²h", ((1, -2, -1), (1, -2, -2), (1, -2, 0)))
 FACTOR = Quantity("a plain factor or %", ((0, 0, 0),))
 LOSS = Quantity("a share an hour, or %/h", ((0, 0, -1), (0, 0, 0)))
+
+
+def currencies(text: str) -> set[str]:
+    """The codes of the currencies that a measure may be in; none if it names no currency."""
+    match = re.search(CURRENCY, unicodedata.normalize("NFKC", text).casefold())
+    if match is None:
+        return set()
+    return set((_CURRENCY_CODES.get(match[0]) or _CURRENCY_CODES.get(match[0][-1], match[0])).split())
+
+
+def is_percent(text: str) -> bool:
+    return _PERCENT.search(text) is not None
 
 
 @lru_cache(maxsize=256)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
+from itertools import pairwise
 from typing import Any
 
 from ucfast.files.tables.cells import as_span
@@ -49,3 +51,32 @@ def in_hours(moment: datetime, since: datetime) -> float:
     if moment.tzinfo is not None:
         moment, since = moment.astimezone(UTC), since.astimezone(UTC)
     return (moment - since) / timedelta(hours=1)
+
+
+def calendar_widths(moments: Sequence[datetime]) -> list[float] | None:
+    """The hours of each period, the last one too, if the moments are a fixed number of months or days apart.
+
+    The last day of a month stands for the months that end with it, as in pandas.
+    """
+    days = [moment.date() for moment in moments]
+    if len(days) < 2 or len({moment.time() for moment in moments}) > 1 or not 1000 < days[-1].year < 5000:
+        return None
+    months = {12 * (b.year - a.year) + b.month - a.month for a, b in pairwise(days)}
+    apart = {b - a for a, b in pairwise(days)}
+    step = months.pop() if len(months) == 1 and 0 < min(months) <= 1200 else 0
+    zones = [moment.timetz() for moment in (*moments, moments[-1])]
+    if step and all((day + timedelta(days=1)).day == 1 for day in days):
+        days = [day + timedelta(days=1) for day in days]
+        days.insert(0, _months_later(days[0], -step))
+    elif step and days[0].day <= 28 and len({day.day for day in days}) == 1:
+        days.append(_months_later(days[-1], step))
+    elif len(apart) == 1 and timedelta(0) < min(apart) < timedelta(days=366):
+        days.append(days[-1] + apart.pop())
+    else:
+        return None
+    return [in_hours(b, a) for a, b in pairwise(map(datetime.combine, days, zones))]
+
+
+def _months_later(day: date, months: int) -> date:
+    year, month = divmod(12 * day.year + day.month - 1 + months, 12)
+    return day.replace(year=year, month=month + 1)

@@ -49,6 +49,11 @@ def read_numeral(text: str) -> Numeral | None:
     return Numeral(readings, match["measure"] or match["currency"] or "") if readings else None
 
 
+def is_numeral(cell: Any) -> bool:
+    """Whether a cell that is not empty holds something other than words."""
+    return not isinstance(cell, str) or read_numeral(cell) is not None
+
+
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
     """The decimal marks that these cells prove to be in use, as "0,5" does and "1,500" does not."""
     texts = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}

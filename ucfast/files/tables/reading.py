@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 from ucfast.errors import InputError
 from ucfast.files.entry import located
-from ucfast.files.tables.demand import system_fields
+from ucfast.files.tables.demand import check_against_fleet, system_fields
+from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.frames import frame_grid
 from ucfast.files.tables.grid import Grid
-from ucfast.files.tables.layout import case_grids, companion, demand_grid
+from ucfast.files.tables.layout import FLEET_ROLES, case_grids, companion, demand_grid
 from ucfast.files.tables.members import read_members
 from ucfast.files.tables.table import Table
 from ucfast.files.unmodelled import Ignore, Unmodelled
@@ -34,21 +35,23 @@ def read_tables(
     grids = case_grids(path, unmodelled)
     if demand is None and "demand" not in grids:
         if not os.path.isfile(path) or not os.path.exists(companion(path)):
-            Table(grids["units"], "units")  # A file that is no unit table has a better message than the one below.
+            _fleet(grids, Doubts())  # A file that is no unit table has a better message than the one below.
             raise InputError(f"{path}: has no demand; name a demand table with --demand FILE, or demand= in Python")
         demand = companion(path)
     if demand is not None:
         own, grids["demand"] = grids.get("demand"), demand_grid(Path(demand), unmodelled)
         if own is not None and own.source != grids["demand"].source:
             _log.warning("%s: is not read; %s takes its place", own.source, demand)
-    return _problem(grids, Path(os.path.abspath(path)).stem, unmodelled)
+    with Doubts.logged() as doubts:
+        return problem_from_grids(grids, Path(os.path.abspath(path)).stem, unmodelled, doubts)
 
 
 def read_demand(path: str | PathLike[str], *, ignore: Ignore = ()) -> dict[str, Any]:
     """Read a demand table for a fleet that comes from elsewhere, as keyword arguments of Problem."""
     unmodelled = Unmodelled(ignore)
-    table = Table(demand_grid(Path(path), unmodelled), "demand")
-    fields = system_fields(table)
+    with Doubts.logged() as doubts:
+        table = Table(demand_grid(Path(path), unmodelled), "demand", doubts)
+        fields = system_fields(table)
     table.unknown += table.owned
     table.report_unknown(unmodelled)
     unmodelled.settle()
@@ -56,7 +59,7 @@ def read_demand(path: str | PathLike[str], *, ignore: Ignore = ()) -> dict[str, 
 
 
 def from_dataframes(
-    units: DataFrame,
+    units: DataFrame | None,
     demand: Any,
     *,
     renewables: DataFrame | None = None,
@@ -66,24 +69,37 @@ def from_dataframes(
     """Build a problem from pandas tables with the columns of docs/spreadsheets.md. NaN is an empty cell.
 
     Args:
-        units: One row a unit. Without a ``name`` column, the index gives the names.
+        units: One row a unit. Without a ``name`` column, the index gives the names. None if there are
+            only renewables and storage.
         demand: One row a period; or only the MW, as a Series or list. An index of times sets the period widths.
         renewables, storage: Tables of those kinds, for those who keep them apart from ``units``.
         ignore: Unknown columns to leave out, or True for all of them. Otherwise they are refused.
     """
     optional = {"renewables": renewables, "storage": storage}
     frames = {"units": units, "demand": demand} | {role: f for role, f in optional.items() if f is not None}
-    return _problem({role: frame_grid(frame, role) for role, frame in frames.items()}, "", Unmodelled(ignore))
+    if len(frames) > 2 and (units is None or getattr(units, "shape", None) == (0, 0)):
+        del frames["units"]
+    grids = {role: frame_grid(frame, role) for role, frame in frames.items()}
+    with Doubts.logged() as doubts:
+        return problem_from_grids(grids, "", Unmodelled(ignore), doubts)
 
 
-def _problem(grids: Mapping[str, Grid], name: str, unmodelled: Unmodelled) -> Problem:
-    fleet = [Table(grids[role], role) for role in ("units", "renewables", "storage") if role in grids]
+def problem_from_grids(grids: Mapping[str, Grid], name: str, unmodelled: Unmodelled, doubts: Doubts) -> Problem:
+    fleet = _fleet(grids, doubts)
     # A misspelt column is reported before whatever is missing because of it.
     for table in fleet:
         table.report_unknown(unmodelled)
     unmodelled.settle()
-    demand = Table(grids["demand"], "demand")
+    demand = Table(grids["demand"], "demand", doubts)
     fields = system_fields(demand)
-    members = read_members(fleet, demand, unmodelled)
-    with located(demand.source if members["units"] else fleet[0].source):
+    members = read_members(fleet, demand, fields, unmodelled)
+    check_against_fleet(demand, fields, members)
+    with located(demand.source):
         return Problem(**members, **fields, name=name)
+
+
+def _fleet(grids: Mapping[str, Grid], doubts: Doubts) -> list[Table]:
+    fleet = [Table(grids[role], role, doubts) for role in FLEET_ROLES if role in grids]
+    if not any(table.rows for table in fleet):
+        raise InputError(f"{fleet[0].source}: has a header but no rows")
+    return fleet

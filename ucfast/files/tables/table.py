@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import logging
-import math
 import re
 from collections.abc import Sequence
 from functools import cached_property
@@ -11,44 +9,52 @@ from itertools import pairwise
 from typing import Any
 
 from ucfast.errors import InputError
-from ucfast.files.tables import columns
-from ucfast.files.tables.cells import Column
+from ucfast.files.tables import columns, header
+from ucfast.files.tables.cells import DASHES, Column
+from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.grid import Grid, Row, letters, shown
-from ucfast.files.tables.headings import HEADER_WITHIN, Heading, field_of, key, known_headings, nearest, read_heading
+from ucfast.files.tables.headings import Heading, field_of, key, read_heading, without_measure
+from ucfast.files.tables.hints import meant_field
 from ucfast.files.tables.measures import parse_measure
-from ucfast.files.tables.numerals import decimal_marks, read_numeral
+from ucfast.files.tables.numerals import decimal_marks, is_numeral
+from ucfast.files.tables.totals import total_rows
 from ucfast.files.unmodelled import Unmodelled
-
-_log = logging.getLogger(__name__)
-
-_TOTALS = ("total", "totals", "sum", "grandtotal")
-_NEEDED = {"demand": "demand", "storage": "name, charge_max, discharge_max, energy_max", "renewables": "name, p_max"}
 
 
 class Table:
-    """``role`` is units, renewables, storage or demand. Columns that hold nothing, and notes, are dropped.
+    """``role`` is units, renewables, storage or demand. Columns that hold nothing, and rows of totals, are dropped.
 
     Attributes:
         columns: The columns of the table's own fields, by field.
         owned: The columns NAME.FIELD of a demand table.
+        notes: The columns of remarks and labels.
         unknown: The rest.
+        after_gaps: The labels of the rows under the header that follow an empty one.
     """
 
-    def __init__(self, grid: Grid, role: str) -> None:
-        self.source, self.delimiter, self.role = grid.source, grid.delimiter, role
+    def __init__(self, grid: Grid, role: str, doubts: Doubts) -> None:
+        self.source, self.delimiter, self.role, self.doubts = grid.source, grid.delimiter, role, doubts
         self.columns: dict[str, Column] = {}
         self.owned: list[Column] = []
+        self.notes: list[Column] = []
         self.unknown: list[Column] = []
-        start = self._header_index(grid.rows)
-        header, self.rows = grid.rows[start], [row for row in grid.rows[start + 1 :] if not _is_comment(row)]
-        measures = self.rows.pop(0).cells if self.rows and _holds_measures(self.rows[0], header) else []
-        if not self.rows and role in ("units", "demand"):
+        start = header.find(grid, role, doubts)
+        top, below = grid.rows[start], grid.rows[start + 1 :]
+        self.rows = [row for row in below if not _is_comment(row)]
+        self._fields = {field_of(str(cell), role) for cell in top.cells}
+        has_measures = bool(self.rows) and header.holds_measures(self.rows[0], top, role)
+        measures = self.rows.pop(0).cells if has_measures else []
+        self.after_gaps = [
+            b.label for a, b in pairwise([top, *below]) if isinstance(a.label, int) and b.label != a.label + 1
+        ]
+        if not self.rows and role == "demand":
             raise InputError(f"{self.source}: has a header but no rows")
-        self._check_widths(header)
-        for index in range(max(len(row.cells) for row in (header, *self.rows))):
+        self._check_widths(top)
+        for index in range(max(len(row.cells) for row in (top, *self.rows))):
             cells = [_at(row.cells, index) for row in self.rows]
-            self._add(index, _at(header.cells, index), _at(measures, index), cells)
-        self._drop_total()
+            self._add(index, _at(top.cells, index), _at(measures, index), cells)
+        self._drop(total_rows(self))
+        header.check_titles([*grid.rows[:start], *filter(_is_comment, below)], [*self.columns.values(), *self.owned])
 
     @cached_property
     def decimal_marks(self) -> set[str]:
@@ -59,11 +65,12 @@ class Table:
         return f"{self.source}, row {self.rows[row].label}"
 
     def no_column(self, field: str) -> InputError:
-        close = next((column for column in self.unknown if nearest(column.text, self.role) == field), None)
+        close = next((column for column in self.unknown if meant_field(column) == field), None)
         hint = f"; is it column {close.label}?" if close else ""
         return InputError(f"{self.source}: the column {field!r} is missing or empty{hint}")
 
-    def report_unknown(self, unmodelled: Unmodelled) -> None:
+    def report_unknown(self, unmodelled: Unmodelled, hints: dict[Column, str] | None = None) -> None:
+        """``hints`` are for columns that are no misspelt field."""
         for column in self.unknown:
             if self.role != "demand" and key(column.text) in ("a", "b", "c"):
                 raise column.fail(
@@ -71,34 +78,16 @@ class Table:
                     "is ambiguous, since both a + b·p + c·p² and a·p² + b·p + c are in use; "
                     "name the columns no_load_cost, linear_cost and quadratic_cost",
                 )
-            close = nearest(column.text, self.role)
-            hint = f"; did you mean {close!r}?" if close else ""
+            hint = (hints or {}).get(column, "")
+            if field := meant_field(column):
+                measure = without_measure(column.text)[1]
+                hint = f"; did you mean {f'{field} ({measure})' if measure else field!r}?"
             unmodelled.add(column.text, f"unknown column {letters(column.index)} of {self.source}{hint}")
 
-    def _header_index(self, rows: Sequence[Row]) -> int:
-        if not rows:
-            raise InputError(f"{self.source}: is empty")
-        merits = [known_headings(row.cells, self.role) for row in rows[:HEADER_WITHIN]]
-        if not any(merits):
-            raise InputError(
-                f"{self.source}: has no header row with the columns {_NEEDED.get(self.role, 'name, p_min, p_max')}; "
-                f"its first row is {shown(', '.join(str(cell) for cell in rows[0].cells if cell is not None))}"
-            )
-        best = max(merits)
-        index = merits.index(best)
-        while merits[index + 1 : index + 2] == [best]:  # A title, such as "Demand", above the header.
-            index += 1
-        for row in rows[:index]:
-            if sum(_is_numeral(cell) for cell in row.cells if cell is not None) >= min(best, 2):
-                _log.warning(
-                    "%s, row %s: holds numbers but is above the header, and is skipped", self.source, row.label
-                )
-        return index
-
-    def _check_widths(self, header: Row) -> None:
+    def _check_widths(self, top: Row) -> None:
         if not self.delimiter:
             return
-        width = len(header.cells)
+        width = len(top.cells)
         for k, row in enumerate(self.rows):
             if any(cell is not None for cell in row.cells[width:]):
                 raise InputError(
@@ -111,36 +100,51 @@ class Table:
                 "the file seems to be cut off"
             )
 
-    def _drop_total(self) -> None:
-        """Leave out a last row that is called Total and does add up the MW above it."""
-        size, last = self.columns.get("demand" if self.role == "demand" else "p_max"), len(self.rows) - 1
-        labels = [self.columns[field].cells[-1] for field in ("name", *columns.TIMES) if field in self.columns]
-        if size is None or last < 1 or not any(key(str(label)) in _TOTALS for label in labels):
+    def _drop(self, rows: set[int]) -> None:
+        if not rows:
             return
-        if math.isclose(size.number(last) or 0.0, sum(size.number(row) or 0.0 for row in range(last)), rel_tol=1e-4):
-            _log.warning("%s: is left out, since it adds up the rows above", self.place(last))
-            self.rows.pop()
-            for column in (*self.columns.values(), *self.owned, *self.unknown):
-                column.cells.pop()
+        if len(rows) == len(self.rows):
+            raise InputError(f"{self.source}: has no rows but totals")
+        self.rows = [row for k, row in enumerate(self.rows) if k not in rows]
+        for column in (*self.columns.values(), *self.owned, *self.notes, *self.unknown):
+            column.cells = [cell for k, cell in enumerate(column.cells) if k not in rows]
+
+    def _unnamed(self, index: int, title: Any, cells: list[Any]) -> Heading:
+        """The meaning of a column without a heading, which is in order only for the index that pandas writes."""
+        numbered = all(re.fullmatch(r"\d+(\.0)?", str(cell)) for cell in cells)
+        if index and not (numbered and title == "Unnamed: 0"):
+            row = next(k for k, cell in enumerate(cells) if cell is not None)
+            raise InputError(f"{self.place(row)}, column {letters(index)}: {shown(cells[row])} has no heading")
+        if index or (numbered and _counts_up(cells)):
+            return Heading("notes")
+        if self.role != "demand":
+            return Heading("notes" if "name" in self._fields else "name")
+        if numbered:
+            return Heading("notes" if self._fields & set(columns.TIMES) else "period")
+        return Heading("notes" if "timestamp" in self._fields else "timestamp")
 
     def _add(self, index: int, title: Any, measure: str | None, cells: list[Any]) -> None:
-        text = "" if title is None or re.fullmatch(r"Unnamed: \d+", str(title)) else str(title)
-        heading = read_heading(text, self.role)
-        if all(cell is None for cell in cells) or heading.field == "notes":
+        if all(cell is None for cell in cells):
             return
-        if not text:
-            if index == 0 and _counts_up(cells):  # The index that pandas writes.
-                return
-            if index:
-                row = next(k for k, cell in enumerate(cells) if cell is not None)
-                raise InputError(f"{self.place(row)}, column {letters(index)}: {shown(cells[row])} has no heading")
-            heading = Heading("timestamp" if self.role == "demand" else "name")
-        if measure and not heading.measure:
-            heading = (
-                heading._replace(measure=measure) if heading.field else read_heading(f"{text} ({measure})", self.role)
-            )
+        text = "" if title is None or re.fullmatch(r"Unnamed: \d+(_level_\d+)?", str(title)) else str(title)
+        heading = read_heading(text, self.role) if text else self._unnamed(index, title, cells)
+        if measure and measure not in DASHES:
+            measure = measure[1:-1] if re.fullmatch(r"\(.*\)|\[.*\]", measure) else measure
+            stated = heading.measure or without_measure(text)[1]
+            if not stated:
+                named = heading if heading.field else read_heading(f"{text} ({measure})", self.role)
+                heading = named._replace(measure=measure)
+            elif (own := parse_measure(stated)) and (other := parse_measure(measure)) and own[0] != other[0]:
+                raise InputError(
+                    f"{self.source}, column {letters(index)} ({text}): is in {stated!r} by its heading and in "
+                    f"{measure!r} by the row below; leave out the wrong one"
+                )
+            elif not own:
+                heading = heading._replace(measure=heading.measure or measure)
         column = Column(self, index, text, heading, cells)
-        if heading.field is None:
+        if heading.field == "notes":
+            self.notes.append(column)
+        elif heading.field is None:
             self.unknown.append(column)
         elif heading.owner is not None:
             self.owned.append(column)
@@ -154,22 +158,8 @@ def _at(cells: Sequence[Any], index: int) -> Any:
 
 def _is_comment(row: Row) -> bool:
     first, *others = (cell for cell in row.cells if cell is not None)
-    return isinstance(first, str) and bool(re.match(r"#+(\s|$)", first)) and not any(map(_is_numeral, others))
-
-
-def _is_numeral(cell: Any) -> bool:
-    return not isinstance(cell, str) or read_numeral(cell) is not None
-
-
-def _holds_measures(row: Row, header: Row) -> bool:
-    """Whether this row, the first under the header, has no name and nothing but MW, $/MWh and the like."""
-    cells = {k: cell for k, cell in enumerate(row.cells) if cell is not None and str(cell) != "-"}
-    return bool(cells) and all(
-        isinstance(cell, str) and parse_measure(cell) and field_of(str(_at(header.cells, k)), "units") != "name"
-        for k, cell in cells.items()
-    )
+    return isinstance(first, str) and bool(re.match(r"#+(\s|$)", first)) and not any(map(is_numeral, others))
 
 
 def _counts_up(cells: Sequence[Any]) -> bool:
-    texts = [str(cell) for cell in cells]
-    return all(text.isdecimal() for text in texts) and all(int(b) == int(a) + 1 for a, b in pairwise(texts))
+    return all(float(b) == float(a) + 1 for a, b in pairwise(cells))

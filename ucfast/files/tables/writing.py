@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import warnings
 from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
@@ -13,15 +14,20 @@ import numpy as np
 from ucfast.errors import InputError
 from ucfast.files.atomic import atomic_write
 from ucfast.files.tables import columns
-from ucfast.files.tables.grid import trimmed
+from ucfast.files.tables import measures as m
+from ucfast.files.tables.doubts import Doubts
+from ucfast.files.tables.grid import Grid, trimmed
 from ucfast.files.tables.layout import is_workbook, written_files
-from ucfast.files.tables.periods import looks_like_a_count
+from ucfast.files.tables.numbering import looks_like_a_count
+from ucfast.files.tables.reading import problem_from_grids
 from ucfast.files.tables.saving import Rows, save_csv, save_workbook
+from ucfast.files.unmodelled import Unmodelled
 from ucfast.problem import Cooling, Problem, Unit
 
 _NUMBERS = list(columns.MEMBER_NUMBERS)
 _BASIC = _NUMBERS.index("curve_mw_")
-_ORDER = ["name", "kind", *_NUMBERS[:_BASIC], *columns.MEMBER_FLAGS, *_NUMBERS[_BASIC:]]
+_ORDER = ["name", "kind", *_NUMBERS[:_BASIC], *columns.MEMBER_FLAGS, *_NUMBERS[_BASIC:], "is_total"]
+_STATED = {m.HOURS: "h", m.FACTOR: "factor", m.LOSS: "pu/h"}
 
 
 def write_tables(problem: Problem, path: str | PathLike[str]) -> None:
@@ -52,21 +58,48 @@ def _save_texts(tables: dict[str, Rows], paths: list[Path]) -> None:
 
 
 def _tables(problem: Problem, path: Path) -> dict[str, Rows]:
-    by_period = _system_columns(problem)
+    """Plain tables, unless the reader would have doubts about them."""
+    plain = _laid_out(problem, path, explicit=False)
+    return plain if _is_beyond_doubt(plain) else _laid_out(problem, path, explicit=True)
+
+
+def _is_beyond_doubt(tables: dict[str, Rows]) -> bool:
+    doubts = Doubts()
+    grids = {role: Grid.of(role, enumerate(rows, 1)) for role, rows in tables.items()}
+    try:
+        with warnings.catch_warnings(action="ignore"):  # The units gave theirs when they were first built.
+            problem_from_grids(grids, "", Unmodelled(), doubts)
+    except InputError:
+        return False
+    return not doubts.found
+
+
+def _laid_out(problem: Problem, path: Path, *, explicit: bool) -> dict[str, Rows]:
+    """``explicit`` tables state every measure and kind, and that no row is a total."""
+
+    def heading(field: str, owner: str = "") -> str:
+        text = f"{owner}.{field}" if owner else field
+        if explicit and (quantity := columns.quantity(field)):
+            text = f"{'duration' if field == 'hours' else text} ({_STATED.get(quantity, quantity.measure)})"
+        return "timestamp (label)" if explicit and field == "timestamp" else text
+
+    by_period = {heading(field): values for field, values in _system_columns(problem, explicit).items()}
     rows = []
     members: list[Any] = [*problem.units, *problem.renewables, *problem.storage]
     for member in members:
         if trimmed(member.name) != member.name:
             raise InputError(f"{path}: a table would lose the blanks around the name {member.name!r}; write .json")
         cells = _cells(member)
-        if problem.renewables or problem.storage:
+        if explicit:
+            cells["is_total"] = 0
+        if explicit or problem.renewables or problem.storage:
             cells["kind"] = next(word for word, kind in columns.KINDS.items() if isinstance(member, kind))
         for field in [field for field, value in cells.items() if isinstance(value, list)]:
-            by_period[f"{member.name}.{field}"] = cells.pop(field)
+            by_period[heading(field, member.name)] = cells.pop(field)
         rows.append(cells)
-    headings = sorted({field for cells in rows for field in cells}, key=_position)
+    fields = sorted({field for cells in rows for field in cells}, key=_position)
     return {
-        "units": [headings, *([cells.get(field) for field in headings] for cells in rows)],
+        "units": [list(map(heading, fields)), *([cells.get(field) for field in fields] for cells in rows)],
         "demand": [list(by_period), *zip(*by_period.values(), strict=True)],
     }
 
@@ -78,14 +111,16 @@ def _position(field: str) -> tuple[int, int, int]:
     return _ORDER.index(pair[0]), int(field.removeprefix(family) or 0), pair.index(family)
 
 
-def _system_columns(problem: Problem) -> dict[str, list[Any]]:
+def _system_columns(problem: Problem, explicit: bool) -> dict[str, list[Any]]:
     table: dict[str, list[Any]] = {"period": list(range(1, problem.periods + 1))}
     if problem.timestamps is not None:
         table["timestamp"] = list(problem.timestamps)
+        if explicit:
+            table["is_total"] = [0] * problem.periods
     for field in ("hours", *columns.SYSTEM_NUMBERS):
         if (value := getattr(problem, field)) is not None and (field != "reserve" or np.any(value)):
             values = np.broadcast_to(value, problem.periods).tolist()
-            table["duration" if field == "hours" and looks_like_a_count(values) else field] = values
+            table["duration" if field == "hours" and not explicit and looks_like_a_count(values) else field] = values
     return table
 
 
@@ -98,7 +133,8 @@ def _cells(member: Any) -> dict[str, Any]:
             cells[name] = [int(v) if isinstance(v, bool) else v for v in np.asarray(value).tolist()]
         elif isinstance(value, tuple):
             for k, point in enumerate(value, 1):
-                cells |= {f"{column}{k}": number for column, number in zip(columns.PAIRS[name], point, strict=True)}
+                pairs = zip(columns.PAIRS[name], point, strict=True)
+                cells |= {f"{column}{k}": np.asarray(numbers).tolist() for column, numbers in pairs}
         elif isinstance(value, Cooling):
             cells |= {"start_cost": value.fixed, "cooling_cost": value.cold, "cooling_hours": value.time_constant}
         elif value != field.default or (name == "linear_cost" and isinstance(member, Unit) and not member.cost_curve):

@@ -1,0 +1,153 @@
+"""A second look at the plants as they were read, for cells that make sense but were probably meant otherwise."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ucfast.files.tables import columns, magnitudes
+from ucfast.files.tables import measures as m
+from ucfast.files.tables.cells import Column
+from ucfast.files.tables.grid import shown
+from ucfast.files.tables.magnitudes import Reading
+from ucfast.files.tables.plant import Plant
+from ucfast.files.tables.technologies import classifies, technology
+
+_FUEL_COSTS = ("linear_cost", "no_load_cost", "quadratic_cost", "curve_cost_")
+#: Headings that name all that a MWh costs, where ``linear_cost`` may as well be an amount of fuel.
+_ALL_IN = re.compile(r"marginal|variable|[$€£¥]", re.IGNORECASE)
+_NEEDS = {
+    "renewable": "renewable, with its output by period in the demand table",
+    "storage": "storage, with charge_max, discharge_max and energy_max",
+    "hydro": "renewable or storage if its water is limited",
+}
+
+
+def review(plants: Sequence[Plant], system: dict[str, Any]) -> None:
+    _check_rows(plants)
+    _check_series(plants, max(system["demand"]))
+    _check_ramps_by_period(plants, system.get("hours", [1.0]))
+    _check_fuel_prices(plants)
+    _check_kinds(plants)
+
+
+def _check_rows(plants: Sequence[Plant]) -> None:
+    readings: dict[Column, list[Reading]] = {}
+    for plant in plants:
+        for field, value in plant.in_row.items():
+            if field not in columns.MEMBER_FLAGS:
+                column = plant.table.columns[field]
+                whole = plant.values.get("discharge_max" if field == "energy_max" else column.whole or "", 0.0)
+                size = max(whole) if isinstance(whole, list) else whole
+                readings.setdefault(column, []).append(Reading(plant.row, value, size))
+    for column, found in readings.items():
+        magnitudes.check_column(column, found)
+
+
+def _check_series(plants: Sequence[Plant], peak_demand: float) -> None:
+    for plant in plants:
+        for field, column in plant.series.items():
+            if column.whole:
+                whole = plant.in_row.get(column.whole, 0.0)
+                magnitudes.check_profile(column, plant.values[field], whole, f"its {column.whole}")
+            elif field == "fuel_price":
+                magnitudes.check_percent(column, range(len(column.cells)))
+    # Without a capacity to compare with, one small profile among large ones is taken to be a small plant.
+    profiled = [plant for plant in plants if "p_max" in plant.series]
+    if all(max(plant.values["p_max"]) <= 1 for plant in profiled):
+        for plant in profiled:
+            if not plant.in_row.get("p_max"):
+                column = plant.series["p_max"]
+                mend = f"give its capacity as p_max in its row and head the column {column.headed('pu')!r}"
+                magnitudes.check_series(column, plant.values["p_max"], peak_demand, "a demand", mend)
+
+
+def _check_ramps_by_period(plants: Sequence[Plant], hours: Sequence[float]) -> None:
+    """A ramp in MW is one in MW/h only if periods are hours."""
+    if set(hours) == {1}:
+        return
+    ramps = {
+        plant.table.columns[f]: plant.row for plant in plants for f in ("ramp_up", "ramp_down") if f in plant.in_row
+    }
+    for column, row in ramps.items():
+        if m.POWER.scale(column.measure_of(row)) is not None:
+            reading = f"{shown(column.cells[row])} is read as a ramp in an hour, not in a period of {hours[0]:g} h"
+            column.doubt(row, "ramp", f"{reading}; give it as {column.headed('MW/h')!r} or {column.headed('MW/min')!r}")
+
+
+def _check_fuel_prices(plants: Sequence[Plant]) -> None:
+    """A price of fuel multiplies an amount of fuel. Beside a cost that is money already, it may be just a remark."""
+    warned: set[Column] = set()
+    for plant in plants:
+        prices = np.ravel(plant.values.get("fuel_price", 1.0))
+        if (prices == 1).all():
+            continue
+        first = int((prices != 1).argmax())
+        price, row = _cell(plant, "fuel_price", first)
+        costs = (_cell(plant, f, 0) for f, v in plant.values.items() if columns.family(f) in _FUEL_COSTS and np.any(v))
+        money = [
+            cost for cost, at in costs if cost.measure_of(at) or _ALL_IN.search(cost.text[len(cost.owner or "") :])
+        ]
+        if money and not price.measure_of(row) and price not in warned:
+            warned.add(price)
+            cost = min(money, key=lambda cost: _FUEL_COSTS.index(columns.family(cost.field)))
+            price.doubt(
+                row,
+                "fuel price",
+                f"{shown(price.cells[row])} is read as a factor that multiplies {cost.text!r}, which seems to be in "
+                f"money already; if that cost includes the fuel, delete this column or head it 'notes', or else head "
+                f"it {price.headed('factor')!r}",
+            )
+
+
+def check_currencies(read: Sequence[Column]) -> None:
+    """No rate of exchange is applied."""
+    first: tuple[set[str], Column] | None = None
+    for column in (column for column in read if column.quantity.dimensions[0][0]):
+        for row in range(len(column.cells) if column.table.role != "demand" else 1):
+            if column.cells[row] is None or not (named := m.currencies(column.measure_of(row))):
+                continue
+            first = first or (named, column)
+            if named.isdisjoint(first[0]):
+                reading = f"is in another currency than column {first[1].label}, but is added to it as it stands"
+                column.doubt(row, "currency", f"{reading}; convert all costs to one currency")
+                return
+
+
+def _cell(plant: Plant, field: str, period: int) -> tuple[Column, int]:
+    return (plant.series[field], period) if field in plant.series else (plant.table.columns[field], plant.row)
+
+
+def _check_kinds(plants: Sequence[Plant]) -> None:
+    """A label that says wind, hydro or storage on a row that says nothing of its kind.
+
+    Names and remarks may mention anything, so they count only on a unit that is nearly free to run.
+    """
+    costs = {plant: float(np.max(plant.values.get("linear_cost", 0.0))) for plant in plants}
+    nearly_free = 0.1 * max(costs.values())
+    for plant in plants:
+        if plant.states_kind or plant.kind == "storage":
+            continue
+        table = plant.table
+        is_free = costs[plant] <= nearly_free and not {"curve_cost_1", "quadratic_cost"} & {
+            field for field, value in plant.values.items() if np.any(value)
+        }
+        for column in sorted(
+            (*table.notes, *table.unknown, table.columns["name"]), key=lambda c: not classifies(c.text)
+        ):
+            is_class = classifies(column.text)
+            if not isinstance(label := column.cells[plant.row], str) or not (is_class or is_free):
+                continue
+            said = technology(label)
+            if said == "storage" or (plant.kind == "thermal" and (said == "renewable" or (said and is_class))):
+                what = "a thermal unit" if plant.kind == "thermal" else "a renewable"
+                column.doubt(
+                    plant.row,
+                    "kind",
+                    f"{shown(label)} does not set the kind, so {plant.name!r} is read as {what} that can give p_max "
+                    f"at any time; in a column 'kind' write {_NEEDS[said or '']}, or else {plant.kind}",
+                )
+                break
