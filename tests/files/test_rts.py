@@ -146,3 +146,54 @@ def test_only_areas_are_added_to_the_load(folder):
     edit(folder / LOAD, "Period,1,2", "Period,1,reserve")
     with pytest.raises(InputError, match="column 'reserve' is not the number of an area"):
         ucfast.read(folder / GEN, demand=folder / LOAD)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("0.333333333,0.5,1,", "0,50,100,", "row 2, column 'Output_pct_1': 50 must be a share of PMax MW"),
+        ("12000,8000,9000", "12,8,9", "row 2, column 'HR_avg_0': 12 is too low a heat rate in BTU/kWh; write 12000"),
+        (",12,80\n", ",12,0.8\n", "row 7, column 'Storage Roundtrip Efficiency': 0.8 must be in percent"),
+    ],
+)
+def test_a_figure_in_another_measure_is_refused(folder, old, new, message):
+    edit(folder / GEN, old, new)
+    with pytest.raises(InputError, match=message):
+        ucfast.read(folder / GEN)
+
+
+def test_a_series_of_shares_is_pointed_out_until_its_heading_tells(folder, caplog):
+    series = folder / "series/output.csv"
+    edit(series, "23,30,", "23,0.5,")
+    edit(series, "24,12.5,", "24,0.25,")
+    assert ucfast.read(folder / GEN).renewables[0].p_max.tolist() == [0.5, 0.25, 0]
+    assert "output.csv, row 2, column '2_WIND_1': '1' is read as MW" in caplog.text
+    caplog.clear()
+    edit(series, "2_WIND_1", "2_WIND_1 (pu)")
+    assert ucfast.read(folder / GEN).renewables[0].p_max.tolist() == [30, 15, 0]
+    edit(series, "(pu)", "(MW)")
+    assert ucfast.read(folder / GEN).renewables[0].p_max.tolist() == [0.5, 0.25, 0]
+    assert not caplog.records
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (",CT,NG,", ",BATTERY,NG,", "row 3, column 'Unit Type': 'BATTERY' is read as a thermal unit"),
+        (",CT,NG,", ",OTHER,Solar,", "row 3, column 'Fuel': 'Solar' is read as a thermal unit"),
+        ("1_CT_1", "Area 1 total", "row 3, column 'GEN UID': 'Area 1 total' is read as a unit"),
+    ],
+)
+def test_a_row_that_seems_to_be_no_thermal_unit_is_pointed_out(folder, caplog, old, new, message):
+    ucfast.read(folder / GEN)
+    assert not caplog.records
+    edit(folder / GEN, old, new)
+    assert len(ucfast.read(folder / GEN).units) == 2
+    assert message in caplog.text
+
+
+def test_a_day_of_48_periods_is_pointed_out(folder, caplog):
+    (folder / "day.csv").write_text("Year,Month,Day,Period,1\n" + "".join(f"2020,2,28,{k},50\n" for k in range(1, 49)))
+    (folder / POINTERS).unlink()
+    ucfast.read(folder / GEN, demand=folder / "day.csv", ignore=True)
+    assert "day.csv, row 49, column 'Period': '48' is read as the last of 48 periods of 5 minutes" in caplog.text

@@ -9,7 +9,12 @@ from ucfast.files.rts.sheet import Line, Sheet
 
 #: Output_pct is rounded, so the ends of a curve may miss PMin and PMax by this share of PMax.
 _ROUNDING = 1e-5
+#: A curve may go past PMax, but a point beyond this many times PMax is in percent.
+_MOST_OUTPUT = 5.0
+#: A kWh is 3,412 BTU, so a heat rate below this is in another measure.
+_LEAST_HEAT_RATE = 100.0
 _PRICE = "Fuel Price $/MMBTU"
+_EFFICIENCY = "Storage Roundtrip Efficiency"
 
 
 def thermal_fields(line: Line) -> dict[str, Any]:
@@ -37,6 +42,15 @@ def _cost_curve(line: Line) -> list[tuple[float, float]]:
     while (share := line.number(f"Output_pct_{k}", None) if k else line.number("Output_pct_0")) is not None:
         point = next((end for end in (p_min, p_max) if abs(share * p_max - end) <= _ROUNDING * p_max), share * p_max)
         heat_rate = line.number(f"HR_incr_{k}" if k else "HR_avg_0")
+        if share > _MOST_OUTPUT:
+            raise line.fail(
+                f"Output_pct_{k}", f"{share:g} must be a share of PMax MW; write {share / 100:g} for {share:g}%"
+            )
+        if 0 < heat_rate < _LEAST_HEAT_RATE and price:
+            raise line.fail(
+                f"HR_incr_{k}" if k else "HR_avg_0",
+                f"{heat_rate:g} is too low a heat rate in BTU/kWh; write {1000 * heat_rate:g} if it is MMBTU/MWh",
+            )
         if point < mw:
             raise line.fail(f"Output_pct_{k}", f"{share:g} is below the point before it")
         cost += (point - mw) * (heat_rate / 1000 * price + line.number("VOM", 0.0))
@@ -64,10 +78,12 @@ def storage_fields(line: Line, reservoirs: Sheet) -> dict[str, Any]:
     heads = [row for row in reservoirs if row.text("GEN UID") == name and row.text("position", "head") == "head"]
     if len(heads) != 1:
         raise InputError(f"{reservoirs.path}: needs one head reservoir for {name!r}, but has {len(heads)}")
+    if not 1 < (efficiency := line.number(_EFFICIENCY)) <= 100:
+        raise line.fail(_EFFICIENCY, f"{efficiency:g} must be in percent, above 1 and at most 100; write 85 for 0.85")
     return {
         "charge_max": line.number("Pump Load MW"),
         "discharge_max": line.number("PMax MW"),
-        "charge_efficiency": line.number("Storage Roundtrip Efficiency") / 100,
+        "charge_efficiency": efficiency / 100,
         "energy_max": 1000 * heads[0].number("Max Volume GWh"),
         "initial_energy": 1000 * heads[0].number("Initial Volume GWh", 0.0),
     }

@@ -10,7 +10,9 @@ import numpy as np
 
 from ucfast.errors import InputError
 from ucfast.files.rts.sheet import Line, Sheet
+from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.headings import key
+from ucfast.files.tables.magnitudes import OVER_CAPACITY, may_be_share_profile
 from ucfast.problem.fields import Floats
 
 TIME_COLUMNS = ("Year", "Month", "Day", "Period")
@@ -20,13 +22,18 @@ _SIMULATIONS = {"DAY_AHEAD": 1.0, "REAL_TIME": 5 / 60}
 class SeriesFile:
     """``times`` holds the start of each row's period, and ``hours`` the width of them all."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, doubts: Doubts) -> None:
         self._sheet = sheet = Sheet(path, "Period")
+        self._doubts = doubts
         years, months, days, periods = map(sheet.numbers, TIME_COLUMNS)
         if len(set(zip(months, days, strict=True))) > 1:
             per_day = max(*periods, 1)
         else:
             per_day = 288 if max(periods) > 24 or "REAL_TIME" in path.name.upper() else 24
+            if periods[0] == 1 and len(periods) in (48, 96) and "REAL_TIME" not in path.name.upper():
+                reading = f"is read as the last of {len(periods)} periods of 5 minutes, not as the end of the day"
+                mend = "put REAL_TIME in the file's name if that is meant, or else give a demand table with timestamps"
+                doubts.add("times", list(sheet)[-1].doubt("Period", f"{reading}; {mend}"))
         self.hours, step = 24 / per_day, timedelta(days=1) / per_day
         self.times: list[datetime] = []
         for line, year, month, day, period in zip(sheet, years, months, days, periods, strict=True):
@@ -48,8 +55,24 @@ class SeriesFile:
                 raise InputError(f"{self._sheet.path}: column {heading!r} is not the number of an area of the load")
         return np.sum([self._sheet.numbers(heading) for heading in columns], axis=0)
 
+    def output(self, name: str, capacity: float, times: Sequence[datetime]) -> Floats:
+        """The MW of a plant, from a column headed NAME or "NAME (MW)", or "NAME (pu)" for shares of its capacity."""
+        for heading, scale in ((f"{name} (MW)", 1.0), (f"{name} (pu)", capacity)):
+            if name not in self._sheet and heading in self._sheet:
+                return scale * self.during(heading, times)
+        values = self._sheet.numbers(name)
+        peak = max(values)
+        if may_be_share_profile(peak, capacity) or 0 < OVER_CAPACITY * capacity < peak:
+            reading = f"is read as MW, but is the peak of a plant with PMax MW {capacity:g}"
+            mend = f"head the column '{name} (pu)' if it holds shares, or '{name} (MW)' if it holds MW"
+            self._doubts.add("size", list(self._sheet)[values.index(peak)].doubt(name, f"{reading}; {mend}"))
+        return self._at(values, times)
+
     def during(self, heading: str, times: Sequence[datetime]) -> Floats:
-        by_time = dict(zip(self.times, self._sheet.numbers(heading), strict=True))
+        return self._at(self._sheet.numbers(heading), times)
+
+    def _at(self, values: Sequence[float], times: Sequence[datetime]) -> Floats:
+        by_time = dict(zip(self.times, values, strict=True))
         try:
             return np.array([by_time[time] for time in times])
         except KeyError as error:
@@ -59,8 +82,8 @@ class SeriesFile:
 class Pointers:
     """The series that ``folder`` lists for periods ``hours`` wide. There are none if it has no list."""
 
-    def __init__(self, folder: Path, hours: float | None) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, hours: float | None, doubts: Doubts) -> None:
+        self._folder, self._doubts = folder, doubts
         self._files: dict[Path, SeriesFile] = {}
         path = folder / "timeseries_pointers.csv"
         simulation = next((name for name, own in _SIMULATIONS.items() if hours and abs(own - hours) < 1e-6), None)
@@ -74,5 +97,5 @@ class Pointers:
             alike = (child for child in path.glob("*") if child.name.casefold() == part.casefold())
             path = path / part if (path / part).exists() else next(alike, path / part)
         if path not in self._files:
-            self._files[path] = SeriesFile(path)
+            self._files[path] = SeriesFile(path, self._doubts)
         return self._files[path]

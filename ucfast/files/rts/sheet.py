@@ -102,6 +102,9 @@ class Line:
     def fail(self, heading: str, cause: str) -> InputError:
         return InputError(f"{self.place}, column {heading!r}: {cause}")
 
+    def doubt(self, heading: str, reading: str) -> str:
+        return f"{self.place}, column {heading!r}: {shown(self.text(heading))} {reading}"
+
     def text(self, heading: str, default: Any = REQUIRED) -> Any:
         if default is not REQUIRED and heading not in self.sheet:
             return default

@@ -16,11 +16,15 @@ from ucfast.files.rts.generators import storage_fields, thermal_fields
 from ucfast.files.rts.series import TIME_COLUMNS, Pointers, SeriesFile
 from ucfast.files.rts.sheet import Line, Sheet, mentions
 from ucfast.files.tables import read_demand
+from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.headings import key
+from ucfast.files.tables.technologies import technology
+from ucfast.files.tables.totals import is_called_total
 from ucfast.files.unmodelled import Ignore, Unmodelled
 from ucfast.problem import Problem, Renewable, Storage, Unit
 
 _RENEWABLE_TYPES = ("WIND", "PV", "RTPV", "HYDRO", "ROR")
+_THERMAL_TYPES = ("STEAM", "CC", "CT", "NUCLEAR")
 _LIMITS = {"PMax MW": "p_max", "PMin MW": "p_min"}
 #: The columns that are read; those for power flow, dynamics, reliability and emissions; and notes.
 _COLUMNS = re.compile(
@@ -39,17 +43,22 @@ def is_gen_csv(path: Path) -> bool:
 
 def read_rts(path: Path, demand: Path | None, ignore: Ignore) -> Problem:
     """Without ``demand``, the horizon is the whole day-ahead load that timeseries_pointers.csv names."""
+    with Doubts.logged() as doubts:
+        return _problem(path, demand, ignore, doubts)
+
+
+def _problem(path: Path, demand: Path | None, ignore: Ignore, doubts: Doubts) -> Problem:
     unmodelled = Unmodelled(ignore, path)
     sheet = Sheet(path, "GEN UID")
     for heading in sheet.headings:
         if not _COLUMNS.fullmatch(key(heading)) and any(line.text(heading, None) for line in sheet):
             unmodelled.add(heading, "an unknown column")
     if demand is None or mentions(demand, ",".join(TIME_COLUMNS)):
-        fields = _published_load(path, demand)
+        fields = _published_load(path, demand, doubts)
     else:
         fields = read_demand(demand, ignore=ignore)
     times, hours = _calendar(fields)
-    pointers = Pointers(path.parent, hours)
+    pointers = Pointers(path.parent, hours, doubts)
     profiles: dict[str, list[Line]] = {}
     for pointer in pointers.lines:
         if pointer.text("Category") == "Generator":
@@ -63,10 +72,12 @@ def read_rts(path: Path, demand: Path | None, ignore: Ignore) -> Problem:
         limits = {}
         for pointer in profiles.get(name, ()):
             if kind in _RENEWABLE_TYPES and (field := _LIMITS.get(pointer.text("Parameter"))):
-                limits[field] = pointers.file(pointer).during(name, times)
+                limits[field] = pointers.file(pointer).output(name, line.number("PMax MW", 0.0), times)
             else:
                 unmodelled.add(f"{pointer.text('Parameter')} by period", name)
         if (member := _member(line, kind, limits, unmodelled)) is not None:
+            if member[0] is Unit:
+                _check_labels(line, kind, doubts)
             with located(line.place):
                 members[member[0]].append(member[0](name, **member[1]))
     with located(path):
@@ -97,12 +108,26 @@ def _member(line: Line, kind: str, limits: dict[str, Any], unmodelled: Unmodelle
     return None
 
 
-def _published_load(path: Path, demand: Path | None) -> dict[str, Any]:
+def _check_labels(line: Line, kind: str, doubts: Doubts) -> None:
+    """Every Unit Type that is not known is read as thermal, so see whether the row says otherwise."""
+    if is_called_total(line.text("GEN UID")) or is_called_total(kind):
+        heading = "Unit Type" if is_called_total(kind) else "GEN UID"
+        doubts.add(
+            "total", line.doubt(heading, "is read as a unit; delete the row if it is a total, or else rename it")
+        )
+    for heading in ("Unit Type", "Category", "Fuel"):
+        if technology(line.text(heading, "")) and kind not in _THERMAL_TYPES:
+            mend = f"write its Unit Type as one of {', '.join((*_RENEWABLE_TYPES, 'STORAGE', *_THERMAL_TYPES))}"
+            doubts.add("kind", line.doubt(heading, f"is read as a thermal unit that can give PMax at any time; {mend}"))
+            return
+
+
+def _published_load(path: Path, demand: Path | None, doubts: Doubts) -> dict[str, Any]:
     if demand is not None:
-        load = SeriesFile(demand)
+        load = SeriesFile(demand, doubts)
         total = load.total()
     else:
-        pointers = Pointers(path.parent, 1.0)
+        pointers = Pointers(path.parent, 1.0, doubts)
         areas = [line for line in pointers.lines if line.text("Parameter") == "MW Load"]
         if not areas:
             raise InputError(
