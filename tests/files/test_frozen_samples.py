@@ -81,6 +81,12 @@ def test_problem_opens():
     assert ucfast.read(SAMPLES / "problem-v1.json") == PROBLEM
 
 
+def test_problem_with_the_limits_of_a_run_opens():
+    limits = {"start_limit": [70, 5, 50], "stop_output_limit": 65, "start_min": 20, "stop_min": 15}
+    gas = Unit("gas", 10, 80, start_surcharge=[(0, 30), (2, [-10, 0, 5.5])], **limits)
+    assert ucfast.read(SAMPLES / "problem-v1-runs.json") == Problem([gas], [60, -5, 40], surplus_price=3)
+
+
 def test_result_opens_and_passes_the_check():
     result = ucfast.read_result(SAMPLES / "result-v1.json")
     assert (result.status, result.method, result.cost, result.gap) == ("feasible", "milp", 6838.5, 0.5)
@@ -100,9 +106,10 @@ def test_no_value_of_the_result_is_lost():
 @pytest.mark.parametrize(
     ("kind", "key"), [(Problem, None), (Unit, "units"), (Renewable, "renewables"), (Storage, "storage")]
 )
-def test_the_problem_sample_has_every_field(kind, key):
-    document = sample("problem-v1.json")
-    assert set().union(*(document[key] if key else [document])) >= {field.name for field in dataclasses.fields(kind)}
+def test_the_problem_samples_have_every_field(kind, key):
+    documents = [sample("problem-v1.json"), sample("problem-v1-runs.json")]
+    records = [record for document in documents for record in (document.get(key, []) if key else [document])]
+    assert set().union(*records) >= {field.name for field in dataclasses.fields(kind)}
 
 
 def test_the_result_sample_has_every_field():

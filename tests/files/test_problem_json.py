@@ -7,10 +7,13 @@ import pytest
 
 import ucfast
 from tests.files.documents import REMOVE, SAMPLES, changed, saved
-from ucfast import InputError, Problem, Unit
+from ucfast import InputError, Problem, Renewable, Unit
 
 PROBLEMS = {
     "every field": ucfast.read(SAMPLES / "problem-v1.json"),
+    "limits of a run": ucfast.read(SAMPLES / "problem-v1-runs.json"),
+    "no thermal units": Problem([], [-2, 5], renewables=[Renewable("W", p_max=9)], surplus_price=1),
+    "a surcharge of nothing": Problem([Unit("G", 0, 1, start_surcharge=[(0, [0])], stop_output_limit=0)], [1]),
     "defaults": Problem([Unit("G", 0, 1)], [1]),
     "awkward numbers": Problem([Unit("G", 0.1 + 0.2, 1e15, linear_cost=-5e-324)], [1 / 3, math.pi], hours=1 / 12),
     "awkward names": Problem([Unit(name, 0, 1) for name in ('a"\\\n', "=1+1", " 😀 ", "\ud800", "[" * 99)], [1]),
@@ -48,6 +51,11 @@ def test_a_version_written_with_a_point(tmp_path):
     assert ucfast.read(saved(changed("problem-v1.json", {"format_version": 1.0}), tmp_path)) == PROBLEMS["every field"]
 
 
+def test_units_may_be_left_out(tmp_path):
+    document = {"format_version": 1, "demand": [5], "renewables": [{"name": "W", "p_max": 9}]}
+    assert ucfast.read(saved(document, tmp_path)) == Problem([], [5], renewables=[Renewable("W", p_max=9)])
+
+
 def test_null_is_the_default(tmp_path):
     problem = ucfast.read(saved(changed("problem-v1.json", {"units > 0 > ramp_up": None, "hours": None}), tmp_path))
     assert problem.units[0].ramp_up is None
@@ -80,6 +88,10 @@ def test_null_is_the_default(tmp_path):
         ("units > 0 > rampup", 5, "unit 'coal': 'rampup' is not a known key; did you mean 'ramp_up'"),
         ("units > 0 > start_cost > cold", -1, "unit 'coal': Cooling: cold must be at least 0"),
         ("units > 0 > start_cost > warm", 1, "unit 'coal': start_cost: 'warm' is not a known key"),
+        ("units > 0 > start_limit", [40, True, 40], "unit 'coal': start_limit must not hold true or false"),
+        ("units > 0 > start_surcharge", [[1, [2, True, 2]]], "start_surcharge point 1 extra in period 2 must be a num"),
+        ("units > 0 > start_surcharge", [[1, [2, 2]]], "start_surcharge point 1 extra has 2 values"),
+        ("status", "draft", "'status' is not a known key"),
         ("storage > 1 > cyclic", "yes", "storage 'battery': cyclic must be true or false"),
     ],
 )

@@ -18,6 +18,17 @@ RESULTS = {
     "tables of no rows": dataclasses.replace(
         BARE, **dict.fromkeys(("renewable_power", "charge", "discharge", "energy"), np.empty((0, 1)))
     ),
+    "no thermal units": Result(
+        status="optimal",
+        method="milp",
+        on=np.empty((0, 2), dtype=bool),
+        power=np.empty((0, 2)),
+        renewable_names=("W",),
+        renewable_power=np.array([[1.0, 2.0]]),
+    ),
+    "no thermal units and no schedule": Result(
+        status="infeasible", method="milp", renewable_names=("W",), demand=np.array([1.0, 2.0])
+    ),
     "infeasible": Result(status="infeasible", method="dp", reason="period 7 is 5 MW short"),
     "a bound and names only": Result(status="no_solution", method="dp", bound=3.0, names=("G",), storage_names=("S",)),
 }
@@ -60,6 +71,19 @@ def test_another_tools_minimal_result_can_be_checked(tmp_path):
     result = ucfast.read_result(saved(document, tmp_path))
     report = ucfast.check(ucfast.Problem([ucfast.Unit("G", 1, 9, linear_cost=2)], [5, 0]), result)
     assert (report.ok, report.cost) == (True, 10)
+
+
+def test_a_solve_without_thermal_units_is_saved_and_checked(tmp_path):
+    store = ucfast.Storage("S", charge_max=9, discharge_max=9, energy_max=9, discharge_cost=2)
+    problem = ucfast.Problem([], [-5, 5], storage=[store])
+    ucfast.solve(problem).write(tmp_path / "result.json")
+    report = ucfast.check(problem, ucfast.read_result(tmp_path / "result.json"))
+    assert (report.ok, report.cost) == (True, pytest.approx(10))
+
+
+@pytest.mark.parametrize("status", ["FEASIBLE", " Feasible "])
+def test_another_tools_spelling_of_the_status(status, tmp_path):
+    assert ucfast.read_result(saved(changed("result-v1.json", {"status": status}), tmp_path)).status == "feasible"
 
 
 def test_rows_without_names_are_refused(tmp_path):

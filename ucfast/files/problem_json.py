@@ -75,7 +75,8 @@ def _arguments(entry: Entry, kind: type) -> dict[str, Any]:
     entry.refuse_unread()
     arguments = {}
     for field in fields:
-        value = entry.get(field.name, REQUIRED if field.default is dataclasses.MISSING else field.default)
+        default = () if field.name in _MEMBERS else field.default
+        value = entry.get(field.name, REQUIRED if default is dataclasses.MISSING else default)
         if isinstance(value, list) and field.name not in _FLAG_LISTS and holds_flags(value):
             raise entry.fail(field.name, "must not hold true or false")
         arguments[field.name] = value

@@ -59,8 +59,8 @@ def result_from_dict(document: Any) -> Result:
     top.check_version(FORMAT_VERSION, default=1)
     if top.get("format", FORMAT) != FORMAT or "status" not in top:
         raise InputError("is not a result: it has no status")
-    if (status := top.text("status")) not in get_args(Status):
-        raise top.fail("status", f"must be one of {', '.join(get_args(Status))}, not {show(status)}")
+    if (status := top.text("status").strip().lower()) not in get_args(Status):
+        raise top.fail("status", f"must be one of {', '.join(get_args(Status))}, not {show(top.get('status'))}")
     reader = _Arrays()
     fields: dict[str, Any] = {key: top.number(key, None) for key in ("cost", "bound", "seconds")}
     fields |= {key: reader.row(top, key) for key in BY_PERIOD}
@@ -71,10 +71,14 @@ def result_from_dict(document: Any) -> Result:
         if not all(isinstance(stamp, str) for stamp in stamps):
             raise top.fail("timestamps", "must be a list of strings")
         fields["timestamps"] = tuple(stamps)
-    for table, (kind, names_field, columns) in _TABLES.items():
-        rows = top.members(table, kind, {})
+    tables = {table: top.members(table, kind, {}) for table, (kind, _, _) in _TABLES.items()}
+    # Tables without rows come last, once the others have told the number of periods.
+    for table, rows in sorted(tables.items(), key=lambda item: not item[1]):
+        _, names_field, columns = _TABLES[table]
         fields[names_field] = tuple(rows)
-        if rows or (table in top and table != "units"):
+        # "units" is there in any case. Without rows, it is part of a schedule if another table holds one.
+        scheduled = fields.get("renewable_power") is not None or fields.get("charge") is not None
+        if rows or (scheduled if table == "units" else table in top):
             fields |= {field: reader.table(list(rows.values()), key) for key, field in columns.items()}
     top.check_length("timestamps", stamps or [], reader.periods if stamps else None)
     return Result(status=status, method=top.text("method", ""), reason=top.text("reason", ""), **fields)
@@ -95,7 +99,7 @@ class _Arrays:
 
     def table(self, entries: list[Entry], key: str) -> NDArray[Any] | None:
         if not entries:
-            return np.empty((0, self.periods or 0))
+            return np.empty((0, self.periods or 0), dtype=np.bool_ if key == "on" else np.float64)
         if not any(key in entry for entry in entries):
             return None
         for entry in entries:
