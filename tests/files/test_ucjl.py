@@ -215,7 +215,7 @@ def test_a_start_cap_that_would_move_with_the_minimum_is_refused(read):
         (BASE + MW, [40, 40, 120], "must rise, but point 2 has 40 after 40"),
         (BASE + COST, [300, 700, 800], "unit 'base': cost_curve is not convex"),
         (BASE + "Startup delays (h)", [2], "Startup costs ($) has 2 values, but Startup delays (h) has 1"),
-        (BASE + "Startup limit (MW)", 30, "can never start"),
+        (BASE + "Startup limit (MW)", -1, "Startup limit (MW) must be at least 0"),
         (BASE + "Initial status (h)", 0, "Initial status (h) is 0"),
         (BASE + "Initial status (h)", -4, "Initial power (MW) is 70, but Initial status (h) says the unit is off"),
         (BASE + "Must run?", [True, None, True], "Must run? item 2 must be true or false"),

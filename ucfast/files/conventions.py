@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -15,6 +15,15 @@ JUST_NOW = 1e-9
 ROUNDING = 1e-9
 
 
+def above(value: float, limit: float) -> bool:
+    """Whether ``value`` exceeds ``limit`` by more than rounding."""
+    return value - limit > ROUNDING * max(abs(value), abs(limit))
+
+
+@overload
+def run_end_limit(limit: float, p_min: float | Floats, ramp: float | None = None) -> float: ...
+@overload
+def run_end_limit(limit: None, p_min: float | Floats, ramp: float | None = None) -> float | None: ...
 def run_end_limit(limit: float | None, p_min: float | Floats, ramp: float | None = None) -> float | None:
     """The cap on the first or last period of a run, in a model that ramps the output above ``p_min`` from and to zero.
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 import difflib
 import json
 import math
-from collections.abc import Iterator
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -55,12 +57,15 @@ class Entry:
 
     def number(self, key: str, default: Any = REQUIRED, low: float = -math.inf) -> Any:
         """A finite float, or the default."""
-        value = self.get(key, default)
-        return self.as_number(key, value, low) if key in self else value
+        value = self._values.get(key)
+        if value is None:
+            return self.get(key, default)
+        self._asked.add(key)
+        return self.as_number(key, value, low)
 
     def as_number(self, key: str, value: Any, low: float = -math.inf) -> float:
         if type(value) not in (int, float) or not -1e308 < value < 1e308:
-            raise self.fail(key, f"must be a finite number, not {show(value)}")
+            raise self.fail(key, f"must be a finite number, not {show(value)}{_unquote(value)}")
         if value < low:
             raise self.fail(key, f"must be at least {low:g}, not {value:g}")
         return float(value)
@@ -118,20 +123,24 @@ class Entry:
 
     def report_unread(self, unmodelled: Unmodelled) -> None:
         """For the formats of others, where an unknown key is likely to be a feature that ucfast lacks."""
+        if self._values.keys() <= self._asked:
+            return
         for key in self.unread():
             if self._values[key] not in (None, [], {}):
-                unmodelled.add(key, self.place)
+                meant = nearest(key, (known for known in self._asked if known not in self))
+                unmodelled.add(key, "; ".join(filter(None, (self.place, meant and f"did you mean {meant!r}?"))))
 
     def refuse_unread(self) -> None:
         """For ucfast's own formats, where an unknown key is a mistake."""
         for key in self.unread():
-            nearest = difflib.get_close_matches(str(key), sorted(self._asked), n=1)
-            raise self.fail(repr(key), "is not a known key" + (f"; did you mean {nearest[0]!r}?" if nearest else ""))
+            meant = nearest(str(key), self._asked, likeness=0.6)
+            advice = f"did you mean {meant!r}?" if meant else "remarks go under the key 'notes'"
+            raise self.fail(repr(key), f"is not a known key; {advice}")
 
     def check_version(self, newest: int, default: Any = REQUIRED) -> None:
         version = self.get("format_version", default)
         if type(version) not in (int, float) or version < 1 or version % 1:
-            raise self.fail("format_version", f"must be a whole number from 1, not {show(version)}")
+            raise self.fail("format_version", f"must be a whole number from 1, not {show(version)}{_unquote(version)}")
         if version > newest:
             raise self.fail("format_version", f"is {version}, but this release reads up to {newest}; upgrade ucfast")
 
@@ -143,6 +152,22 @@ class Entry:
 
     def _inside(self, key: str) -> str:
         return f"{self.place}: {key}" if self.place else key
+
+
+def nearest(word: str, known: Iterable[str], likeness: float = 0.9) -> str | None:
+    """The known word of which ``word`` is likely a misspelling, whatever its letter case and the blanks around it."""
+    folded = {_fold(other): other for other in sorted(known)}
+    found = difflib.get_close_matches(_fold(word), folded, n=1, cutoff=likeness)
+    return folded[found[0]] if found else None
+
+
+def _fold(word: str) -> str:
+    return unicodedata.normalize("NFKC", word).strip().casefold()
+
+
+def _unquote(value: Any) -> str:
+    quoted = isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d+\.?\d*([eE][-+]?\d+)?\s*", value)
+    return "; write it without quotes" if quoted else ""
 
 
 def show(value: Any) -> str:

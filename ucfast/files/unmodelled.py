@@ -37,9 +37,17 @@ class Unmodelled:
         if where:
             places[where] = None
 
+    def warn(self, place: str, message: str) -> None:
+        """Tell the user at once how something doubtful at ``place`` is read."""
+        _log.warning("%s%s: %s", self._prefix, place, message)
+
+    def ignores(self, name: str) -> bool:
+        """Whether the user has asked to leave ``name`` out."""
+        return self._all or name.strip().casefold() in self._ignored
+
     def settle(self) -> None:
         """Raise an InputError if anything found is not ignored; otherwise log a warning for each name."""
-        refused = [name for name in self._found if not self._all and name.strip().casefold() not in self._ignored]
+        refused = [name for name in self._found if not self.ignores(name)]
         if refused:
             options = " ".join(f"--ignore {shlex.quote(name)}" for name in refused)
             raise InputError(

@@ -49,6 +49,8 @@ def _points(entry: Entry, steps: Steps) -> tuple[Floats, Floats]:
     for t, k in np.argwhere((widths < 0) | ((widths == 0) & (np.diff(cost) != 0) & (len(mw) == 1))):
         when = f" in period {t + 1}" if len(mw) > 1 else ""
         raise entry.fail(_MW, f"must rise, but point {k + 2} has {mw[t, k + 1]:g} after {mw[t, k]:g}{when}")
+    # A segment without width produces nothing, so its cost is never paid.
+    cost[:, 1:] -= np.cumsum(np.where(widths == 0, np.diff(cost), 0.0), axis=1)
     return mw, cost
 
 

@@ -35,7 +35,7 @@ def read_reserve(
     if "Spinning (MW)" not in section:
         parameters.skip(_SYSTEM_PENALTY)
         return _products(top.members("Reserves", "reserve", {}), units, steps, unmodelled)
-    amount = steps.series(section, "Spinning (MW)")
+    amount = _amount(section, "Spinning (MW)", steps)
     section.report_unread(unmodelled)
     providers = {
         name
@@ -59,8 +59,8 @@ def _products(
             providers[product].add(name)
     total = None
     for name, product in products.items():
-        kind = product.text("Type").lower()
-        amount = steps.series(product, "Amount (MW)")
+        kind = product.text("Type").strip().lower()
+        amount = _amount(product, "Amount (MW)", steps)
         price = _price(product, "Shortfall penalty ($/MW)", steps, unmodelled)
         product.report_unread(unmodelled)
         if not np.any(amount):
@@ -71,9 +71,23 @@ def _products(
             total = Reserve(amount, price, providers[name])
         elif providers[name] == total.providers and np.all(price == total.price):
             total = total._replace(amount=total.amount + amount)
+        elif _is_free(price):
+            continue
+        elif _is_free(total.price) and not unmodelled.ignores(f"Reserves {name}"):
+            total = Reserve(amount, price, providers[name])
         else:
             unmodelled.add(f"Reserves {name}", "a further spinning product with its own units or penalty")
     return total or Reserve(0.0, None, set(units))
+
+
+def _is_free(price: Any) -> bool:
+    """A product whose shortfall costs nothing requires nothing."""
+    return price is not None and not np.any(price)
+
+
+def _amount(entry: Entry, key: str, steps: Steps) -> Any:
+    """A negative amount requires nothing, and takes nothing from the amount of another product."""
+    return np.maximum(steps.series(entry, key), 0.0)
 
 
 def _price(entry: Entry, key: str, steps: Steps, unmodelled: Unmodelled) -> Any:

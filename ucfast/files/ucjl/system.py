@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from typing import Any
 
-import numpy as np
-
-from ucfast.files.entry import Entry, show
-from ucfast.files.ucjl.members import profiled_unit, storage_unit, thermal_unit
+from ucfast.files.entry import Entry, nearest, show
+from ucfast.files.switching import periods_where
+from ucfast.files.ucjl.loads import bus_loads, with_shedding_to_storage
+from ucfast.files.ucjl.members import profiled_unit, storage_unit
 from ucfast.files.ucjl.reserves import read_reserve
 from ucfast.files.ucjl.steps import Steps
+from ucfast.files.ucjl.thermal import thermal_unit
 from ucfast.files.unmodelled import Unmodelled
 from ucfast.problem import Problem
 
@@ -28,12 +29,18 @@ def problem_from_ucjl(document: Any, name: str, unmodelled: Unmodelled) -> Probl
     stores = top.members("Storage units", "storage", {})
     for entry in (*generators.values(), *stores.values()):
         if (bus := entry.text("Bus")) not in buses:
-            raise entry.fail("Bus", f"is {show(bus)}, which is not in Buses")
+            advice = f"; did you mean {show(meant)}?" if (meant := nearest(bus, buses)) else ""
+            raise entry.fail("Bus", f"is {show(bus)}, which is not in Buses{advice}")
     thermal = {key: entry for key, entry in generators.items() if _is_thermal(entry)}
     reserve = read_reserve(top, parameters, thermal, steps, unmodelled)
+    with_reserve = periods_where(reserve.amount > 0)
+    demand, sheddable = bus_loads(buses.values(), steps, unmodelled)
     problem = Problem(
-        [thermal_unit(key, entry, key in reserve.providers, steps, unmodelled) for key, entry in thermal.items()],
-        sum((steps.series(bus, "Load (MW)") for bus in buses.values()), np.zeros(steps.count)),
+        [
+            thermal_unit(key, entry, key in reserve.providers, with_reserve, steps, unmodelled)
+            for key, entry in thermal.items()
+        ],
+        demand,
         hours=steps.hours,
         reserve=reserve.amount,
         renewables=[profiled_unit(key, entry, steps) for key, entry in generators.items() if key not in thermal],
@@ -47,7 +54,7 @@ def problem_from_ucjl(document: Any, name: str, unmodelled: Unmodelled) -> Probl
     parameters.skip("Scenario name", "Scenario weight")
     for entry in (top, parameters, *buses.values(), *generators.values(), *stores.values()):
         entry.report_unread(unmodelled)
-    return problem
+    return with_shedding_to_storage(problem, sheddable)
 
 
 def _check_version(parameters: Entry) -> None:

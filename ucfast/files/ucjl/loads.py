@@ -1,0 +1,52 @@
+"""The loads of the buses, and their shedding."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from ucfast.files.entry import Entry
+from ucfast.files.ucjl.steps import Steps
+from ucfast.files.unmodelled import Unmodelled
+from ucfast.problem import Problem, Renewable, Storage
+from ucfast.problem.fields import Floats, Series
+
+_SHED = "load shed to charge storage"
+
+
+def bus_loads(buses: Iterable[Entry], steps: Steps, unmodelled: Unmodelled) -> tuple[Floats, Floats]:
+    """The net load of each step, and the sum of the positive loads, which is the most that can be shed."""
+    net, sheddable, negative = np.zeros(steps.count), np.zeros(steps.count), []
+    for bus in buses:
+        load = steps.series(bus, "Load (MW)")
+        net += load
+        if np.min(load) < 0:
+            negative.append(bus.place)
+        sheddable += np.maximum(load, 0.0)
+    if negative:
+        unmodelled.warn(
+            negative[0] + (f" and {len(negative) - 1} more" if len(negative) > 1 else ""),
+            "a negative Load (MW) is read as an injection that cannot be shed; "
+            "UnitCommitment.jl 0.4 itself finds such a file infeasible",
+        )
+    return net, sheddable
+
+
+def with_shedding_to_storage(problem: Problem, sheddable: Floats) -> Problem:
+    """Add the shedding that exceeds the net load, as a source at the same price, where a store could want it.
+
+    A bus may shed all its load while another injects. The injection is then left over, and only storage can take it.
+    """
+    beyond = sheddable - np.maximum(problem.demand, 0.0)
+    price = problem.unserved_price
+    if price is None or not beyond.any() or not any(_may_charge_at(price, store) for store in problem.storage):
+        return problem
+    return replace(problem, renewables=[*problem.renewables, Renewable(_SHED, p_max=beyond, linear_cost=price)])
+
+
+def _may_charge_at(price: Series, store: Storage) -> bool:
+    """Otherwise the energy can do no better than spare as much shedding later."""
+    needed = np.any(store.energy_min) or store.final_energy
+    return bool(needed or np.ptp(price) or np.min(store.charge_cost) < 0 or np.min(store.discharge_cost) < 0)
