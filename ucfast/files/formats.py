@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import os
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from ucfast.errors import InputError
+from ucfast.files import foreign, limits
 from ucfast.files.entry import Entry, located
 from ucfast.files.jsonfile import load_json, save_json
 from ucfast.files.pglib import problem_from_pglib
+from ucfast.files.problem_json import FORMAT as PROBLEM_FORMAT
 from ucfast.files.problem_json import problem_from_dict, problem_to_dict
+from ucfast.files.result_json import FORMAT as RESULT_FORMAT
 from ucfast.files.result_json import result_from_dict, result_to_dict
 from ucfast.files.ucjl import problem_from_ucjl
 from ucfast.files.unmodelled import Ignore, Unmodelled
@@ -22,6 +27,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 _TABLES_READ = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 _TABLES_WRITTEN = (".csv", ".tsv", ".xlsx")
 _SPREADSHEETS_NOT_READ = (".xls", ".xlsb", ".ods", ".numbers")
+_TELLING_KEYS = ("formatversion", "thermalgenerators", "parameters")
 _PYPSA_FOLDER = ("buses.csv", "generators.csv")
 
 
@@ -41,13 +47,10 @@ def read(path: PathLike, *, demand: PathLike | None = None, ignore: Ignore = ())
     if path.suffix.lower() == ".nc" or all(os.path.isfile(path / name) for name in _PYPSA_FOLDER):
         _refuse_demand(path, demand)
         problem = _read_pypsa(path, unmodelled)
-    elif os.path.isdir(path) or path.suffix.lower() in _TABLES_READ:
-        from ucfast.files.rts import is_gen_csv, read_rts
-        from ucfast.files.tables import read_tables
-
-        return read_rts(path, demand, ignore) if is_gen_csv(path) else read_tables(path, demand=demand, ignore=ignore)
+    elif os.path.isdir(path) or (path.suffix.lower() in _TABLES_READ and not _holds_json(path)):
+        return _read_tables(path, demand, ignore)
     elif path.suffix.lower() in _SPREADSHEETS_NOT_READ:
-        raise InputError(f"{path}: this kind of workbook cannot be read; save it as xlsx or CSV")
+        raise InputError(f"{path}: {foreign.by_name(path)}")
     else:
         document = load_json(path)
         with located(path):
@@ -74,7 +77,10 @@ def write(problem: Problem, path: PathLike) -> None:
 
 def read_result(path: PathLike) -> Result:
     """Read a result.json, gzipped or not."""
-    document = load_json(_as_path(path))
+    file = _as_path(path)
+    if file.suffix.lower() in _TABLES_WRITTEN and os.path.isfile(file) and not _holds_json(file):
+        raise InputError(f"{path}: a result is read from JSON only, not from tables; save it as .json")
+    document = load_json(file)
     with located(path):
         return result_from_dict(document)
 
@@ -84,6 +90,29 @@ def write_result(result: Result, path: PathLike) -> None:
     if not isinstance(result, Result):
         raise InputError(f"write_result takes a Result and then a path, not {type(result).__name__}")
     save_json(result_to_dict(result), _as_path(path))
+
+
+def _holds_json(path: Path) -> bool:
+    """Editors and browsers add .txt to the name of a JSON file. A pipe is not looked at, since that would empty it."""
+    if not os.path.isfile(path):
+        return False
+    with suppress(OSError), open(path, "rb") as file:
+        return foreign.begins_as_json(file.read(foreign.HEAD_BYTES))
+    return False
+
+
+def _read_tables(path: Path, demand: Path | None, ignore: Ignore) -> Problem:
+    from ucfast.files.rts import is_gen_csv, read_rts
+    from ucfast.files.tables import read_tables
+
+    try:
+        return read_rts(path, demand, ignore) if is_gen_csv(path) else read_tables(path, demand=demand, ignore=ignore)
+    except InputError as error:
+        for file in filter(None, (path, demand)):
+            at_fault = os.path.isfile(file) and str(error).startswith(str(file))
+            if at_fault and (cause := foreign.not_a_table(file, limits.read_bytes(file))) is not None:
+                raise InputError(f"{file}: {cause}") from None
+        raise
 
 
 def _read_pypsa(path: Path, unmodelled: Unmodelled) -> Problem:
@@ -101,13 +130,18 @@ def _problem_from_json(document: Any, name: str, unmodelled: Unmodelled) -> Prob
         return problem_from_pglib(document, name, unmodelled)
     if "Parameters" in top or "Generators" in top:
         return problem_from_ucjl(document, name, unmodelled)
-    if "status" in top:
-        raise InputError("holds a result, not a problem")
+    stated = top.get("format", None)
+    if stated == RESULT_FORMAT or ("status" in top and stated != PROBLEM_FORMAT):
+        raise InputError(foreign.RESULT)
     if "format_version" in top or "units" in top:
         return problem_from_dict(document)
+    if (cause := foreign.by_keys(document)) is not None:
+        raise InputError(cause)
+    near = [key for key in document if re.sub(r"[\W_]", "", key).lower() in _TELLING_KEYS]
     raise InputError(
         "is in no known format: it has none of the keys 'format_version' (ucfast), 'thermal_generators' (pglib-uc) "
         "and 'Parameters' (UnitCommitment.jl)"
+        + (f"; it has {near[0]!r}, but keys must be spelt exactly" if near else "")
     )
 
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ucfast.errors import InputError
-from ucfast.files import limits
+from ucfast.files import foreign, limits
 from ucfast.files.atomic import atomic_write
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
@@ -26,6 +26,15 @@ def load_json(path: str | os.PathLike[str]) -> Any:
     NaN and Infinity are let through, for the reader of each format to refuse with the unit and field.
     """
     data = limits.read_bytes(path)
+    try:
+        return _parse(data, path)
+    except InputError:
+        if data.strip() and (cause := foreign.not_json(Path(path), data)) is not None:
+            raise InputError(f"{path}: {cause}") from None
+        raise
+
+
+def _parse(data: bytes, path: str | os.PathLike[str]) -> Any:
     repeated: list[tuple[dict[str, Any], str]] = []
 
     def build(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -74,7 +83,16 @@ def _cause(error: json.JSONDecodeError) -> str:
         return "the file is cut off"
     if before.endswith(",") and rest[0] in "]}":
         return f"a trailing comma before {rest[0]} is not allowed"
-    return f"{error.msg.removesuffix(' at')}; found {rest[:20].splitlines()[0]!r}"
+    found = f"found {rest[:20].splitlines()[0]!r}"
+    if rest.startswith(("//", "/*", "#")):
+        return f"JSON has no comments; {found}"
+    if rest.startswith("```"):
+        return "remove the lines of ``` that Markdown puts around code"
+    if error.msg == "Extra data" and before.startswith("{"):
+        return f"the outermost object has ended, and a file holds only one; {found}"
+    if rest[0] in "'“”„‘’":
+        return f'text must stand in straight double quotes ("), not in {rest[0]}'
+    return f"{error.msg.removesuffix(' at')}; {found}"
 
 
 def _nesting(text: str) -> int:
