@@ -91,8 +91,8 @@ def _costs(field: str, values: Any) -> Floats:
         raise InputError(f"{field} must be an array of numbers: {error}") from None
     if _has_flags(values, array.ndim):
         raise InputError(f"{field} must be an array of numbers, not of True or False")
-    if (bad := ~(array > -np.inf)).any():
-        at = tuple(int(k) for k in np.argwhere(np.atleast_1d(bad))[0])
+    if np.count_nonzero(usable := array > -np.inf) < array.size:
+        at = tuple(int(k) for k in np.argwhere(~np.atleast_1d(usable))[0])
         raise InputError(f"{field} is {np.atleast_1d(array)[at]} at index {at}; costs must be finite or +inf")
     return array
 
