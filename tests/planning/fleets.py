@@ -7,7 +7,7 @@ import numpy as np
 
 import ucfast
 from tests.generate import random_problem
-from ucfast import Problem, Result, Unit
+from ucfast import Problem, Renewable, Result, Storage, Unit
 
 ARRAYS = (
     *("on", "power", "price", "reserve_price", "renewable_power", "charge", "discharge", "energy"),
@@ -30,6 +30,13 @@ def daily(days=3, scale=1.0, **options):
     hour = np.arange(24 * days)
     demand = scale * np.round(290 - 140 * np.cos(hour * np.pi / 12) + 35 * np.sin(hour / 7))
     return Problem(units, demand, reserve=0.08 * demand, **options)
+
+
+def island():
+    """No thermal unit, and a store that takes the negative demand."""
+    store = Storage("S", charge_max=30, discharge_max=30, energy_max=50)
+    wind = Renewable("W", p_max=20, linear_cost=2)
+    return Problem([], [-20, -10, 30, 40], renewables=[wind], storage=[store], unserved_price=100)
 
 
 def forgiving(seed, features, periods=(6, 14)):
@@ -64,6 +71,8 @@ def part(problem, first, end):
             for name, value in vars(record).items()
             if isinstance(value, np.ndarray) or (name in ("commitment", "timestamps") and value is not None)
         }
+        if steps := getattr(record, "start_surcharge", None):
+            by_period["start_surcharge"] = [(h, extra[first:end] if np.ndim(extra) else extra) for h, extra in steps]
         members = {
             k: [cut(m) for m in getattr(record, k)] for k in ("units", "renewables", "storage") if k in vars(record)
         }

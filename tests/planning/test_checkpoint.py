@@ -13,8 +13,8 @@ import pytest
 
 import ucfast
 from tests.generate import EVERYTHING
-from tests.planning.fleets import assert_same, backup, daily, forgiving, rolled
-from ucfast import InputError, Problem
+from tests.planning.fleets import assert_same, backup, daily, forgiving, island, rolled
+from ucfast import InputError, Problem, Unit
 from ucfast.planning import rolling
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -179,3 +179,35 @@ def test_a_version_1_checkpoint_resumes(path):
     result, done = resume(ucfast.read(SAMPLES / "checkpoint-v1-problem.json"), path, 4, 2)
     assert done == [3]
     assert result.power[0, :4].tolist() == [90.0, 126.66666666666666, 150.0, 150.0]
+
+
+def test_a_run_without_thermal_units_resumes(path):
+    begin(island(), path, 1, 3, 1)
+    result, done = resume(island(), path, 3, 1)
+    assert done == [2]
+    assert_same(result, rolled(island(), 3, 1))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"stop_output_limit": 40},
+        {"start_min": 15},
+        {"stop_min": 15},
+        {"start_limit": [50, 50, 45]},
+        {"start_surcharge": [(0, 5), (2, [1, 2, 4])]},
+        {"start_surcharge": [(0, 5), (3, [1, 2, 3])]},
+        {"start_surcharge": [(0, 5), (2, 1)]},
+        {"start_surcharge": None},
+    ],
+    ids=str,
+)
+def test_a_change_to_the_ends_of_a_run_is_another_problem(path, change):
+    def problem(**fields):
+        fields = {"start_limit": [50, 50, 40], "start_surcharge": [(0, 5), (2, [1, 2, 3])]} | fields
+        return Problem([Unit("G", 10, 50, 0, 1, **fields)], [20] * 3)
+
+    begin(problem(), path, 1, 1, 1)
+    with pytest.raises(InputError, match="unit 'G' has changed"):
+        resume(problem(**change), path, 1, 1)
+    assert resume(problem(), path, 1, 1)[1] == [2, 3]

@@ -2,6 +2,8 @@
 
 import dataclasses
 import pickle
+import tracemalloc
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,7 +11,7 @@ import pytest
 import ucfast
 from tests.generate import CLOCKED, EVERYTHING
 from tests.planning.fleets import assert_same, backup, check_unfinished, daily, forgiving, part, rolled, solved
-from ucfast import InputError, Problem, Unit
+from ucfast import InputError, Problem, Storage, Unit
 from ucfast.planning import rolling
 from ucfast.planning.slicing import Slicer
 from ucfast.planning.windows import plan_windows
@@ -115,6 +117,37 @@ def test_a_window_that_runs_out_of_time_is_named():
     assert result.reason == "window 1 of 5 (periods 1 to 24): the time limit was reached"
 
 
+def test_the_solves_of_a_window_share_its_time_limit(monkeypatch):
+    """The store cannot keep to its guide, so each window but the last is solved twice. The clock is a mock."""
+    store = Storage("S", charge_max=10, discharge_max=10, energy_max=40, initial_energy=40)
+    problem, limits = Problem([backup()], [1005] * 3, storage=[store]), []
+
+    def solve(window, time_limit, **options):
+        limits.append(time_limit)
+        return ucfast.solve(window, **options)
+
+    monkeypatch.setattr(rolling, "solve", solve)
+    monkeypatch.setattr(rolling, "time", SimpleNamespace(perf_counter=lambda: 4.0 * len(limits)))
+    rolled(problem, 1, 1, time_limit=10)
+    assert limits == [10, 6, 10, 6, 10]
+
+
+def test_a_run_builds_no_table_of_all_units_and_periods_but_its_result():
+    periods = 8760
+    units = [Unit(f"G{i}", 0, 9, 1, i, must_run=True, outage=bool(i % 2) or [False] * periods) for i in range(400)]
+    problem = Problem(units, np.full(periods, 500))
+    rolled(part(problem, 0, 2), 1, 1)
+    tracemalloc.start()
+    try:
+        result = ucfast.solve_rolling(problem, 2, 2, threads=1, progress=lambda run: run.done == 2)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    check_unfinished(problem, result, 4)
+    # The result takes 9 bytes for a unit and period, and the smallest table would take 1 more.
+    assert peak < 9.9 * len(units) * periods
+
+
 def test_a_method_that_cannot_take_a_later_window_keeps_the_earlier_ones():
     problem = Problem([Unit("G", 0, [10, 10, 90, 90], 0, 1, ramp_up=20), backup()], [10] * 4)
     result = ucfast.solve_rolling(problem, 2, 2, method="dp")
@@ -174,6 +207,10 @@ def test_threads_do_not_change_the_result():
         ({"window": "48"}, "window must be"),
         ({"step": float("nan")}, "step must be"),
         ({"step": True}, "step must be"),
+        ({"window": np.True_, "step": 1}, "window must be"),
+        ({"gap": False}, "gap must be"),
+        ({"time_limit": True}, "time_limit must be"),
+        ({"threads": True}, "threads must be"),
         ({"window": 12}, "step is 24 h, but a window of 12 h"),
         ({"gap": -1}, "gap must be"),
         ({"threads": 0}, "threads must be"),

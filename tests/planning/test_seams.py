@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ucfast
-from tests.planning.fleets import backup, check_unfinished, checked, joined, part, rolled, solved
+from tests.planning.fleets import backup, check_unfinished, checked, island, joined, part, rolled, solved
 from ucfast import Cooling, Problem, Unit
 
 
@@ -196,3 +196,72 @@ def test_a_unit_ramps_down_in_time_for_a_fixed_stop_past_the_window():
 def test_a_unit_ramps_down_in_time_for_a_derating_past_the_window():
     unit = Unit("G", 20, [200] * 4 + [50] * 2, 0, 1, ramp_down=60, must_run=True)
     assert rolled(Problem([unit, backup()], [200] * 6), 2, 2).power[0] == pytest.approx([200, 200, 170, 110, 50, 50])
+
+
+@pytest.mark.parametrize(("window", "step"), [(1, 1), (2, 2), (3, 1)])
+def test_a_unit_ramps_down_to_its_stop_output_limit_across_seams(run, window, step):
+    unit = Unit("G", 40, 200, 0, 200, ramp_down=50, stop_output_limit=60, initial_hours=9, initial_power=200)
+    assert run(Problem([unit, backup()], [200] * 5), window, step).power[0] == pytest.approx([150, 100, 50, 0, 0])
+
+
+def test_a_stop_output_limit_takes_no_reserve_from_the_period_before_the_seam(run):
+    unit = Unit("G", 10, 100, 0, 200, stop_output_limit=10, initial_hours=5)
+    assert states(run(Problem([unit, energy_only()], [50] * 4, reserve=[50, 50, 0, 0]), 2, 2)) == "##.."
+
+
+def test_a_unit_below_its_stop_min_does_not_stop_at_the_seam(run):
+    unit = Unit("G", 10, 100, 0, 200, stop_min=15, must_run=during(4, 0, 1))
+    assert run(Problem([unit, backup()], [50] * 4), 2, 2).power[0] == pytest.approx([10, 10, 15, 0])
+
+
+def test_a_unit_that_cannot_stop_leaves_the_reserve_for_another_stop(run):
+    held = [standby(name, must_run=during(4, 0, 1)) for name in "ab"]
+    held[0] = dataclasses.replace(held[0], stop_limit=20, stop_min=15)
+    result = run(Problem([*held, energy_only()], [50] * 4, reserve=[0, 90, 0, 0]), 2, 2)
+    assert (states(result), states(result, 1)) == ("###.", "##..")
+
+
+@pytest.mark.parametrize(("window", "step"), [(1, 1), (3, 2)])
+def test_a_start_has_the_limits_and_the_surcharge_of_its_own_period(run, window, step):
+    surcharge = [(0, [1, 2, 3, 4, 5]), (4.5, [10, 20, 30, 40, 50]), (6, 900)]
+    unit = Unit("G", 10, 90, 0, 1, start_limit=[5, 5, 20, 40, 90], start_min=30, start_surcharge=surcharge)
+    result = run(Problem([dataclasses.replace(unit, initial_hours=-2), backup()], [60] * 5), window, step)
+    assert result.power[0] == pytest.approx([0, 0, 0, 40, 60])
+    assert result.cost == pytest.approx(100 + 200 * 100 + 40)
+
+
+def test_the_start_limit_of_the_period_before_the_seam_caps_its_reserve():
+    unit = Unit("G", 10, 100, 0, 200, start_limit=[90, 30, 90], must_run=during(3, 1), initial_hours=-1)
+    problem = Problem([unit, energy_only()], [50] * 3, reserve=[0, 50, 0], reserve_shortfall_price=1)
+    assert rolled(problem, 2, 2).reserve_shortfall == pytest.approx([0, 30, 0])
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected"),
+    [
+        ({"linear_cost": 1, "ramp_down": 60, "stop_output_limit": 20}, [200, 200, 140, 80, 20, 0]),
+        (
+            {"linear_cost": 200, "ramp_up": 30, "stop_min": 110, "commitment": [True] * 5 + [False]},
+            [20, 20, 50, 80, 110, 0],
+        ),
+        ({"linear_cost": 1, "p_max": [200, 200, 90, 90, 90, 90], "stop_min": 110}, [200, 200, 0, 0, 0, 0]),
+    ],
+    ids=["stop_output_limit", "stop_min", "stop_min above a derating"],
+)
+def test_a_unit_prepares_in_time_for_a_fixed_stop_past_the_window(fields, expected):
+    unit = Unit("G", **{"p_min": 20, "p_max": 200, "commitment": [None] * 5 + [False]} | fields)
+    assert rolled(Problem([unit, backup()], [200] * 6), 1, 1).power[0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "fields", [{"start_limit": [50, 50, 5, 5, 5]}, {"start_min": 40, "p_max": [50, 50, 30, 30, 30]}]
+)
+def test_a_unit_starts_while_it_can_for_a_must_run_past_the_window(fields):
+    unit = Unit("G", **{"p_min": 10, "p_max": 50, "linear_cost": 200} | fields, must_run=during(5, 4), initial_hours=-1)
+    assert states(rolled(Problem([unit, backup()], [50] * 5), 1, 1)) == ".####"
+
+
+def test_a_store_carries_negative_demand_without_thermal_units(run):
+    result = run(island(), 3, 1)
+    assert result.on.shape == result.power.shape == (0, 4)
+    assert result.cost == pytest.approx(2 * 40)

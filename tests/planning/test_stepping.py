@@ -74,6 +74,19 @@ def test_rounding_does_not_lift_a_unit_above_its_stop_limit():
     assert starts(ucfast.carry_over(problem, checked(problem, result), problem)) == {"G": (1e9, 20)}
 
 
+@pytest.mark.parametrize("mw", [1e-6, 1.0, 1e3])
+@pytest.mark.parametrize(("field", "side"), [("stop_limit", 1), ("stop_output_limit", 1), ("stop_min", -1)])
+def test_only_rounding_is_taken_off_an_output_that_misses_a_limit_on_a_stop(mw, field, side):
+    def carried(share):
+        power = 20 * mw * (1 + side * share)
+        problem = Problem([Unit("G", 10 * mw, 50 * mw, **{field: 20 * mw})], [power])
+        result = Result(status="feasible", method="", on=np.array([[True]]), power=np.array([[power]]))
+        return ucfast.carry_over(problem, checked(problem, result), problem).units[0].initial_power
+
+    assert carried(1e-10) == 20 * mw
+    assert carried(1e-5) == 20 * mw * (1 + side * 1e-5)
+
+
 def test_a_fixed_stop_that_breaks_the_reserve_before_it_is_refused():
     problem = Problem([Unit("G", 10, 100, stop_limit=10), backup(provides_reserve=False)], [10], reserve=50)
     with pytest.raises(InputError, match="50 MW short of reserve"):
@@ -99,6 +112,11 @@ def test_bad_arguments_are_named(problem):
         ((problem, result, problem, 0), "periods must be a whole number from 1 to the result's 3"),
         ((problem, result, problem, 4), "periods must be"),
         ((problem, result, problem, 1.5), "periods must be"),
+        ((problem, result, problem, True), "periods must be"),
+        ((problem, dataclasses.replace(result, power=[[20, 50, True]] * 3), problem), "power .* not True or False"),
+        ((problem, dataclasses.replace(result, power=result.on), problem), "power .* not True or False"),
+        ((problem, dataclasses.replace(result, power=[[1], [1, 2]]), problem), "power must hold numbers"),
+        ((problem, dataclasses.replace(result, reserve_shortfall=[0]), problem), "reserve_shortfall must hold"),
         ((problem, Result(status="infeasible", method="dp"), problem), "no schedule to go on from"),
         ((part(problem, 0, 2), result, problem), "result has 3 periods"),
         ((Problem([backup()], [1, 1, 1]), result, problem), "no row for 'backup'"),

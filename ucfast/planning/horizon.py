@@ -7,12 +7,11 @@ from collections.abc import Callable
 import numpy as np
 
 from ucfast.planning.levels import Levels
-from ucfast.planning.run_ends import rounded_to_stop
 from ucfast.planning.seam import Seam
 from ucfast.planning.slicing import Slicer, altered
 from ucfast.planning.waivers import has_waiver, must_run_between, obliged
 from ucfast.planning.windows import Window, period_edges
-from ucfast.problem import Problem, Unit
+from ucfast.problem import Problem
 from ucfast.result import Result
 from ucfast.solver.forcing import forced_states
 
@@ -28,14 +27,10 @@ class Horizon:
         self._edges, self._slicer, self._tolerance = period_edges(problem), Slicer(problem), tolerance
         self._waived = {unit.name: unit for unit in problem.units if has_waiver(unit)}
         self._levels = [Levels(store, self._edges, tolerance) for store in problem.storage]
-        conflicts = [*map(self._conflict, problem.units), *(levels.conflict for levels in self._levels)]
+        # One unit at a time, since the forced states of a whole fleet would take much memory.
+        conflicts = [forced_states([unit], self._edges, tolerance)[2] for unit in problem.units]
+        conflicts += [levels.conflict for levels in self._levels]
         self.conflict = next(filter(None, conflicts), "")
-
-    def _conflict(self, unit: Unit) -> str:
-        """One unit at a time, since the forced states of a whole fleet would take much memory."""
-        if unit.initial_power is not None:
-            unit = altered(unit, initial_power=rounded_to_stop(unit, unit.initial_power, self._tolerance))
-        return forced_states([unit], self._edges)[2]
 
     def problem(self, window: Window, seam: Seam | None) -> Problem:
         """The window with what it must keep to: the state before it and the rules of the whole horizon."""

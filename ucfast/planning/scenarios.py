@@ -67,8 +67,10 @@ def _lost_its_threads(executor: Executor | None) -> bool:
     """
     if any(getattr(executor, state, False) for state in ("_shutdown", "_shutdown_thread", "_broken")):
         return False
-    threads = [*getattr(executor, "_threads", ()), getattr(executor, "_executor_manager_thread", None)]
-    return any(isinstance(thread, threading.Thread) and not thread.is_alive() for thread in threads)
+    workers = getattr(executor, "_threads", ()) if isinstance(executor, ThreadPoolExecutor) else ()
+    threads = [*workers, getattr(executor, "_executor_manager_thread", None)]
+    started = {thread for thread in threads if isinstance(thread, threading.Thread) and thread.ident is not None}
+    return not started <= set(threading.enumerate())
 
 
 def _check(solver: Callable[..., Result], problems: list[Problem], options: dict[str, Any]) -> None:
