@@ -6,6 +6,8 @@ PyPSA takes seconds to build a model, so the systems are islands of one network,
 import numpy as np
 import pytest
 
+import ucfast
+
 pypsa = pytest.importorskip("pypsa")
 pd = pytest.importorskip("pandas")
 
@@ -61,10 +63,44 @@ def optimised(islands, **weightings):
     n = empty_network(**weightings)
     for bus in islands:
         add_island(n, bus, **ISLANDS[bus])
-    options = {"threads": 1, "mip_rel_gap": 0, "output_flag": False}
-    outcome = n.optimize(solver_name="highs", solver_options=options, include_objective_constant=False)
-    assert outcome == ("ok", "optimal")
+    assert optimum(n) is not None
     return n
+
+
+def optimum(n, snapshots=None):
+    """The objective of PyPSA's own optimiser, with HiGHS, or None if it finds the network infeasible."""
+    # HiGHS would add 1e-7 times each square to a quadratic cost, which shows where a power is in kW.
+    options = {"threads": 1, "mip_rel_gap": 0, "output_flag": False, "qp_regularization_value": 1e-13}
+    outcome = n.optimize(snapshots, solver_name="highs", solver_options=options, include_objective_constant=False)
+    assert outcome in (("ok", "optimal"), ("warning", "infeasible"))
+    return n.objective if outcome[0] == "ok" else None
+
+
+def small_network(load=(50, 90), snapshots=None, **coal):
+    """Coal of 40 to 100 MW at 10 a MWh, which is on before, and oil at 100. ``coal`` adds or replaces attributes."""
+    n = pypsa.Network(snapshots=range(len(load)) if snapshots is None else snapshots)
+    n.add("Bus", "bus")
+    n.add("Load", "town", bus="bus", p_set=np.array(load, dtype=float))
+    usual = {"p_nom": 100, "p_min_pu": 0.4, "marginal_cost": 10, "committable": True}
+    n.add("Generator", "coal", bus="bus", **usual | coal)
+    n.add("Generator", "oil", bus="bus", p_nom=100, marginal_cost=100)
+    return n
+
+
+def checked_cost(n, **options):
+    """The proven optimum of ``solve_pypsa``, whose schedule has passed the check."""
+    problem = ucfast.from_pypsa(n, **options)
+    result = ucfast.solve_pypsa(n, gap=0, threads=1, **options)
+    assert result.status == "optimal"
+    assert ucfast.check(problem, result).ok
+    return pytest.approx(result.cost)
+
+
+def logged(caplog):
+    """ucfast's logged warnings since the last call, as one text."""
+    text = "\n".join(record.getMessage() for record in caplog.records if record.name.startswith("ucfast"))
+    caplog.clear()
+    return text
 
 
 def activate_only(n, bus):

@@ -117,15 +117,15 @@ def test_bad_values_are_named(n):
     for attribute, value, message in [
         ("p_nom", np.inf, "generator 'bus coal': p_nom must be a finite number, not inf"),
         ("marginal_cost", np.nan, "generator 'bus coal': marginal_cost must be a finite number"),
-        ("ramp_limit_start_up", 0.1, "unit 'bus coal': .* can never start"),
+        ("ramp_limit_start_up", -0.1, "generator 'bus coal': ramp_limit_start_up must be at least 0, not -0.1"),
         ("bus", "nowhere", "generator 'bus coal': bus 'nowhere' is not a bus of the network"),
     ]:
         before, n.generators.loc["bus coal", attribute] = n.generators.loc["bus coal", attribute], value
         with pytest.raises(InputError, match=message):
             ucfast.from_pypsa(n)
         n.generators.loc["bus coal", attribute] = before
-    n.snapshot_weightings["objective"] = 0.0
-    with pytest.raises(InputError, match="objective must be above 0, not 0 in snapshot 1"):
+    n.snapshot_weightings["objective"] = -1.0
+    with pytest.raises(InputError, match=r"objective must be 0 or more hours, not -1\.0 in snapshot 1"):
         ucfast.from_pypsa(n)
     n.set_investment_periods([2030, 2040])
     with pytest.raises(InputError, match="has investment periods"):

@@ -4,26 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ucfast.errors import InputError
 from ucfast.extras import require
-from ucfast.files.conventions import plain, steady
+from ucfast.files.conventions import ROUNDING, plain, steady
+from ucfast.files.pypsa.attributes import WORDS, inputs
+from ucfast.files.pypsa.snapshots import Rows
 from ucfast.files.unmodelled import Unmodelled
 from ucfast.problem.fields import Floats
 
-#: Inputs that bear only on power flow, on investment, or on an attribute that is refused by its own name.
-_IRRELEVANT = frozenset(
-    {
-        *("name", "bus", "carrier", "type", "active", "control", "q_set", "weight", "efficiency", "spill_cost"),
-        *("p_nom_min", "p_nom_max", "p_nom_set", "p_nom_mod", "build_year", "lifetime"),
-        *("capital_cost", "overnight_cost", "discount_rate", "fom_cost"),
-        *("maintenance_duration", "maintenance_pu", "maintenance_events"),
-        *("state_of_charge_initial_per_period", "cyclic_state_of_charge_per_period"),
-    }
-)
+#: A per-unit value may miss a limit by this much. It covers the rounding of profiles saved in single precision.
+NOISE = 1e-7
 
 
 def check_network(network: Any) -> None:
@@ -35,24 +30,35 @@ def check_network(network: Any) -> None:
         raise InputError("the network has investment periods; pass a network of one period's snapshots")
 
 
-def storage_name(network: Any, name: str) -> str:
-    """PyPSA lets a storage unit share its name with a generator, and a Problem does not."""
-    return f"{name} (storage)" if name in network.generators.index else name
+def denoised(values: Any, low: Any, high: Any = np.inf, scale: Any = 1.0) -> Any:
+    """``values``, with those moved onto a limit that only rounding has put beyond it."""
+    inside = np.clip(values, low, high)
+    with np.errstate(invalid="ignore"):
+        return np.where(np.abs(values - inside) <= NOISE * scale, inside, values)
+
+
+def times(per_unit: Any, nominal: Any) -> Any:
+    """The product, in which 0 times infinity is 0, as in PyPSA's limits."""
+    with np.errstate(invalid="ignore"):
+        return np.where((per_unit == 0) | (nominal == 0), 0.0, per_unit * nominal)
 
 
 class Components:
     """The active components of one kind. It remembers the attributes asked for, so that no other is dropped unseen."""
 
-    def __init__(self, network: Any, kind: str, word: str, unmodelled: Unmodelled) -> None:
-        self.word, self.unmodelled = word, unmodelled
+    def __init__(self, network: Any, kind: str, rows: Rows, unmodelled: Unmodelled) -> None:
+        self.word, self.rows, self.unmodelled = WORDS[kind], rows, unmodelled
         self._network, self._kind = network, network.components[kind]
         static = self._kind.static
+        for name, flag in static["active"].items():
+            if flag not in (True, False):
+                raise InputError(f"{self.word} {name!r}: active must be True or False, not {flag!r}")
         self._static = static[static["active"].astype(bool)]
         self._tables: dict[str, Floats] = {}
         self.buses = list(self._static["bus"])
         for name, bus in self._static["bus"].items():
             if bus not in network.buses.index:
-                raise InputError(f"{word} {name!r}: bus {bus!r} is not a bus of the network")
+                raise InputError(f"{self.word} {name!r}: bus {bus!r} is not a bus of the network")
 
     def __iter__(self) -> Iterator[Component]:
         return (Component(self, row, name) for row, name in enumerate(self._static.index))
@@ -70,32 +76,58 @@ class Components:
             return None
         return None if (points := frame[name].dropna()).empty else points
 
+    def earlier(self, attribute: str, name: str) -> Floats:
+        """What an earlier solve left in the snapshots before the first that is solved now, if anything."""
+        frame = self._kind.dynamic[attribute]
+        if not self.rows[0] or name not in frame:
+            return np.empty(0)
+        return frame[name].reindex(self._network.snapshots[: self.rows[0]]).to_numpy(dtype=np.float64)
+
     def report_unread(self, *harmless: str) -> None:
         """Report every other input that is not at PyPSA's default."""
-        defaults = self._kind.defaults
-        inputs = defaults.loc[defaults["status"].str.startswith("Input"), "default"]
-        for attribute, default in inputs.items():
-            if attribute in _IRRELEVANT or attribute in self._tables or attribute in harmless:
+        for attribute, default in inputs(self._kind).items():
+            if attribute in self._tables or attribute in (*harmless, "active"):
                 continue
             if isinstance(default, str):
                 differs = self._static[attribute].to_numpy() != default
             else:
                 table = self._dense(attribute)
-                differs = ((table != default) & ~np.isnan(table)).any(axis=1)
+                differs = (~np.isclose(table, default, rtol=0, atol=ROUNDING) & ~np.isnan(table)).any(axis=1)
             for name in self._static.index[differs]:
                 self.unmodelled.add(attribute, f"{self.word} {name!r}")
 
     def _dense(self, attribute: str) -> Floats:
         names = self._static.index
-        if attribute not in self._static:
+        if attribute not in self._kind.defaults.index:
             return np.full((len(names), 1), np.nan)
+        if attribute not in self._static:
+            raise InputError(f"{self._kind.list_name} has lost its column {attribute!r}")
         varying = self._kind.dynamic.get(attribute)
+        if varying is None or varying.empty:
+            return self._numbers(self._static[[attribute]], attribute)
+        self._check_series(varying, f"{self._kind.list_name}_t.{attribute}")
+        dense = self._network.get_switchable_as_dense(self._kind.name, attribute)
+        return self._numbers(dense[names].iloc[self.rows].T, attribute)
+
+    def _check_series(self, table: Any, place: str) -> None:
+        if table.ndim != 2:
+            raise InputError(f"{place} must be a DataFrame with a column for each {self.word}")
+        for labels in (table.index, table.columns):
+            if labels.has_duplicates:
+                raise InputError(f"{place} holds {labels[labels.duplicated()][0]} twice")
+        snapshots = self._network.snapshots[self.rows]
+        if len(missing := snapshots[~snapshots.isin(table.index)]):
+            raise InputError(f"{place} has no row for snapshot {missing[0]}; index it by network.snapshots")
+
+    def _numbers(self, table: Any, attribute: str) -> Floats:
         try:
-            if varying is None or varying.empty:
-                return self._static[[attribute]].to_numpy(dtype=np.float64)
-            return self._network.get_switchable_as_dense(self._kind.name, attribute)[names].to_numpy(np.float64).T
-        except (TypeError, ValueError) as error:
-            raise InputError(f"the {attribute} of a {self.word} is not a number ({error})") from None
+            return table.to_numpy(dtype=np.float64, na_value=np.nan)
+        except (TypeError, ValueError):
+            numbers = table.apply(require("pandas", "pypsa").to_numeric, errors="coerce")
+            row, column = np.argwhere((numbers.isna() & table.notna()).to_numpy()).flat[:2]
+            raise InputError(
+                f"{self.word} {table.index[row]!r}: {attribute} is not a number: {table.iat[row, column]!r:.40}"
+            ) from None
 
 
 @dataclass(frozen=True)
@@ -110,13 +142,10 @@ class Component:
     def place(self) -> str:
         return f"{self.owner.word} {self.name!r}"
 
-    def series(self, attribute: str) -> Any:
-        """A finite float, or an array with one a snapshot."""
+    def series(self, attribute: str, *, unlimited: bool = False) -> Any:
+        """A float, or an array with one a snapshot. It is finite, unless it may be ``unlimited``."""
         values = self.optional(attribute)
-        if not (finite := np.isfinite(values)).all():
-            t = int(finite.argmin())
-            when = f" in snapshot {t + 1}" if finite.any() else ""
-            raise InputError(f"{self.place}: {attribute} must be a finite number, not {values[t]}{when}")
+        self.demand(np.isfinite(values) | (unlimited & (values > 0)), attribute, "a finite number")
         return plain(values)
 
     def optional(self, attribute: str) -> Floats:
@@ -125,15 +154,42 @@ class Component:
 
     def constant(self, attribute: str, values: Any = None) -> float:
         """An attribute that ucfast does not let vary, or the ``values`` made from it."""
-        return steady(
-            self.series(attribute) if values is None else values, attribute, self.place, self.owner.unmodelled
-        )
+        values = np.ravel(self.series(attribute) if values is None else values)
+        if len(values) == 1 or np.allclose(values, values[0], rtol=ROUNDING, atol=0):
+            return float(values[0])
+        return steady(values, attribute, self.place, self.owner.unmodelled)
+
+    def count(self, attribute: str) -> int:
+        """A number of snapshots."""
+        value = self.constant(attribute)
+        self.demand(abs(value - round(value)) <= NOISE, attribute, "a whole number of snapshots")
+        return round(value)
+
+    def demand(self, holds: Any, attribute: str, rule: str) -> None:
+        """Refuse the attribute unless ``holds`` is true in every snapshot."""
+        if not (holds := np.ravel(holds)).all():
+            t, values = int(holds.argmin()), self.optional(attribute)
+            when = f" in snapshot {self.owner.rows[t] + 1}" if holds.any() else ""
+            raise InputError(f"{self.place}: {attribute} must be {rule}, not {values[t % len(values)]:.10g}{when}")
 
     def report(self, what: str) -> None:
         self.owner.unmodelled.add(what, self.place)
 
+    @cached_property
+    def sign(self) -> float:
+        """MW at the bus for each unit of its own power, such as 0.001 if that is in kW."""
+        return self.constant("sign")
+
+    @cached_property
+    def p_nom(self) -> Any:
+        """In MW at the bus. It may be infinite."""
+        p_nom = denoised(self.series("p_nom", unlimited=True), 0.0)
+        self.demand(p_nom >= 0, "p_nom", "at least 0")
+        return plain(p_nom * self.sign)
+
     def feeds_its_bus(self) -> bool:
-        """Whether its sign is the usual one. If that is ignored, the component is left out."""
-        if not (usual := self.series("sign") == 1):
-            self.report("sign")
-        return usual
+        """Whether it is read. One with a sign other than 1 is left out if that is ignored by name."""
+        if self.sign == 1 or (self.sign > 0 and not self.owner.unmodelled.ignores("sign")):
+            return True
+        self.report("sign")
+        return False

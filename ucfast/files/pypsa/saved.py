@@ -11,27 +11,40 @@ from typing import Any
 from ucfast.errors import InputError
 from ucfast.extras import require
 from ucfast.files import limits
+from ucfast.files.pypsa.attributes import WORDS, inputs
+from ucfast.files.pypsa.folder import read_folder
+from ucfast.files.pypsa.gaps import warn_of_gaps
 
 
 def load_network(path: Path) -> Any:
     for file in path.glob("*.csv") if path.is_dir() else [path]:
         limits.check_file(file)
     pypsa = require("pypsa", "pypsa")
-    # PyPSA would otherwise ask GitHub for its latest release on every import of a file.
-    with _logging_left_alone(), pypsa.option_context("general.allow_network_requests", False):
+    # PyPSA would otherwise ask GitHub for its latest release on every import of a file, and warn of its own future.
+    options = pypsa.option_context("general.allow_network_requests", False, "api.legacy_string_dtype", True)
+    with _logging_left_alone(), options:
         network = pypsa.Network()
         try:
             if path.is_dir():
-                network.import_from_csv_folder(path)
+                read_folder(path, network)
             else:
                 with require("xarray", "pypsa").open_dataset(path, engine="netcdf4") as dataset:
                     limits.check_unpacked(path, dataset.nbytes)
                     network.import_from_netcdf(dataset)
+                    _warn_of_empty_values(path, dataset, network)
         except InputError:
             raise
         except Exception as error:  # A damaged file surfaces as any error of netCDF4, xarray or pandas.
             raise InputError(f"{path}: cannot be read as a PyPSA network ({error})") from error
     return network
+
+
+def _warn_of_empty_values(path: Path, dataset: Any, network: Any) -> None:
+    for kind in (network.components[name] for name in WORDS):
+        for attribute in inputs(kind).index:
+            if (values := dataset.get(f"{kind.list_name}_{attribute}")) is not None and values.ndim == 1:
+                cells = values.to_pandas()
+                warn_of_gaps(kind, attribute, {str(name): repr(name) for name in cells.index[cells.isna()]}, path)
 
 
 @contextmanager

@@ -9,47 +9,65 @@ import numpy as np
 from ucfast.errors import InputError
 from ucfast.extras import require
 from ucfast.files.pypsa.clock import weightings
-from ucfast.files.pypsa.components import Components, check_network, storage_name
+from ucfast.files.pypsa.components import Components, check_network
 from ucfast.files.pypsa.generators import cost_curve
+from ucfast.files.pypsa.history import snapshots_before
+from ucfast.files.pypsa.snapshots import Rows, rows_of
+from ucfast.files.pypsa.storage import storage_name, unweighted_name
 from ucfast.files.unmodelled import Unmodelled
 from ucfast.result import Result
 
 
-def to_pypsa(result: Result, network: Any) -> None:
+def to_pypsa(result: Result, network: Any, *, snapshots: Any = None) -> None:
     """Write status, dispatch, storage levels, prices and the objective into the network that was solved.
 
     They replace every output series of an earlier solve, so that no stale flow or shadow price is left beside them.
+    With ``snapshots``, as given to :func:`from_pypsa`, the rows of all other snapshots are kept.
     """
     if not isinstance(result, Result):
         raise InputError(f"to_pypsa takes a Result and then a network, not {type(result).__name__}")
     check_network(network)
-    _check_match(result, network)
-    outputs = {"Generator": _generators(result, network), "StorageUnit": _storage_units(result, network)}
-    loads = network.get_switchable_as_dense("Load", "p_set")
+    rows = rows_of(network, snapshots)
+    _check_match(result, network, rows)
+    outputs = {"Generator": _generators(result, network, rows), "StorageUnit": _storage_units(result, network, rows)}
+    loads = network.get_switchable_as_dense("Load", "p_set").iloc[rows].astype(float).fillna(0.0)
     outputs["Load"] = {"p": loads * network.loads["active"].astype(float)}
-    outputs["Bus"] = _buses(result, network, outputs)
+    outputs["Bus"] = _buses(result, network, rows, outputs)
 
+    others = network.snapshots.delete(rows)
     for kind in network.components.values():
-        for attribute in kind.defaults.index[kind.defaults["status"] == "Output"]:
-            if attribute in kind.dynamic:
-                kind.dynamic[attribute] = kind.dynamic[attribute].iloc[:, :0]
-        for attribute, frame in outputs.get(kind.name, {}).items():
-            kind.dynamic[attribute] = frame
+        new = outputs.get(kind.name, {})
+        for attribute in {*kind.defaults.index[kind.defaults["status"] == "Output"]} & {*kind.dynamic} | {*new}:
+            kind.dynamic[attribute] = _merged(network, kind.dynamic.get(attribute), others, new.get(attribute))
     for static in (network.generators, network.storage_units):
         static["p_nom_opt"] = static["p_nom"]
     # PyPSA has no public way to set these, and `is_solved` depends on them.
     network._objective, network._objective_constant = result.cost, 0.0
 
 
-def _check_match(result: Result, network: Any) -> None:
+def _merged(network: Any, old: Any, others: Any, new: Any) -> Any:
+    """An output series with its ``new`` rows, if any, and its ``old`` rows of the ``others``."""
+    if new is None:
+        return old.iloc[:, :0] if others.empty or old.empty else old.reindex(others).reindex(network.snapshots)
+    merged = new.reindex(network.snapshots, fill_value=0.0)  # PyPSA also fills what is not yet solved with 0.
+    if old is not None and not old.empty and not others.empty:
+        merged.loc[others] = old.reindex(index=others, columns=merged.columns, fill_value=0.0).astype(float)
+    return merged
+
+
+def _check_match(result: Result, network: Any, rows: Rows) -> None:
     if result.on is None or result.power is None:
         raise InputError(f"the result holds no schedule to write; its status is {result.status}")
-    if (periods := np.shape(result.on)[1]) != len(network.snapshots):
-        raise InputError(f"the result has {periods} periods, but the network has {len(network.snapshots)} snapshots")
+    if (periods := np.shape(result.on)[1]) != len(rows):
+        counted = "the network has" if len(rows) == len(network.snapshots) else "it is to be written to"
+        raise InputError(
+            f"the result has {periods} periods, but {counted} {len(rows)} snapshots; pass its own as snapshots="
+        )
     stores = network.storage_units.set_axis([storage_name(network, name) for name in network.storage_units.index])
+    twins = set(map(unweighted_name, stores.index)).difference(stores.index)
     for word, static, names in (
         ("generator", network.generators, {*result.names, *result.renewable_names}),
-        ("storage unit", stores, set(result.storage_names)),
+        ("storage unit", stores, set(result.storage_names) - twins),
     ):
         if unknown := names - set(static.index):
             raise InputError(f"the result has {min(unknown)!r}, which is not a {word} of the network")
@@ -59,62 +77,68 @@ def _check_match(result: Result, network: Any) -> None:
         raise InputError("the result has renewables, but not their power")
 
 
-def _generators(result: Result, network: Any) -> dict[str, Any]:
-    static = network.generators
-    power = _frame(network, result.names, result.power, static.index)
-    power += _frame(network, result.renewable_names, result.renewable_power, static.index)
-    outputs = {"p": power}
-    committable = static["committable"].astype(bool) & static.index.isin(result.names)
-    if committable.any():
-        status = _frame(network, result.names, result.on, static.index) * committable.astype(float)
-        was_on = committable & (static["up_time_before"] > 0) & (static["down_time_before"] <= 0)
+def _generators(result: Result, network: Any, rows: Rows) -> dict[str, Any]:
+    static, index = network.generators, network.snapshots[rows]
+    names = {*result.names}
+    units = [unit for unit in Components(network, "Generator", rows, Unmodelled()) if unit.name in names]
+    mw = _frame(index, result.names, result.power, static.index)
+    mw += _frame(index, result.renewable_names, result.renewable_power, static.index)
+    outputs = {"p": _in_own_measure(mw, static)}
+    if was_on := {unit.name: snapshots_before(unit) > 0 for unit in units if unit.constant("committable")}:
+        status = _frame(index, result.names, result.on, static.index) * static.index.isin(was_on)
         change = status.diff()
-        change.iloc[0] = status.iloc[0] - was_on.astype(float)
+        change.iloc[0] = status.iloc[0] - [float(was_on.get(name, False)) for name in static.index]
         outputs |= {"status": status, "start_up": (change > 0).astype(float), "shut_down": (change < 0).astype(float)}
 
     # PyPSA's statistics take a piecewise cost from the average cost per MWh at the dispatch.
     averages = {}
-    for generator in Components(network, "Generator", "generator", Unmodelled()):
-        if (curve := cost_curve(generator)) is not None:
-            mw = power[generator.name].to_numpy()
-            cost = np.interp(mw, *np.transpose(curve))
-            averages[generator.name] = np.divide(cost, mw, out=np.zeros_like(mw), where=mw > 0)
+    for unit in units:
+        if (curve := cost_curve(unit)) is not None:
+            cost, power = np.interp(mw[unit.name], *np.transpose(curve)), outputs["p"][unit.name].to_numpy()
+            averages[unit.name] = np.divide(cost, power, out=np.zeros_like(power), where=power > 0)
     if averages:
-        outputs["marginal_cost_piecewise_opt"] = _frame(network, averages, list(averages.values()), static.index)
+        outputs["marginal_cost_piecewise_opt"] = _frame(index, averages, list(averages.values()), static.index)
     return outputs
 
 
-def _storage_units(result: Result, network: Any) -> dict[str, Any]:
-    index = network.storage_units.index
-    own = {storage_name(network, name): name for name in index}
-    names = [own[name] for name in result.storage_names]
-    outputs = {
-        attribute: _frame(network, names, values, index)
-        for attribute, values in (
-            ("p_store", result.charge),
-            ("p_dispatch", result.discharge),
-            ("state_of_charge", result.energy),
-        )
-    }
+def _storage_units(result: Result, network: Any, rows: Rows) -> dict[str, Any]:
+    static, index = network.storage_units, network.snapshots[rows]
+    names = [storage_name(network, name) for name in static.index]
+    outputs = {}
+    for attribute, values in (
+        ("p_store", result.charge),
+        ("p_dispatch", result.discharge),
+        ("state_of_charge", result.energy),
+    ):
+        frame = _frame(index, result.storage_names, values, names)
+        if attribute != "state_of_charge":
+            frame += _frame(index, result.storage_names, values, list(map(unweighted_name, names))).to_numpy()
+        outputs[attribute] = _in_own_measure(frame.set_axis(static.index, axis=1), static)
     return {"p": outputs["p_dispatch"] - outputs["p_store"], **outputs}
 
 
-def _buses(result: Result, network: Any, outputs: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    index = network.buses.index
-    injection = _frame(network, (), None, index)
+def _buses(result: Result, network: Any, rows: Rows, outputs: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    buses, index = network.buses.index, network.snapshots[rows]
+    injection = _frame(index, (), None, buses)
     for kind, frames in outputs.items():
         static = network.components[kind].static
         by_bus = (frames["p"] * static["sign"]).T.groupby(static["bus"]).sum().T
-        injection += by_bus.reindex(columns=index, fill_value=0.0)
+        injection += by_bus.reindex(columns=buses, fill_value=0.0)
     if result.price is None:
         return {"p": injection}
     # The costs of a problem are scaled wherever its hours are not the objective weightings; see Clock.
-    price = result.price * (1.0 if result.hours is None else result.hours / weightings(network, "objective"))
-    return {"p": injection, "marginal_price": _frame(network, index, np.tile(price, (len(index), 1)), index)}
+    weights = weightings(network, "objective", rows)
+    price = result.price * (1.0 if result.hours is None else result.hours / np.where(weights > 0, weights, np.nan))
+    return {"p": injection, "marginal_price": _frame(index, buses, np.tile(price, (len(buses), 1)), buses)}
 
 
-def _frame(network: Any, names: Any, rows: Any, columns: Any) -> Any:
+def _in_own_measure(mw: Any, static: Any) -> Any:
+    """From MW at the bus to the measure that each component's sign stands for."""
+    return mw / static["sign"].where(static["sign"] > 0, 1.0)
+
+
+def _frame(index: Any, names: Any, rows: Any, columns: Any) -> Any:
     """Snapshots by ``columns``, from the rows of ``names``, with 0 for the others."""
-    values = np.array(rows if len(names) else np.empty((0, len(network.snapshots))), dtype=np.float64)
-    frame = require("pandas", "pypsa").DataFrame(values.T, index=network.snapshots, columns=list(names))
+    values = np.array(rows if len(names) else np.empty((0, len(index))), dtype=np.float64)
+    frame = require("pandas", "pypsa").DataFrame(values.T, index=index, columns=list(names))
     return frame.reindex(columns=columns, fill_value=0.0)

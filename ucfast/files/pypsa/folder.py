@@ -1,0 +1,227 @@
+"""A folder of CSV files as a network.
+
+PyPSA's own import takes only commas and UTF-8, reads "no" as true, and fills or drops what it does not understand. So
+the files are read here, and each cell is either understood or named.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ucfast.errors import InputError
+from ucfast.extras import require
+from ucfast.files.pypsa import timeline
+from ucfast.files.pypsa.attributes import WORDS, inputs, nearest, respelt
+from ucfast.files.pypsa.doubts import listed, warn
+from ucfast.files.pypsa.gaps import warn_of_gaps
+from ucfast.files.pypsa.listing import list_tables
+from ucfast.files.pypsa.network import PASSIVE
+from ucfast.files.pypsa.sheet import Sheet
+
+#: Parts of the names of attributes that are shares, and so may be written as percentages.
+_SHARES = ("_pu", "efficiency", "ramp_limit", "standing_loss")
+
+
+def read_folder(folder: Path, network: Any) -> None:
+    """Fill an empty network with what bears on the schedule."""
+    tables = list_tables(folder, network)
+    if "network" in tables:
+        sheet = Sheet(tables["network"], ("name", "pypsa_version", "srid"))
+        for column, text in sheet.columns():
+            if respelt(text, ["name"]) and sheet.rows:
+                network.name = sheet.cells(column)[0] or network.name
+    if "scenarios" in tables:
+        raise InputError(f"{tables['scenarios']}: the network has scenarios; save each on its own")
+    if "snapshots" in tables:
+        timeline.read_snapshots(Sheet(tables["snapshots"], timeline.HEADINGS), network)
+    for kind in sorted(network.components.values(), key=lambda kind: kind.name != "Bus"):
+        if kind.name not in PASSIVE:
+            _read_kind(network, kind, tables)
+
+
+def _read_kind(network: Any, kind: Any, tables: dict[str, Path]) -> None:
+    gaps, path = {}, tables.get(kind.list_name)
+    if path is not None:
+        curves = tables.get(f"{kind.list_name}-marginal_cost-pw") if kind.name in WORDS else None
+        gaps = _read_static(network, kind, Sheet(path, list(kind.defaults.index)), curves)
+    if kind.name not in WORDS:
+        return
+    for attribute in inputs(kind).index:
+        if file := tables.get(f"{kind.list_name}-{attribute}"):
+            _read_series(network, kind, attribute, file)
+    # A load's p is a result. It is read only to tell if it was mistaken for p_set.
+    if kind.name == "Load" and "loads-p" in tables and "loads-p_set" not in tables:
+        _read_series(network, kind, "p", tables["loads-p"])
+    for attribute, places in gaps.items():
+        warn_of_gaps(kind, attribute, places, path)
+
+
+def _read_static(network: Any, kind: Any, sheet: Sheet, curves: Path | None) -> dict[str, dict[str, str]]:
+    """Add the components. Returns, by attribute and component, where cells are empty."""
+    headings = _headings(sheet, dict(sheet.columns()), kind.defaults.index)
+    index = _name_column(sheet, kind, headings)
+    names = sheet.cells(index)
+    if not names:
+        return {}
+    for row in np.flatnonzero(
+        require("pandas", "pypsa").Index(names).duplicated() | np.array([not name for name in names])
+    ).tolist():
+        cause = "is empty" if names[row] is None else f"{names[row]!r} is there twice"
+        raise InputError(f"{sheet.place(row, index)}: {cause}; each of the {kind.list_name} needs its own name")
+    network.add(kind.name, names, **({"marginal_cost": _curves(curves, names)} if curves else {}))
+    gaps = {}
+    for column, attribute in headings.items():
+        if column == index or attribute == "name":
+            continue
+        if attribute not in kind.defaults.index:
+            kind.static[attribute] = _custom(sheet, column)
+        elif kind.defaults.at[attribute, "typ"] is str:
+            kind.static[attribute] = [cell or kind.defaults.at[attribute, "default"] for cell in sheet.cells(column)]
+        elif attribute in ("active", "p_nom_mod") or (kind.name in WORDS and attribute in inputs(kind)):
+            values = _values(sheet, column, kind, attribute)
+            empty = np.flatnonzero(np.isnan(values))
+            gaps[attribute] = {names[row]: f"{names[row]!r} in row {sheet.rows[row].label}" for row in empty}
+            values[empty] = kind.defaults.at[attribute, "default"]
+            kind.static[attribute] = values.astype(kind.defaults.at[attribute, "typ"])
+        elif kind.name == "Load" and attribute == "p":
+            values = np.tile(sheet.numbers(column), (len(network.snapshots), 1))
+            kind.dynamic["p"] = require("pandas", "pypsa").DataFrame(values, network.snapshots, names)
+    if kind.name in WORDS and "bus" not in headings.values():
+        raise InputError(f"{sheet.path}: has no column 'bus'; its columns are {listed(map(repr, sheet.header))}")
+    for column, attribute in headings.items():
+        if attribute in ("bus", "bus0", "bus1") and attribute in kind.defaults.index and column != index:
+            kind.static[attribute] = _buses(sheet, column, kind, network.buses.index)
+    return gaps
+
+
+def _headings(sheet: Sheet, texts: dict[int, str], known: Any) -> dict[int, str]:
+    """The headings, with those put right that differ from a ``known`` one in letter case or punctuation only."""
+    headings, changes = dict(texts), []
+    for column, text in texts.items():
+        if text not in known and (name := respelt(text, known)) and name not in headings.values():
+            headings[column] = name
+            if name != "name":
+                changes.append(f"{text!r} as {name!r}")
+    if changes:
+        warn(f"{sheet.path}: ucfast reads column {listed(changes)}, which PyPSA itself would not do; rename it")
+    return headings
+
+
+def _name_column(sheet: Sheet, kind: Any, headings: dict[int, str]) -> int:
+    """PyPSA takes the first column, whatever its heading. Older releases head it with the kind of component."""
+    first = sheet.filled()[0]
+    if respelt(sheet.header[first], [kind.name]):
+        return first
+    named = [column for column, text in headings.items() if text == "name"]
+    if not named and headings.get(first) in kind.defaults.index:
+        raise InputError(f"{sheet.path}: has no column 'name'")
+    return named[0] if named else first
+
+
+def _buses(sheet: Sheet, column: int, kind: Any, known: Any) -> list[str]:
+    buses = []
+    for row, cell in enumerate(sheet.cells(column)):
+        # A column of whole numbers with a gap in it is saved with decimals.
+        bus = cell if cell in known else (cell or "").removesuffix(".0")
+        if bus not in known and kind.name in WORDS and kind.static["active"].iloc[row]:
+            close = nearest(bus, known) if bus else None
+            cause = f"{bus!r} is not in buses.csv" if bus else "is empty"
+            advice = (
+                f"write {close!r} if that is meant" if close else f"give the {WORDS[kind.name]}'s bus or delete the row"
+            )
+            raise InputError(f"{sheet.place(row, column)}: {cause}; {advice}")
+        buses.append(bus)
+    return buses
+
+
+def _values(sheet: Sheet, column: int, kind: Any, attribute: str) -> Any:
+    typ = kind.defaults.at[attribute, "typ"]
+    if typ is bool:
+        values = sheet.flags(column)
+        if attribute == "active" and (empty := np.isnan(values)).any() and not empty.all():
+            # PyPSA's default is True, and yet its import reads this cell as False.
+            raise InputError(f"{sheet.place(int(empty.argmax()), column)}: is empty; write True or False")
+        return values
+    values = sheet.numbers(column, share=any(part in attribute for part in _SHARES))
+    if typ is not int:
+        return values
+    for row in np.flatnonzero(np.isinf(values)).tolist():
+        raise InputError(f"{sheet.place(row, column)}: must be a whole number of snapshots, not {values[row]}")
+    whole = np.trunc(np.round(values, 9))
+    for row in np.flatnonzero(np.abs(values - whole) > 1e-9)[:1]:
+        warn(
+            f"{sheet.place(row, column)}: {values[row]:g} is read as {whole[row]:g}, as in PyPSA; give whole snapshots"
+        )
+    return whole
+
+
+def _custom(sheet: Sheet, column: int) -> Any:
+    for read in (sheet.numbers, sheet.flags):
+        try:
+            return read(column)
+        except InputError:
+            continue
+    return sheet.cells(column)
+
+
+def _read_series(network: Any, kind: Any, attribute: str, path: Path) -> None:
+    names, word = kind.static.index, WORDS[kind.name]
+    sheet = Sheet(path, list(names))
+    filled = sheet.filled()
+    unheaded = (column for column in filled if not sheet.header[column])
+    index = next(unheaded, None) if sheet.header[filled[0]] in names else filled[0]
+    order = timeline.row_order(sheet, index, network.snapshots)
+    headings = _headings(sheet, dict(sheet.columns(index)), names)
+    if unknown := [repr(name) for name in headings.values() if name not in names]:
+        warn(f"{path}: column {listed(unknown)} is not read, since {kind.list_name}.csv has no such {word}; rename it")
+    elif not headings and sheet.header[filled[0]]:
+        warn(f"{path}: is not read, since no column is headed by the name of a {word}")
+    for column in filled:
+        if not sheet.header[column] and column != index:
+            warn(f"{path}: column {column + 1} is not read; head it with the name of its {word}")
+    series = {}
+    for column, name in headings.items():
+        if name in names:
+            series[name] = _values(sheet, column, kind, attribute)[order]
+            if kind.static.at[name, "active"]:
+                _settle_gaps(sheet, column, order, kind, attribute, series[name])
+    kind.dynamic[attribute] = (
+        require("pandas", "pypsa").DataFrame(series, network.snapshots).rename_axis(columns="name")
+    )
+
+
+def _settle_gaps(sheet: Sheet, column: int, order: Any, kind: Any, attribute: str, values: Any) -> None:
+    """An empty cell means "not set" where the default is NaN, and no load in p_set. Elsewhere it has no meaning."""
+    default = kind.defaults.at[attribute, "default"]
+    if default != default or not (empty := np.isnan(values)).any():
+        return
+    place = sheet.place(order[empty.argmax()], column)
+    more = f", as are {empty.sum() - 1} more below" if empty.sum() > 1 else ""
+    if attribute == "p_set":
+        warn(f"{place}: is empty{more}, and is read as 0, as in PyPSA; fill in the load, or 0 if there is none")
+        values[empty] = 0.0
+    elif attribute in ("p_min_pu", "p_max_pu", "marginal_cost"):
+        raise InputError(f"{place}: is empty{more}; this column needs a number in every row")
+    elif attribute != "p":
+        warn(f"{place}: is empty{more}; fill in the {attribute} that is meant")
+
+
+def _curves(path: Path, names: list[str]) -> Any:
+    """Piecewise costs, under two header rows: the component, and p_pu or marginal_cost."""
+    sheet, parts = Sheet(path, names), ("p_pu", "marginal_cost")
+    if not sheet.rows:
+        raise InputError(f"{path}: has a header but no rows")
+    second = sheet.rows.pop(0).cells
+    curves = {}
+    for column, text in enumerate(sheet.header):
+        if part := respelt(second[column] or "", parts):
+            name = text if text in names else respelt(text, names)
+            if name is None:
+                raise InputError(f"{path}: column {column + 1} is headed {text!r}, which is no component's name")
+            curves[name, part] = sheet.numbers(column, share=part == "p_pu")
+    if not curves or len(curves) != 2 * len({name for name, _ in curves}):
+        raise InputError(f"{path}: each name in the header needs two columns, with p_pu and marginal_cost below it")
+    return require("pandas", "pypsa").DataFrame(curves).dropna(how="all").reset_index(drop=True)
