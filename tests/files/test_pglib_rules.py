@@ -69,6 +69,8 @@ CLEAN = {
     "time_down_t0 counts for a unit that is on": (case([0, 30], unit(startup=HOT_COLD, time_down_t0=9)), 300 + 700),
     "time_down_t0 0 is no stop": (case([0, 0, 0, 30], unit(startup=HOT_COLD, **OFF)), 300 + 700),
     "the coldest category is always allowed": (case([0, 30], unit(startup=[(1, 700), (4, 50)])), 300 + 50),
+    "a minimum time of 0 that earns nothing in time": (case([30], unit(startup=HOT_COLD, time_up_minimum=0)), 300),
+    "a negative reserve": (case([30], unit(), reserves=[-5]), 300),
     "a point given twice": (case([20], unit(20, 20)), 200),
     "a curve that goes on beyond the maximum": (case([120], unit(curve=[(20, 200), (150, 1500)]), DEAR), 1000 + 2000),
     "no thermal units": (

@@ -5,6 +5,7 @@ Numbers in brackets are those of the equations in the library's MODEL.tex.
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ def problem_from_pglib(document: Any, name: str, unmodelled: Unmodelled) -> Prob
         raise top.fail("demand", f"has {periods} values, but time_periods is {stated:g}")
     thermal = top.members("thermal_generators", "unit")
     renewable = top.members("renewable_generators", "renewable", {})
-    reserve = top.series("reserves", periods, 0.0)
+    reserve = np.maximum(top.series("reserves", periods, 0.0), 0.0)
     with_reserve = periods_where(reserve > 0)
     problem = Problem(
         [_unit(key, entry, periods, with_reserve, unmodelled) for key, entry in thermal.items()],
@@ -105,7 +106,7 @@ def _start_costs(entry: Entry, fields: dict[str, Any], switching: Switching, unm
     fields["start_cost"] = categories or 0.0
     if not categories and switching.starts:
         unmodelled.add("empty startup", f"{entry.place}, which pglib-uc's model then never starts")
-    if categories and _switches_in_place(entry, fields, categories):
+    if categories and _switches_in_place(entry, fields, categories, switching):
         unmodelled.add("start and stop in one period", f"{entry.place}, through a minimum time of 0")
     if len(categories) < 2:
         return
@@ -116,11 +117,13 @@ def _start_costs(entry: Entry, fields: dict[str, Any], switching: Switching, unm
         exceptions.append(Exceptions(early & ~barred, barred))
         if -1 < fields["initial_hours"] < 0 < lag:
             # A first start in period ``lag`` has been off for less than that, yet has no stop to show for (15).
-            splits.append(float(np.ceil(lag)) - 1)
+            splits.append(math.ceil(lag) - 1.0)
     fields["start_surcharge"] = start_surcharge(categories, exceptions, switching, entry.place, unmodelled, splits)
 
 
-def _switches_in_place(entry: Entry, fields: dict[str, Any], categories: list[tuple[float, float]]) -> bool:
+def _switches_in_place(
+    entry: Entry, fields: dict[str, Any], categories: list[tuple[float, float]], switching: Switching
+) -> bool:
     """Whether it can pay to book a start and a stop in one period, which (13) and (14) allow at a minimum time of 0.
 
     The pair costs a start. It counts as a stop for (15), and so can make a later start cheaper.
@@ -133,7 +136,8 @@ def _switches_in_place(entry: Entry, fields: dict[str, Any], categories: list[tu
     if min(costs) < 0:
         return while_off or while_on
     older_is_cheaper = categories[0][0] > 1 or costs != sorted(costs)
-    return not fields["must_run"] and 2 * min(costs) < max(costs) and (while_off or (while_on and older_is_cheaper))
+    later_starts = switching.starts & switching.between(1 + max(categories[0][0], 1), math.inf)
+    return bool(later_starts) and 2 * min(costs) < max(costs) and (while_off or (while_on and older_is_cheaper))
 
 
 def _production(entry: Entry, fields: dict[str, Any], has_reserve: bool, unmodelled: Unmodelled) -> None:
