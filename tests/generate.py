@@ -10,6 +10,8 @@ from ucfast import Cooling, Problem, Renewable, Storage, Unit
 TIMELESS = frozenset({"quadratic", "curve", "series", "forced", "outage", "renewables", "priced", "widths", "twins"})
 CLOCKED = TIMELESS | {"minimum", "steps", "cooling", "limits", "negative"}
 EVERYTHING = CLOCKED | {"ramps", "storage", "no_reserve"}
+#: The further rules and shapes that the mixed problems draw.
+RARE = frozenset({"ends", "surcharge", "net_demand", "free", "spread"})
 
 
 def random_problem(seed, features=EVERYTHING, units=(2, 5), periods=(1, 8)):
@@ -48,7 +50,12 @@ def random_problem(seed, features=EVERYTHING, units=(2, 5), periods=(1, 8)):
         if has("priced", 0.7):
             options[f"{field}_price"] = rng.choice(prices)
     hours = rng.choice([0.25, 0.5, 1.0, 2.0], horizon) if has("widths", 1) else 1.0
-    return Problem(fleet, demand, hours, np.round(demand * rng.choice([0, 0.05, 0.15])), **options)
+    reserve = np.round(demand * rng.choice([0, 0.05, 0.15]))
+    if ("storage" in options or "surplus_price" in options) and has("net_demand", 0.4):
+        demand[rng.integers(horizon)] = -np.round(capacity * rng.uniform(0, 0.1))
+    if "renewables" in options and has("net_demand", 0.1):
+        fleet, demand, reserve = [], np.round(demand / 5), reserve * ("reserve_shortfall_price" in options)
+    return Problem(fleet, demand, hours, reserve, **options)
 
 
 def _unit_fields(rng, has, periods):
@@ -58,6 +65,10 @@ def _unit_fields(rng, has, periods):
     slope, no_load = float(rng.integers(10, 35)), float(rng.integers(0, 400))
     if has("negative", 0.2):
         slope, fields["start_cost"] = slope - 25, -30.0
+    if has("free", 0.3):
+        slope = no_load = 0.0
+    elif has("spread", 0.25):
+        slope, no_load = np.array([slope, no_load]) * rng.choice([0.002, 0.05, 30])
     if has("curve") and low < high:
         mw = np.unique(np.round([low / 2, *rng.uniform(low, high, rng.integers(0, 4)), high + 5]))
         rises = np.diff(mw) * (slope + np.sort(rng.uniform(0, 12, len(mw) - 1)))
@@ -88,6 +99,14 @@ def _unit_fields(rng, has, periods):
     for field in ("start_limit", "stop_limit"):
         if has("limits"):
             fields[field] = low + float(np.round((high - low) * rng.choice([0, 0.3, 0.6])))
+    for field in ("stop_output_limit", "start_min", "stop_min"):
+        if has("ends", 0.35):
+            fields[field] = low + float(np.round((high - low) * rng.choice([-0.05, 0, 0.2, 0.3, 0.6]))) * (low > 10)
+    if has("ends", 0.25):
+        fields["start_limit"] = np.round(rng.uniform(0.8 * low, high, periods))
+    if has("surcharge", 0.5):
+        extras = [rng.integers(-100, 400, periods) * (rng.random(periods) < 0.6) for _ in range(rng.integers(1, 3))]
+        fields["start_surcharge"] = list(zip(np.sort(rng.permutation([0, 1, 2, 2.5])[:2]), extras, strict=False))
     if has("forced", 0.15):
         fields["must_run"] = True if rng.random() < 0.5 else rng.random(periods) < 0.3
     elif has("forced", 0.15):

@@ -8,6 +8,23 @@ import numpy as np
 
 from ucfast import Cooling
 
+PENALTIES = ("unserved_price", "surplus_price", "reserve_shortfall_price")
+#: Above this price, a penalty would drown the other costs in HiGHS's tolerances.
+_STEEP = 1e5
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-9,
+    # The rest only saves time on programmes as small as these.
+    **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
+    "mip_heuristic_effort": 0.0,
+    "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
+
 
 def start_cost(unit, hours_off):
     start = unit.start_cost
@@ -16,6 +33,14 @@ def start_cost(unit, hours_off):
     if isinstance(start, float):
         return start
     return [start[0][1], *(cost for hours, cost in start if hours <= hours_off + 1e-6)][-1]
+
+
+def _surcharge(unit, t, hours_off):
+    return [0.0, *(_at(extra, t) for hours, extra in unit.start_surcharge or () if hours <= hours_off + 1e-6)][-1]
+
+
+def _may_stop_from(unit, power):
+    return power is None or unit.stop_min <= power <= min(_limit(unit.stop_limit), _limit(unit.stop_output_limit))
 
 
 def pattern_cost(unit, on, hours):
@@ -34,9 +59,9 @@ def pattern_cost(unit, on, hours):
         if now != state:
             if not outage[t] and lasted < (unit.min_down if now else unit.min_up) - 1e-6:
                 return None
-            if t == 0 and not now and not outage[0] and (unit.initial_power or 0) > _limit(unit.stop_limit):
+            if t == 0 and not now and not outage[0] and not _may_stop_from(unit, unit.initial_power):
                 return None
-            cost += start_cost(unit, lasted) if now else unit.stop_cost
+            cost += start_cost(unit, lasted) + _surcharge(unit, t, lasted) if now else unit.stop_cost
             state, lasted = now, 0.0
         cost += 0.0 if now else unit.banking_cost * hours[t]
         lasted, since_outage = lasted + hours[t], since_outage + hours[t]
@@ -52,9 +77,8 @@ def _at(series, t):
 
 
 def _lines(unit, t):
-    """Fuel per hour is the greatest of these (intercept, slope) lines."""
+    """Fuel per hour, a quadratic term aside, is the greatest of these (intercept, slope) lines."""
     if unit.cost_curve is None:
-        assert not np.any(unit.quadratic_cost)
         lines = [(_at(unit.no_load_cost, t), _at(unit.linear_cost, t))]
     else:
         slopes = [((y1 - y) / (x1 - x), x, y) for (x, y), (x1, y1) in itertools.pairwise(unit.cost_curve)]
@@ -62,35 +86,50 @@ def _lines(unit, t):
     return [(a * _at(unit.fuel_price, t), b * _at(unit.fuel_price, t)) for a, b in lines]
 
 
-def add_unit(model, unit, hours):
-    """Returns the unit's cost, outputs and reserves; None if it has no pattern."""
+def add_unit(model, unit, hours, squares=None):
+    """Returns the unit's cost, outputs and reserves; None if it has no pattern.
+
+    ``squares`` collects each quadratic term: its variable, the output and the coefficient.
+    """
     periods = len(hours)
     costs = {on: pattern_cost(unit, on, hours) for on in itertools.product((False, True), repeat=periods)}
     chosen = {on: model.addBinary() for on, cost in costs.items() if cost is not None}
     if not chosen:
         return None
     model.addConstr(model.qsum(chosen.values()) == 1)
+    first = next(iter(chosen.values()))
 
     def by_pattern(value):
-        return model.qsum(float(value(on)) * pick for on, pick in chosen.items())
+        return model.qsum([0.0 * first, *(float(x) * pick for on, pick in chosen.items() if (x := value(on)))])
 
-    def most(on, t):
-        starts = not on[t - 1] if t else (unit.initial_hours or 0) < 0
-        stops = t + 1 < periods and not on[t + 1] and not _at(unit.outage, t + 1)
-        limits = (_limit(unit.start_limit if starts else None), _limit(unit.stop_limit if stops else None))
-        return on[t] * min(_at(unit.p_max, t), *limits)
+    def limits(on, t):
+        """The least output, the most output, and the most output plus reserve."""
+        low, high, most = [_at(unit.p_min, t)], [], [_at(unit.p_max, t)]
+        if not on[t - 1] if t else (unit.initial_hours or 0) < 0:
+            low.append(unit.start_min)
+            most.append(_at(_limit(unit.start_limit), t))
+        if t + 1 < periods and not on[t + 1] and not _at(unit.outage, t + 1):
+            low.append(unit.stop_min)
+            high.append(_limit(unit.stop_output_limit))
+            most.append(_limit(unit.stop_limit))
+        return on[t] * max(low), on[t] * min(high + most), on[t] * min(most)
 
     cost, power, spare = by_pattern(costs.get), [], []
+    widest = max(np.max(unit.p_max), unit.initial_power or 0.0)
     for t in range(periods):
         p, r, fuel = model.addVariable(), model.addVariable(), model.addVariable(lb=-math.inf)
         running = by_pattern(lambda on, t=t: on[t])
-        model.addConstr(p >= _at(unit.p_min, t) * running)
-        model.addConstr(p + r <= by_pattern(lambda on, t=t: most(on, t)))
+        table = {on: limits(on, t) for on in chosen}
+        low, high, most = (by_pattern(lambda on, k=k, table=table: table[on][k]) for k in range(3))
+        model.addConstrs([p >= low, p <= high, p + r <= most])
+        if curvature := _at(unit.quadratic_cost, t) * _at(unit.fuel_price, t) * hours[t]:
+            squares.append((model.addVariable(), p, curvature))
+            cost = cost + squares[-1][0]
         for intercept, slope in _lines(unit, t):
             model.addConstr(fuel >= intercept * running + slope * p)
         if t or ((unit.initial_hours or 0) > 0 and unit.initial_power is not None):
             before = power[-1] if t else unit.initial_power
-            loose = by_pattern(lambda on, t=t: 1e3 * (not (on[t] and on[max(t - 1, 0)])))
+            loose = by_pattern(lambda on, t=t: widest * (not (on[t] and on[max(t - 1, 0)])))
             if unit.ramp_up is not None:
                 model.addConstr(p + r - before - loose <= unit.ramp_up * hours[t])
             if unit.ramp_down is not None:
@@ -120,12 +159,13 @@ def _add_store(model, store, hours):
 
 def new_model():
     model = highspy.Highs()
-    for name, value in {"output_flag": False, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-9}.items():
+    for name, value in _OPTIONS.items():
         model.setOptionValue(name, value)
     return model
 
 
 def minimum(model, cost):
+    highspy.Highs.resetGlobalScheduler(True)
     model.minimize(cost)
     status = model.getModelStatus().name
     assert status in ("kOptimal", "kInfeasible")
@@ -133,24 +173,51 @@ def minimum(model, cost):
 
 
 def optimum(problem):
-    """The least cost of a problem without quadratic costs, or None if it is infeasible."""
-    model, hours = new_model(), problem.hours.tolist()
-    parts = [add_unit(model, unit, hours) for unit in problem.units]
+    """The least cost of a problem of ordinary MW and fuel prices, or None if it is infeasible.
+
+    Steep penalties take two models that are each well scaled: one forbids what they price, and one counts money in
+    them. The second decides only where it pays one.
+    """
+    steep = [
+        name for name in PENALTIES if getattr(problem, name) is not None and np.max(getattr(problem, name)) > _STEEP
+    ]
+    if not steep:
+        return _optimum(problem)[0]
+    free = _optimum(problem, forbidden=steep)[0]
+    paying, paid = _optimum(
+        problem, money=min(np.max(getattr(problem, name)) for name in steep) / _STEEP, watched=steep
+    )
+    return free if free is not None and (paid < 1e-6 or free < paying) else paying
+
+
+def _optimum(problem, forbidden=(), money=1.0, watched=()):
+    """The least cost, and the MW of the ``watched`` penalties in it. HiGHS counts cost in units of ``money``."""
+    model, hours, squares, paid = new_model(), problem.hours.tolist(), [], []
+    parts = [add_unit(model, unit, hours, squares) for unit in problem.units]
     if any(part is None for part in parts):
-        return None
+        return None, 0.0
     parts += [_add_store(model, store, hours) for store in problem.storage]
     total = model.qsum(cost for cost, _, _ in parts)
     for t, width in enumerate(hours):
         supply, reserve = (model.qsum(part[k][t] for part in parts) for k in (1, 2))
-        slacks = [(source.linear_cost, 1, _at(source.p_min, t), _at(source.p_max, t)) for source in problem.renewables]
-        slacks += [(problem.unserved_price, 1, 0, problem.demand[t]), (problem.surplus_price, -1, 0, math.inf)]
-        for price, sign, low, high in slacks:
-            if price is not None:
-                slack = model.addVariable(low, high)
-                supply, total = supply + sign * slack, total + width * _at(price, t) * slack
-        if problem.reserve_shortfall_price is not None:
-            slack = model.addVariable()
-            reserve, total = reserve + slack, total + width * _at(problem.reserve_shortfall_price, t) * slack
-        model.addConstr(supply == float(problem.demand[t]))
-        model.addConstr(reserve >= float(problem.reserve[t]))
-    return minimum(model, total)
+        for source in problem.renewables:
+            output = model.addVariable(_at(source.p_min, t), _at(source.p_max, t))
+            supply, total = supply + output, total + width * _at(source.linear_cost, t) * output
+        slacks = []
+        for name, most in zip(PENALTIES, (max(problem.demand[t], 0.0), math.inf, math.inf), strict=True):
+            price = None if name in forbidden else getattr(problem, name)
+            slacks.append(model.addVariable(0, 0 if price is None else most))
+            total = total + width * _at(0.0 if price is None else price, t) * slacks[-1]
+            paid += slacks[-1:] * (name in watched)
+        model.addConstr(supply + slacks[0] - slacks[1] == float(problem.demand[t]))
+        model.addConstr(reserve + slacks[2] >= float(problem.reserve[t]))
+    while (least := minimum(model, total * (1 / money))) is not None:
+        # Tangents are added until the quadratic terms are as good as exact.
+        points = [(square, p, c, *model.vals([square, p]).tolist()) for square, p, c in squares]
+        missed = sum(c * at**2 - value for _, _, c, value, at in points)
+        if missed <= 2e-8 * abs(least * money) + 1e-7:
+            return least * money + missed, sum(map(model.val, paid))
+        for square, p, c, _, at in points:
+            for near in (at, 0.9 * at, 0.99 * at, 1.01 * at, 1.1 * at) if at > 1e-6 else ():
+                model.addConstr(square >= 2 * c * near * p - c * near**2)
+    return None, 0.0

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests import oracle
-from tests.generate import EVERYTHING, random_problem
+from tests.generate import EVERYTHING, RARE, random_problem
 from ucfast import Problem
 from ucfast.solver.fleet import Fleet
 from ucfast.solver.pricing import Pricing, regrets
@@ -30,9 +30,10 @@ def best_value(unit, hours, prices):
     return np.inf if value is None else value
 
 
+@pytest.mark.parametrize("more", [set(), RARE - {"net_demand"}], ids=["plain", "rare"])
 @pytest.mark.parametrize("seed", range(100))
-def test_value_is_that_of_the_milp_and_of_the_schedule(seed):
-    problem = random_problem(seed, EVERYTHING - {"quadratic"}, units=(2, 3), periods=(1, 7))
+def test_value_is_that_of_the_milp_and_of_the_schedule(seed, more):
+    problem = random_problem(seed, (EVERYTHING | more) - {"quadratic"}, units=(2, 3), periods=(1, 7))
     fleet, prices = Fleet(problem), random_prices(seed, problem.periods)
     if fleet.conflict:
         assert oracle.optimum(problem) is None

@@ -68,6 +68,17 @@ def test_pruned_labels_agree_with_the_milp(seed):
     assert_optimum(solve(problem, "dp"), solve(problem, "milp").cost)
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_the_ends_of_runs_and_surcharges_agree_with_the_milp_over_longer_horizons(seed):
+    features = {"ends", "surcharge", "limits", "steps", "minimum", "twins", "outage", *["ramps"] * (seed % 2)}
+    problem = replace(random_problem(seed, features, units=(3, 4), periods=(8, 12)), unserved_price=90, surplus_price=9)
+    swing = np.random.default_rng(seed).uniform(0.1, 1.5, problem.periods)
+    problem = replace(problem, demand=np.round(problem.demand * swing), reserve=problem.reserve / 4)
+    optimum = solve(problem, "milp").cost
+    for result in exact_results(problem, ("dp", "decomposition")):
+        assert_optimum(result, optimum)
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_counting_identical_units_loses_nothing(seed):
     problem = random_problem(seed, {"minimum", "steps", "cooling", "curve", "widths"}, units=(2, 2), periods=(6, 10))

@@ -1,8 +1,11 @@
 """Small inputs that unit commitment tools have got wrong, on every method that takes them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+import ucfast
 from tests.solving import solve
 from ucfast import InputError, MethodError, Problem, Renewable, Storage, Unit
 from ucfast.solver.entry import METHODS
@@ -214,3 +217,53 @@ def test_storage_spares_a_start():
     for result in results(Problem(units, [50, 120], storage=[store])):
         assert not result.on[1].any()
         assert (result.cost, result.price) == (pytest.approx(1750), pytest.approx([10, 12.5]))
+
+
+def test_a_run_of_one_period_pays_its_equal_start_and_stop_limits_once():
+    unit = Unit("G", 10, 100, 1000, 10, start_limit=20, stop_limit=20, initial_hours=-1)
+    assert_outputs(Problem([unit, SLACK], [10, 100, 0]), [0, 20, 0], 10_200)
+
+
+@pytest.mark.parametrize(("field", "power"), [("stop_output_limit", [30, 0]), ("stop_limit", [50, 50])])
+def test_a_cap_on_output_before_a_stop_leaves_the_reserve(field, power):
+    unit = Unit("G", 10, 100, 7000, 10, initial_hours=5, **{field: 30})
+    assert_outputs(Problem([unit, replace(SLACK, provides_reserve=False)], [50, 50], reserve=[50, 0]), power)
+
+
+def test_floors_hold_in_the_first_and_the_last_period_of_a_run():
+    unit = Unit("G", 10, 100, 0, 200, start_min=40, stop_min=25, commitment=[0, 1, 1, 1, 0], initial_hours=-1)
+    assert_outputs(Problem([unit, SLACK], [50] * 5), [0, 40, 10, 25, 0])
+    held = Unit("G", 10, 100, 0, 200, stop_min=25, initial_hours=1, initial_power=20)
+    assert_outputs(Problem([held, SLACK], [50] * 4), [25, 0, 0, 0])
+
+
+def test_no_run_of_one_period_fits_a_floor_above_a_cap():
+    unit = Unit("G", 10, 100, 0, 10, start_min=40, stop_output_limit=30, initial_hours=-1)
+    assert_outputs(Problem([unit, SLACK], [50, 0, 50, 50, 0]), [0, 0, 50, 30, 0])
+
+
+def test_start_limit_and_surcharge_go_by_the_period_of_the_start():
+    limited = Unit("G", 10, 100, 0, 10, start_limit=[5, 20, 100], initial_hours=-1)
+    assert_outputs(Problem([limited, SLACK], [50] * 3), [0, 20, 50])
+    surcharge = [(0, [9000, 7, 0]), (3, 5000)]
+    charged = Unit("G", 10, 100, 0, 10, start_cost=100, start_surcharge=surcharge, initial_hours=-1)
+    assert_outputs(Problem([charged, SLACK], [50] * 3), [0, 50, 50], 5000 + 1000 + 107)
+
+
+def test_a_store_takes_negative_demand():
+    store = Storage("S", charge_max=50, discharge_max=50, energy_max=100)
+    assert_outputs(Problem([Unit("G", 40, 100, 0, 10)], [-20, 60], storage=[store]), [0, 40], 400)
+
+
+def test_a_problem_without_thermal_units():
+    problem = Problem([], [50, 20], renewables=[Renewable("wind", p_max=[40, 40], linear_cost=5)], unserved_price=90)
+    for result in results(problem):
+        assert (result.cost, result.on.shape, result.price.tolist()) == (1200, (0, 2), [90, 5])
+    assert ucfast.settle(problem, result).profit.shape == (0,)
+
+
+def test_a_store_that_burns_energy_is_reported(caplog):
+    store = Storage("S", charge_max=99, discharge_max=99, energy_max=10, initial_energy=10, charge_efficiency=0.8)
+    result = solve(Problem([Unit("G", 60, 100, 0, 10)], [50], storage=[store]))
+    assert (result.charge[0, 0], result.discharge[0, 0]) == pytest.approx((50, 40))
+    assert "storage 'S' charges and discharges at the same time" in caplog.text

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free, malloc, qsort
 from libc.string cimport memcpy, memset
@@ -99,7 +99,7 @@ cdef class Markets:
             for t in range(periods):
                 m = &self.market[t]
                 m.demand, m.reserve, m.fine = needs[DEMAND, t], needs[RESERVE, t], needs[SHORTFALL_PRICE, t]
-                m.hours, m.slack = units.unit[0].hours[t], 1e-7 + 1e-10 * m.demand
+                m.hours, m.slack = units.unit[0].hours[t], 1e-7 + 1e-10 * fabs(m.demand)
                 builder.count = 0
                 memset(builder.floor, 0, 3 * rows * sizeof(double))
                 for i in range(units.count):

@@ -130,6 +130,19 @@ cdef class Units:
                 out[1, row, column] = marginal_on_piece(u, periods[row], k, power[row, column])
         return result
 
+    def end_fuel(self):
+        """(units, periods, 2): fuel per hour at p_min and p_max."""
+        result = np.empty((self.count, self.periods, 2))
+        cdef double[:, :, ::1] out = result
+        cdef const Unit *u
+        cdef int i, t
+        with nogil:
+            for i in range(self.count):
+                u = &self.unit[i]
+                for t in range(self.periods):
+                    out[i, t, 0], out[i, t, 1] = fuel(u, t, u.p_min[t]), fuel(u, t, u.p_max[t])
+        return result
+
     def costs(self, const unsigned char[:, ::1] on, const double[:, ::1] power):
         """Fuel, start, stop and banking cost of each unit: (4, units)."""
         self.check_shape(on.shape[0], on.shape[1])

@@ -43,7 +43,7 @@ class Attempt:
     def run(self, progress: Callable[[Progress], object] | None) -> None:
         """Raises :class:`Infeasible` or :class:`Stop`, unless the method comes to its end."""
         tick = self._keep_time if is_large(self.problem) else lambda: None
-        fleet = Fleet(with_a_unit(self.problem), normalised=True, tick=tick)
+        fleet = Fleet(with_a_unit(self.problem), normalised=True, trimmed=True, tick=tick)
         warm = None if self.warm_start is None else WarmStart(fleet, self.warm_start)
         with Workers(self.threads) as workers:
             self.search = Search(fleet, workers, self.gap, self.seconds, progress, self.began)
@@ -108,7 +108,7 @@ def _warn_of_burning(fleet: Fleet, schedule: Schedule) -> None:
         return
     charge, discharge, _ = schedule.storage * fleet.scale.power
     both = schedule.storage[:2].min(axis=0) > 2 * MW_TOLERANCE
-    for s in np.flatnonzero(both.any(axis=1)):
+    for s in np.flatnonzero(both.any(axis=1)).tolist():
         t, count = int(both[s].argmax()), int(both[s].sum())
         log.warning(
             "storage %r charges and discharges at the same time, and so burns energy, in %s period %d "

@@ -64,6 +64,19 @@ def dispatch(search: Search, on: States, prices: Floats | None = None, cutoff: f
     return first
 
 
+def dispatch_whole(search: Search, on: States) -> Schedule | None:
+    """As :func:`dispatch`, by one programme over the units' whole ranges. It is slower, but never gives up on a guess.
+
+    None means that the commitment has no schedule.
+    """
+    fleet = search.fleet
+    pricing = Pricing(fleet, search.workers, on.view(np.int8))
+    response = pricing(np.zeros((2, fleet.periods)))
+    if response.bound == math.inf:
+        return None
+    return _refine(search, pricing, fleet.units.envelope(on), response, math.inf, whole=True)
+
+
 def _hopeless(fleet: Fleet, first: Schedule, limits: Floats) -> bool:
     """Whether even the units' whole ranges cannot meet the needs."""
     lacking = fleet.reserve - (limits[2] - first.power)[fleet.holds_reserve].sum(axis=0)
@@ -71,17 +84,19 @@ def _hopeless(fleet: Fleet, first: Schedule, limits: Floats) -> bool:
     return bool((np.maximum(np.abs(first.missing[0]), lacking) > 10 * MW_TOLERANCE + 1e-8 * abs(fleet.demand)).any())
 
 
-def _refine(search: Search, pricing: Pricing, limits: Floats, response: Response, cutoff: float) -> Schedule | None:
+def _refine(
+    search: Search, pricing: Pricing, limits: Floats, response: Response, cutoff: float, whole: bool = False
+) -> Schedule | None:
     fleet, on, power, prices = search.fleet, response.on, response.power, response.prices
     scale = price_level(fleet, prices)
-    low, high = _first_windows(pricing, limits, prices, power, scale)
+    low, high = limits[:2].copy() if whole else _first_windows(pricing, limits, prices, power, scale)
     width, best = np.full_like(prices, _FIRST_WIDTH * scale), None
     curved = fleet.quadratic.any()
     for count in range(_MOST_ROUNDS):
         if count == 0 or curved:  # Curves are cut anew, and more finely, around the last outputs.
             windows = Windows(fleet, on, limits[2], power)
         windows.widen(low, high, response.power, max(0.125 * 0.3**count, 1e-7))
-        vertex = windows.solve(prices, width, search.tick)
+        vertex = windows.solve_exactly(search.tick) if whole else windows.solve(prices, width, search.tick)
         if vertex is None:
             return None
         prices, power = windows.system.prices(vertex.duals), windows.power(vertex.values)
@@ -118,8 +133,8 @@ def _refine(search: Search, pricing: Pricing, limits: Floats, response: Response
 
 def _priced_out(fleet: Fleet, bound: float, prices: Floats) -> bool:
     """Whether prices are so far beyond any cost that what is still missing cannot be had."""
-    dearest = max(fleet.price_scale, np.abs(fleet.flex[2]).max(initial=0.0))
-    return bound > fleet.cost_ceiling or np.abs(prices).max() > 1e5 * dearest
+    dearest = max(1e5 * fleet.price_scale, 100 * fleet.dearest_price)
+    return bound > fleet.cost_ceiling or np.abs(prices).max() > dearest
 
 
 def _first_windows(pricing: Pricing, limits: Floats, prices: Floats, power: Floats, scale: float) -> Floats:

@@ -20,6 +20,8 @@ _DEAR, _CAREFUL_ITERATIONS = 0.1, 5
 _STRETCHES, _NOISE = (10, 14, 20), 0.7
 #: A dive offers a schedule at this step, and then at least so many steps apart; with units on above this share.
 _FIRST_OFFER, _OFFER_STEPS, _MOSTLY_ON = 2, 3, 0.3
+#: A dive ends after this many steps in a row in which no unit is split and the mix still misses the needs.
+_MOST_STUCK = 6
 
 
 class Relaxation(Protocol):
@@ -95,15 +97,18 @@ class Dives:
 
     def _dive(self, noise: float) -> None:
         search, relaxation, fleet = self._search, self._relaxation, self._search.fleet
-        next_offer = _FIRST_OFFER
+        next_offer, offered, stuck = _FIRST_OFFER, None, 0
         for step in range(20 * fleet.periods + 200):
             mix = relaxation.mix()
             part = np.where(np.abs(mix - 0.5) < 0.5 - relaxation.whole, mix, 0.0)
             split = np.flatnonzero(part.any(axis=1))
             if step >= next_offer or not len(split):
-                top_up(search, self.rounded(), relaxation.prices, search.cost)
-                next_offer = step + _OFFER_STEPS + step // 4
-            if self._spent() or (not len(split) and relaxation.feasible):
+                on = self.rounded()
+                if offered is None or len(split) or not np.array_equal(on, offered):
+                    top_up(search, on, relaxation.prices, search.cost)
+                next_offer, offered = step + _OFFER_STEPS + step // 4, on
+            stuck = 0 if len(split) else stuck + 1
+            if self._spent() or (stuck and relaxation.feasible) or stuck > _MOST_STUCK:
                 break
             if len(split):
                 score = (part * fleet.p_max)[split].max(axis=1) * np.exp(

@@ -17,7 +17,7 @@ from ucfast.solver.forcing import MW_SLACK, forced_states, lasts
 from ucfast.solver.model import Indices
 from ucfast.solver.scale import Scale, system_size
 from ucfast.solver.stores import Stores
-from ucfast.solver.unit_tables import UnitTables
+from ucfast.solver.unit_tables import UnitTables, first_slope
 
 __all__ = ["Fleet", "Forced", "Indices", "States", "with_a_unit"]
 
@@ -25,6 +25,9 @@ __all__ = ["Fleet", "Forced", "Indices", "States", "with_a_unit"]
 States: TypeAlias = NDArray[np.uint8]
 #: (units, periods): 1 on, 0 off and -1 free.
 Forced: TypeAlias = NDArray[np.int8]
+
+#: A capacity of more than this many times the system's size stands for "unlimited".
+_VAST = 64.0
 
 
 class StartTerms(NamedTuple):
@@ -51,8 +54,9 @@ def with_a_unit(problem: Problem) -> Problem:
 class Fleet:
     """The arrays of a problem. Those of the units are (units,) or (units, periods), and named as in ``Unit``.
 
-    If ``normalised``, power and money are in the units of ``scale``; otherwise they are the problem's own. ``tick`` is
-    called between the steps of building a large fleet.
+    If ``normalised``, power and money are in the units of ``scale``; otherwise they are the problem's own. If
+    ``trimmed``, capacities that stand for "unlimited" are cut, which keeps the optimum. ``tick`` is called between
+    the steps of building a large fleet.
 
     Attributes:
         edges: When each period begins, and when the last one ends.
@@ -67,7 +71,13 @@ class Fleet:
         units: The compiled view of all this.
     """
 
-    def __init__(self, problem: Problem, normalised: bool = False, tick: Callable[[], object] = lambda: None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        normalised: bool = False,
+        trimmed: bool = False,
+        tick: Callable[[], object] = lambda: None,
+    ) -> None:
         self.problem = problem
         self.count, self.periods = len(problem.units), problem.periods
         self.hours: Floats = np.ascontiguousarray(problem.hours)
@@ -77,6 +87,10 @@ class Fleet:
         self.scale, size = Scale(), system_size(problem)
         slack = MW_SLACK * Scale.fitting(size, ()).power
         self.outage, self.forced, self.conflict = forced_states(problem.units, self.edges, slack)
+        self._vast = _VAST * size if trimmed else np.inf
+        for i, most in enumerate(tables.series[1].max(axis=1).tolist()):
+            if most > self._vast:
+                self._trim_unit(problem.units[i], tables.series[1, i])
         self.units = tables.compiled(self.hours, self.edges, self.outage)
         if normalised:
             self.scale = Scale.fitting(size, self._period_prices(size))
@@ -91,6 +105,17 @@ class Fleet:
         self.start_limit = tables.start_limit
         self.holds_reserve: Bools = reserve > 0
         self._read_system(problem)
+
+    def _trim_unit(self, unit: Unit, p_max: Floats) -> None:
+        """Cut a capacity that stands for "unlimited", unless the unit could have a reason to spill that much."""
+        slope = np.min(unit.linear_cost) if unit.cost_curve is None else first_slope(unit)
+        if self.problem.surplus_price is None or (slope >= 0 and unit.ramp_up is None):
+            self._trim(p_max, unit.p_min, unit.start_min, unit.stop_min, unit.initial_power or 0.0)
+
+    def _trim(self, p_max: Floats, *least: Series) -> None:
+        """Far beyond any output that can be used, a capacity would only cost the digits of every sum that it is in."""
+        charge = sum(np.max(store.charge_max) for store in self.problem.storage)
+        np.minimum(p_max, self._vast + charge + max(np.max(output) for output in least), out=p_max)
 
     def _period_prices(self, size: float) -> list[float]:
         """What a MW of each source costs for a period. Penalties count only if all else is free."""
@@ -114,6 +139,10 @@ class Fleet:
         for k, source in enumerate(problem.renewables):
             self.renewables[0, k], self.renewables[1, k] = source.p_min, source.p_max
             self.renewables[2, k] = source.linear_cost
+        for k in np.flatnonzero(self.renewables[1].max(axis=1) > self._vast) if problem.renewables else ():
+            low, high, cost = self.renewables[:, k]
+            if problem.surplus_price is None or cost.min() >= 0:
+                self._trim(high, low)
         if scale != (1.0, 1.0):
             for array in (self.needs, self.renewables):
                 array[:2] /= scale.power
@@ -150,13 +179,32 @@ class Fleet:
 
         Missing reserve costs half of it, and surplus twice as much.
         """
-        soft = copy.copy(self)
-        vars(soft).pop("cost_ceiling", None)
-        soft.needs = self.needs.copy()
-        soft.demand, soft.reserve, soft.shortfall_price = soft.needs
+        soft = self._repriced()
         soft.shortfall_price[np.isinf(soft.shortfall_price)] = price / 2
         soft._price_imbalance(price, 2 * price)
         return soft
+
+    def relaxed(self, ceiling: float) -> Fleet:
+        """The same fleet with no penalty above ``ceiling``, so that any bound of its cost is one of this fleet's."""
+        cheap = self._repriced()
+        cheap.flex[2, self.renewable_rows :] = self.flex[2, self.renewable_rows :].clip(-ceiling, ceiling)
+        if self.shortfall_price[0] < np.inf:
+            cheap.shortfall_price[:] = np.minimum(self.shortfall_price, ceiling)
+        return cheap
+
+    def _repriced(self) -> Fleet:
+        """A copy whose penalties can be changed."""
+        other = copy.copy(self)
+        vars(other).pop("cost_ceiling", None)
+        other.needs, other.flex = self.needs.copy(), self.flex.copy()
+        other.demand, other.reserve, other.shortfall_price = other.needs
+        return other
+
+    @property
+    def dearest_price(self) -> float:
+        """The greatest penalty, or price of a renewable, in magnitude."""
+        fine = self.shortfall_price.max() if self.shortfall_price[0] < np.inf else 0.0
+        return float(np.abs(self.flex[2]).max(initial=fine))
 
     def spare(self, on: States, power: Floats) -> Floats:
         """The reserve that each unit holds in a schedule."""
@@ -199,9 +247,7 @@ class Fleet:
     @cached_property
     def end_fuel(self) -> Floats:
         """(units, periods, 2): fuel per hour at p_min and p_max."""
-        units, periods = np.divmod(np.arange(self.count * self.periods), self.periods)
-        ends = np.column_stack([self.p_min.ravel(), self.p_max.ravel()])
-        return self.units.fuel_at(units, periods, ends)[0].reshape(self.count, self.periods, 2)
+        return self.units.end_fuel()
 
     @cached_property
     def price_scale(self) -> float:

@@ -151,9 +151,9 @@ class IntegerProgram(_Program):
         bound: A lower bound on the objective; infinite once the programme is proven infeasible.
     """
 
-    def __init__(self, model: Model, gap: float, start: tuple[Indices, Floats] | None = None) -> None:
+    def __init__(self, model: Model, gap: float, tolerance: float, start: tuple[Indices, Floats] | None = None) -> None:
         """``start`` holds the integer columns and their values in a known solution."""
-        super().__init__(model, mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-7)
+        super().__init__(model, mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=tolerance)
         if start is not None:
             self._highs.setSolution(len(start[0]), _int32(start[0]), start[1])  # A refused start only costs time.
         self.values: Floats | None = None

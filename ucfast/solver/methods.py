@@ -7,13 +7,15 @@ from dataclasses import dataclass
 
 from ucfast.solver import diagnosis
 from ucfast.solver.decomposition import bound_and_schedule, close
+from ucfast.solver.dispatch import dispatch_whole
 from ucfast.solver.fleet import Fleet
 from ucfast.solver.full_dp import solve_by_pairs, solve_by_sweep
 from ucfast.solver.group_dp import GroupRounds, too_symmetric
 from ucfast.solver.highs import SolverFailure
 from ucfast.solver.labeling import Labels, solve_by_labeling
 from ucfast.solver.milp import solve_milp
-from ucfast.solver.search import Infeasible, Search, Stop
+from ucfast.solver.schedule import MW_TOLERANCE, forbidden
+from ucfast.solver.search import Infeasible, Search, Stop, log
 from ucfast.solver.space import Space, exact_space, obstacle
 from ucfast.solver.warm import WarmStart
 
@@ -51,7 +53,9 @@ def run(search: Search, outcome: Outcome, warm: WarmStart | None) -> None:
         else:
             _run_recursion(search, outcome, space, warm)
     except Infeasible:
-        raise Infeasible(diagnosis.hole_reason(fleet, search.deadline) or _nearest(search)) from None
+        reason = diagnosis.hole_reason(fleet, search.deadline) or _nearest(search)
+        if search.best is None:
+            raise Infeasible(reason) from None
 
 
 def _promising_space(fleet: Fleet) -> Space | None:
@@ -88,24 +92,32 @@ def _run_general(search: Search, outcome: Outcome, space: Space | None, warm: Wa
             warm.offer(search)
         solve_milp(search)
         return
-    if space is None:
-        bound_and_schedule(search, warm)
-    else:
-        rounds = GroupRounds(search, space, warm)
-        rounds.run(_FIRST_WORK, _polish(search))
-        if not search.closed:
-            bound_and_schedule(search, None)
-            rounds.run(_GROUP_WORK, _polish(search))
+    try:
+        if space is None:
+            bound_and_schedule(search, warm)
+        else:
+            rounds = GroupRounds(search, space, warm)
+            rounds.run(_FIRST_WORK, _polish(search))
+            if not search.closed:
+                bound_and_schedule(search, None)
+                rounds.run(_GROUP_WORK, _polish(search))
+    except SolverFailure as failure:
+        log.info("the MILP takes over: %s", failure)
     if not search.closed:
         outcome.method = "decomposition"
         close(search)
 
 
 def _nearest(search: Search) -> str:
-    """Price what may not go missing, and see what still does."""
+    """Price what may not go missing, and see what still does.
+
+    If nothing does, rounding has spoilt the proof of infeasibility, and the search gets that schedule.
+    """
     fleet = search.fleet
-    soft = fleet.softened(1e4 * max(fleet.price_scale, abs(fleet.flex[2]).max(initial=0.0)))
+    soft = fleet.softened(max(1e4 * fleet.price_scale, 100 * fleet.dearest_price))
     nearest = search.aside(soft, gap=0.05, seconds=_DIAGNOSIS_SECONDS)
     with suppress(Stop, Infeasible, SolverFailure):
         _run_general(nearest, Outcome("auto"), _promising_space(soft), None)
+        if nearest.best is not None and forbidden(fleet, soft, nearest.best).max() <= MW_TOLERANCE:
+            dispatch_whole(search, nearest.best.on)
     return diagnosis.nearest_reason(fleet, soft, nearest.best)

@@ -8,6 +8,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from ucfast.problem.fields import Floats
 from ucfast.result import OPTIMAL_GAP, Progress
 from ucfast.solver.fleet import Fleet
@@ -22,6 +24,8 @@ LEAST_GAP = OPTIMAL_GAP / 5
 _REPORT_INTERVAL = 0.1
 #: Seconds that finishing a schedule may take after the solve was told to stop.
 _GRACE = 0.5
+#: The share of the revenue at some prices that rounding may have added to their bound.
+_LOST_DIGITS = 4e-15
 OUT_OF_TIME = "the time limit was reached"
 
 
@@ -106,6 +110,9 @@ class Search:
 
     def prove_by_prices(self, bound: float, prices: Floats) -> None:
         """Record a priced bound of the whole problem."""
+        if bound > self.priced_bound:
+            # At steep prices the bound is a small difference of large sums.
+            bound -= _LOST_DIGITS * float(np.abs(prices * self.fleet.needs[:2]).sum(axis=0) @ self.fleet.hours)
         if bound > self.priced_bound:
             self.priced_bound, self.prices = bound, prices.copy()
             ceiling = self.fleet.cost_ceiling

@@ -13,7 +13,7 @@ from ucfast.problem import Problem
 #: Bytes for each period of a unit, a renewable and a store, at the peak of a decomposition.
 _UNIT_BYTES, _RENEWABLE_BYTES, _STORE_BYTES = 600, 100, 3000
 #: Bytes for each period of a unit in the mixed-integer programme, before any search.
-_MILP_BYTES = 6000
+_MILP_BYTES = 8000
 #: Any machine has this many bytes, so it need not be asked.
 _SURELY_THERE = 200 << 20
 #: From this many periods of a member, one step of a method may take a second. The system counts as so many members.

@@ -72,10 +72,11 @@ class UnitTables:
         return Units(hours, edges, self.series, self.scalars, self.start_limit, outage.view(np.uint8), *packed)
 
     def key(self, i: int, unit: Unit) -> tuple[object, ...]:
-        """Equal for units whose tables are."""
-        surcharge = tuple((hours, np.asarray(extra).tobytes()) for hours, extra in unit.start_surcharge or ())
-        rows = self.scalars[i].tobytes(), self.series[:, i].tobytes(), self.start_limit[i].tobytes()
-        return unit.cost_curve, unit.start_cost, surcharge, *rows
+        """Equal only for units whose tables are."""
+        steps = (value for step in unit.start_surcharge or () for value in step)
+        values = (*(getattr(unit, field) for field in _SERIES), unit.start_limit, *steps)
+        plain = (value.tobytes() if isinstance(value, np.ndarray) else value for value in values)
+        return unit.cost_curve, unit.start_cost, self.scalars[i].tobytes(), *plain
 
 
 def _rows(values: Sequence[Series], periods: int, tick: Callable[[], object]) -> Floats:
@@ -104,6 +105,11 @@ def _scalars(unit: Unit) -> tuple[float, ...]:
         *(unit.start_min, unit.stop_min, power),
         *(hours, unit.min_up, unit.min_down, time_constant, float(unit.provides_reserve)),
     )
+
+
+def first_slope(unit: Unit) -> float:
+    """The least marginal cost of a unit's cost curve."""
+    return _pieces(unit)[0][2]
 
 
 def _pieces(unit: Unit) -> list[tuple[float, ...]]:

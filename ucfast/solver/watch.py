@@ -15,7 +15,7 @@ from ucfast.solver.search import OUT_OF_TIME, Stop
 Report = Callable[[Progress], object]
 
 #: How long the caller waits for a job that it has told to stop: in seconds, and as a share of the time so far.
-_PATIENCE, _PATIENT_SHARE = 0.55, 0.055
+_PATIENCE, _PATIENT_SHARE = 0.3, 0.03
 
 
 def watch(job: Callable[[Report], None], progress: Report | None, began: float, seconds: float) -> None:

@@ -103,6 +103,12 @@ class Windows:
         self._program.set_costs(self.box.columns, self.box.costs(centre, width))
         return self._program.solve(tick)
 
+    def solve_exactly(self, tick: Callable[[], object]) -> Vertex | None:
+        """The optimum without the box, from now on; None if the windows hold no schedule."""
+        columns = self.box.columns.ravel()
+        self._program.set_upper_bounds(columns, np.zeros(len(columns)))
+        return self._program.solve(tick)
+
     def power(self, values: Floats) -> Floats:
         """(units, periods): the outputs in a solution."""
         moves = np.bincount(self._cells, values[self._first_column :].clip(*self._bounds), len(self._base))

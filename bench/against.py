@@ -1,0 +1,79 @@
+"""``python -m bench.against CHECKOUT`` times this tree beside another built checkout, such as the last release.
+
+Each tree solves in a process of its own, with its own readers, and the two take turns.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import geometric_mean
+
+from bench.cases import pglib_names
+from bench.record import Row, print_table
+
+#: Runs in either tree. It reads a problem's expression and the options from a line, and answers with a line.
+_SERVER = """
+import functools, json, sys, ucfast
+from bench.cases import mixed_fleet, pglib
+from bench.record import timed_solve
+
+build = functools.lru_cache(1)(lambda expression: eval(expression, globals()))
+for line in sys.stdin:
+    expression, options = json.loads(line)
+    print(json.dumps(timed_solve(build(expression), **options) | {"trace": None}), flush=True)
+"""
+_TURNS = 3
+
+
+def _sets() -> Iterator[tuple[str, list[str], Row]]:
+    """A title, the problems and the options."""
+    exact = {"gap": 0, "repeats": 5}
+    for units in (6, 12, 20):
+        yield f"mixed, {units} units, optimal", [f"mixed_fleet({units}, seed={seed})" for seed in range(1, 9)], exact
+    yield "6 units, minimum times", [f"mixed_fleet(6, seed={seed}, clocks=True)" for seed in range(1, 9)], exact
+    yield "Kazarlis, optimal", ["ucfast.example('kazarlis')"], exact
+    for family, gap in (("ca", 0.001), ("ferc", 0.001), ("rts_gmlc", 0.01)):
+        yield f"{family} to {gap:.1%}", [f"pglib({name!r})" for name in pglib_names(family)], {"gap": gap}
+
+
+@contextmanager
+def _server(tree: Path) -> Iterator[subprocess.Popen[str]]:
+    environment = os.environ | {"PYTHONPATH": str(tree.resolve())}
+    pipes: Row = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", _SERVER], cwd=tree, env=environment, text=True, **pipes) as server:
+        yield server
+
+
+def _ask(server: subprocess.Popen[str], expression: str, options: Row) -> Row:
+    assert server.stdin is not None
+    assert server.stdout is not None
+    print(json.dumps([expression, options | {"threads": 1}]), file=server.stdin, flush=True)
+    return dict(json.loads(server.stdout.readline()))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m bench.against", description=__doc__)
+    parser.add_argument("checkout", type=Path, help="a tree whose kernels are built in place")
+    rows = []
+    with _server(parser.parse_args().checkout) as other, _server(Path(__file__).parents[1]) as own:
+        for title, expressions, options in _sets():
+            times = []
+            for expression in expressions:
+                turns = [[_ask(server, expression, options) for server in (other, own)] for _ in range(_TURNS)]
+                times.append([min(turn[side]["seconds"] for turn in turns) for side in (0, 1)])
+            means = [f"{1e3 * geometric_mean(side):.4g}" for side in zip(*times, strict=True)]
+            ratios = [now / before for before, now in times]
+            spread = f"{geometric_mean(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+            rows.append([title, len(times), *means, spread])
+    print_table(["problems", "count", "the other tree, ms", "this tree, ms", "ratio of times"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,146 @@
+"""Seeded problems with every feature together, at odd scales: each method against the oracle.
+
+``python -m tests.mixed COUNT [FIRST_SEED]`` judges any number of them, on all cores.
+"""
+
+import logging
+import sys
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from unittest.mock import patch
+
+import numpy as np
+
+import ucfast
+from tests import oracle
+from tests.generate import CLOCKED, EVERYTHING, RARE, TIMELESS, random_problem
+from tests.rescale import rescaled
+from ucfast.solver import dispatch, group_dp
+from ucfast.solver.attempt import Attempt
+from ucfast.solver.entry import METHODS
+
+#: The features by seed. The group methods refuse ramps and storage, so some problems go without.
+_FEATURES = (EVERYTHING | RARE,) * 3 + (CLOCKED | RARE, TIMELESS | RARE - {"ends", "surcharge"})
+#: A typical fuel price of the generator, per MWh.
+_FUEL_PRICE = 25.0
+#: Makes small problems take the paths of large ones.
+_AS_IF_LARGE = ((group_dp, ("_SWEPT_AT_ONCE", "_MOST_SWEPT", "_LISTED_AT_ONCE")), (dispatch, ("_FEW_CELLS",)))
+#: Far more than any of these problems needs, so that a stall is a fault.
+_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class Case:
+    """``plain`` is of ordinary size, for the oracle. ``problem`` has the same schedules, at ``money`` times the cost."""
+
+    plain: ucfast.Problem
+    problem: ucfast.Problem
+    money: float
+
+
+def mixed_case(seed):
+    rng = np.random.default_rng([seed, 1])
+    features = _FEATURES[seed % len(_FEATURES)] - ({"quadratic"} if rng.random() < 0.7 else set())
+    plain = random_problem(seed, features, units=(1, 5), periods=(1, 5))
+    if rng.random() < 0.5:
+        plain = _ragged(plain, rng)
+    for name in oracle.PENALTIES:
+        if getattr(plain, name) is not None and rng.random() < 0.6:
+            plain = replace(plain, **{name: _FUEL_PRICE * 10 ** rng.choice([rng.uniform(2, 8), 8])})
+    problem = plain
+    if rng.random() < 0.05:
+        plain, problem = _with_backstop(plain, rng)
+    while True:
+        # A unit has from 0.4 kW to 200 GW. A problem refuses figures above 1e15.
+        power, money = (10 ** rng.choice([0, rng.uniform(*ends), *ends], p=[0.2, 0.6, 0.1, 0.1]) for ends in _SCALES)
+        with suppress(ucfast.InputError):
+            return Case(plain, rescaled(problem, power, money), money)
+
+
+_SCALES = ((-5, 3), (-9, 9))
+
+
+def _ragged(problem, rng):
+    """Without the round figures, and so without the ties, of the generator."""
+    factors = {
+        unit.p_max if np.isscalar(unit.p_max) else unit.p_max[0]: rng.uniform(0.9, 1.1) for unit in problem.units
+    }
+    units = [rescaled(unit, factors[np.ravel(unit.p_max)[0]], 1.0) for unit in problem.units]
+    demand, reserve, hours = rng.uniform(0.9, 1.1, (3, problem.periods))
+    changes = {"demand": problem.demand * demand, "reserve": problem.reserve * reserve}
+    return replace(problem, units=units, hours=problem.hours * (hours if rng.random() < 0.5 else 1), **changes)
+
+
+def _with_backstop(problem, rng):
+    """Twice the problem with a dear source whose capacity never binds: just so, and as people write "unlimited"."""
+    enough = 3 * (np.abs(problem.demand).max() + sum(store.charge_max for store in problem.storage)) + 10
+    unit = ucfast.Unit("backstop", 0, enough, linear_cost=rng.choice([100, 1e4]), start_cost=rng.choice([0, 500]))
+    field, plain = "units", unit
+    if rng.random() < 0.4:
+        field, plain = "renewables", ucfast.Renewable("backstop", p_max=enough, linear_cost=unit.linear_cost)
+    vast = replace(plain, p_max=10 ** rng.uniform(4, 12))
+    return (replace(problem, **{field: [*getattr(problem, field), last]}) for last in (plain, vast))
+
+
+def faults(seed):
+    """What is wrong with any method's answer, in words; and the status that is right."""
+    case = mixed_case(seed)
+    optimum, found = oracle.optimum(case.plain), []
+    runs = [(method, (0.0, 1e-3, 0.03)[seed % 3] if method == "auto" else 0.0) for method in METHODS]
+    with ExitStack() as patches:
+        for module, names in _AS_IF_LARGE if seed % 2 else ():
+            patches.enter_context(patch.multiple(module, **dict.fromkeys(names, 0)))
+        for method, gap in runs:
+            try:
+                found += [f"{method}, gap {gap}: {fault}" for fault in _judge(case, optimum, method, gap)]
+            except ucfast.MethodError as error:
+                if method in ("auto", "decomposition", "milp"):
+                    found.append(f"{method}: {error}")
+    return found, "infeasible" if optimum is None else "optimal"
+
+
+def _judge(case, optimum, method, gap):
+    attempts, conclude = [], Attempt.conclude
+    with patch.object(Attempt, "conclude", lambda attempt: attempts.append(attempt) or conclude(attempt)):
+        result = ucfast.solve(case.problem, gap, _SECONDS, threads=1, method=method)
+    if result.seconds >= _SECONDS / 2:
+        yield "it stalled"
+    if result.on is not None and not (report := ucfast.check(case.problem, result)).ok:
+        yield str(report)
+    allowed = {"infeasible"} if optimum is None else {"optimal", "within_gap"} if gap else {"optimal"}
+    if method == "labeling":
+        allowed |= {"no_solution"} if optimum is None else {"no_solution", "feasible"}
+    if result.status not in allowed:
+        yield f"the status is {result.status} ({result.reason}), and the optimum is {optimum}"
+    if optimum is None or result.status == "infeasible":
+        return
+    # The bound as the method left it, before it is rounded to the cost or withheld.
+    search = attempts[0].search
+    bound = search.bound * search.fleet.scale.money / case.money
+    rounding = 1e-7 * abs(optimum) + 1e-5
+    if bound > optimum + rounding:
+        yield f"the raw bound {bound} is above the optimum {optimum}"
+    if result.cost is not None:
+        cost = result.cost / case.money
+        most = np.inf if result.status == "feasible" else optimum + max(gap, 1e-6) * abs(cost)
+        if not optimum - rounding <= cost <= most + rounding:
+            yield f"the cost is {cost}, and the optimum is {optimum}"
+
+
+def main(count, first=0):
+    logging.disable(logging.WARNING)
+    seeds, tally = range(first, first + count), Counter()
+    with ProcessPoolExecutor() as pool:
+        for seed, (found, status) in zip(seeds, pool.map(faults, seeds, chunksize=10), strict=True):
+            tally[status] += 1
+            tally["with a fault"] += bool(found)
+            for fault in found:
+                print(f"seed {seed}: {fault}", flush=True)
+    print(f"{count:,} problems:", ", ".join(f"{number:,} {words}" for words, number in sorted(tally.items())))
+    return int(tally["with a fault"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

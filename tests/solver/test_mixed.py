@@ -1,0 +1,19 @@
+"""A quick slice of the mixed problems, and proof that their judge sees what it should."""
+
+import pytest
+
+from tests import mixed
+from ucfast.solver.search import Search
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_every_method_agrees_with_the_oracle(seed):
+    assert mixed.faults(seed)[0] == []
+
+
+def test_a_bound_that_is_too_high_is_seen_although_the_result_hides_it(monkeypatch):
+    prove = Search.prove
+    monkeypatch.setattr(Search, "prove", lambda search, bound: prove(search, bound + 1.8e-7 * abs(bound)))
+    found = [fault for seed in range(4) for fault in mixed.faults(seed)[0]]
+    assert found
+    assert all("raw bound" in fault for fault in found)
