@@ -17,7 +17,7 @@ from ucfast.solver.forcing import MW_SLACK, forced_states, lasts
 from ucfast.solver.model import Indices
 from ucfast.solver.scale import Scale, system_size
 from ucfast.solver.stores import Stores
-from ucfast.solver.unit_tables import UnitTables, first_slope
+from ucfast.solver.unit_tables import UnitTables
 
 __all__ = ["Fleet", "Forced", "Indices", "States", "with_a_unit"]
 
@@ -87,10 +87,8 @@ class Fleet:
         self.scale, size = Scale(), system_size(problem)
         slack = MW_SLACK * Scale.fitting(size, ()).power
         self.outage, self.forced, self.conflict = forced_states(problem.units, self.edges, slack)
-        self._vast = _VAST * size if trimmed else np.inf
-        for i, most in enumerate(tables.series[1].max(axis=1).tolist()):
-            if most > self._vast:
-                self._trim_unit(problem.units[i], tables.series[1, i])
+        if trimmed:
+            trim_units(problem, tables.series[1], size)
         self.units = tables.compiled(self.hours, self.edges, self.outage)
         if normalised:
             self.scale = Scale.fitting(size, self._period_prices(size))
@@ -105,17 +103,6 @@ class Fleet:
         self.start_limit = tables.start_limit
         self.holds_reserve: Bools = reserve > 0
         self._read_system(problem)
-
-    def _trim_unit(self, unit: Unit, p_max: Floats) -> None:
-        """Cut a capacity that stands for "unlimited", unless the unit could have a reason to spill that much."""
-        slope = np.min(unit.linear_cost) if unit.cost_curve is None else first_slope(unit)
-        if self.problem.surplus_price is None or (slope >= 0 and unit.ramp_up is None):
-            self._trim(p_max, unit.p_min, unit.start_min, unit.stop_min, unit.initial_power or 0.0)
-
-    def _trim(self, p_max: Floats, *least: Series) -> None:
-        """Far beyond any output that can be used, a capacity would only cost the digits of every sum that it is in."""
-        charge = sum(np.max(store.charge_max) for store in self.problem.storage)
-        np.minimum(p_max, self._vast + charge + max(np.max(output) for output in least), out=p_max)
 
     def _period_prices(self, size: float) -> list[float]:
         """What a MW of each source costs for a period. Penalties count only if all else is free."""
@@ -139,10 +126,8 @@ class Fleet:
         for k, source in enumerate(problem.renewables):
             self.renewables[0, k], self.renewables[1, k] = source.p_min, source.p_max
             self.renewables[2, k] = source.linear_cost
-        for k in np.flatnonzero(self.renewables[1].max(axis=1) > self._vast) if problem.renewables else ():
-            low, high, cost = self.renewables[:, k]
-            if problem.surplus_price is None or cost.min() >= 0:
-                self._trim(high, low)
+        if trimmed and problem.renewables:
+            trim_renewables(problem, self.renewables, size)
         if scale != (1.0, 1.0):
             for array in (self.needs, self.renewables):
                 array[:2] /= scale.power
