@@ -197,3 +197,32 @@ def test_a_day_of_48_periods_is_pointed_out(folder, caplog):
     (folder / POINTERS).unlink()
     ucfast.read(folder / GEN, demand=folder / "day.csv", ignore=True)
     assert "day.csv, row 49, column 'Period': '48' is read as the last of 48 periods of 5 minutes" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        (POINTERS, "Area,1,MW Load", "Area,1,MW\xa0load"),
+        (POINTERS, "DAY_AHEAD,Generator,2_HYDRO_1,PMin MW", "Day ahead,generator,2_hydro_1,PMIN MW"),
+        (LOAD, "Period,1,2", "Period,1.0,2.0"),
+    ],
+)
+def test_other_spellings_lose_no_series(folder, caplog, file, old, new):
+    (folder / file).write_text((folder / file).read_text().replace(old, new), encoding="utf-8")
+    assert ucfast.read(folder / GEN) == WHOLE
+    assert not caplog.records
+
+
+@pytest.mark.parametrize("new", ["DAY_AHEAD,Area,1,Load", "DA,Area,1,MW Load"])
+def test_a_pointer_that_is_not_understood_is_pointed_out(folder, caplog, new):
+    edit(folder / POINTERS, "DAY_AHEAD,Area,1,MW Load", new)
+    assert ucfast.read(folder / GEN).demand.tolist() == [50.5, 40, 35]
+    assert len(caplog.records) == 1
+    assert "timeseries_pointers.csv, row 2" in caplog.text
+
+
+@pytest.mark.parametrize(("row", "what"), [("Total,,,,185,125.5", "totals"), (",,,,MW,MW", "measures")])
+def test_a_row_that_holds_no_period_is_named(folder, row, what):
+    edit(folder / LOAD, "55,35\n", f"55,35\n{row}\n")
+    with pytest.raises(InputError, match=f"load.csv, row 5: is a row of {what}"):
+        ucfast.read(folder / GEN)

@@ -43,7 +43,8 @@ def test_another_thing_by_period_gets_none(refusal, heading):
 @pytest.mark.parametrize(
     ("heading", "hint"),
     [
-        ("Wind (MW)", "needs a row 'Wind' of kind renewable"),
+        ("Wind (MW)", "is headed with its name, as in 'Solar'"),
+        ("Solar,Wind (MW)", "needs a row 'Wind' of kind renewable"),
         ("Solr (kW)", "did you mean 'Solar (kW)'?"),
         ("Gas_CC.p_max", "did you mean 'Gas CC'?"),
         ("Gas CC", "is headed 'Gas CC.FIELD'"),
@@ -51,4 +52,4 @@ def test_another_thing_by_period_gets_none(refusal, heading):
     ],
 )
 def test_hints_by_period(refusal, heading, hint):
-    assert hint in refusal(FLEET, f"demand,{heading}\n50,5\n")
+    assert hint in refusal(FLEET, f"demand,{heading}\n50,5{',5' * heading.count(',')}\n")

@@ -88,7 +88,26 @@ class Pointers:
         path = folder / "timeseries_pointers.csv"
         simulation = next((name for name, own in _SIMULATIONS.items() if hours and abs(own - hours) < 1e-6), None)
         lines = Sheet(path, "Simulation") if simulation and path.is_file() else ()
-        self.lines = [line for line in lines if line.text("Simulation") == simulation]
+        self._lines: dict[str, list[Line]] = {"load": [], "generator": [], "reserve": []}
+        for line in lines:
+            own = key(line.text("Simulation"))
+            if own not in map(key, _SIMULATIONS):
+                doubts.add("pointer", line.doubt("Simulation", f"is skipped; write {' or '.join(_SIMULATIONS)}"))
+            elif own == key(simulation or ""):
+                self._sort(line)
+
+    def _sort(self, line: Line) -> None:
+        if key(line.text("Parameter")) == "mwload":
+            self._lines["load"].append(line)
+        elif (category := key(line.text("Category"))) in ("generator", "reserve"):
+            self._lines[category].append(line)
+        else:
+            reading = "is skipped, since it is not 'MW Load' and its Category is not Generator or Reserve"
+            self._doubts.add("pointer", line.doubt("Parameter", f"{reading}; mend or delete the row"))
+
+    def lines(self, category: str) -> list[Line]:
+        """The rows for the ``load`` of an area, for a ``generator`` or for a ``reserve``."""
+        return self._lines[category]
 
     def file(self, line: Line) -> SeriesFile:
         path = self._folder

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,7 +16,9 @@ from ucfast.files.entry import REQUIRED
 from ucfast.files.tables.delimited import read_delimited
 from ucfast.files.tables.grid import Row, shown
 from ucfast.files.tables.headings import key
+from ucfast.files.tables.measures import parse_measure
 from ucfast.files.tables.numerals import decimal_marks, read_numeral
+from ucfast.files.tables.totals import is_just_total
 
 _EMPTY = ("na", "n/a", "nan")
 
@@ -28,6 +31,11 @@ def mentions(path: Path, *headings: str) -> bool:
                 top = key(stream.read(2**14).decode("ascii", errors="ignore"))
             return all(key(heading) in top for heading in headings)
     return False
+
+
+def _key(heading: str) -> str:
+    """A spreadsheet may save the number of an area as 1.0."""
+    return key(re.sub(r"^(\d+)[.,]0+$", r"\1", heading))
 
 
 class Sheet:
@@ -44,12 +52,16 @@ class Sheet:
         self.headings: list[str] = [cell for cell in header.cells if cell is not None]
         self._columns: dict[str, int] = {}
         for index, heading in enumerate(header.cells):
-            if heading is not None and self._columns.setdefault(key(heading), index) != index:
+            if heading is not None and self._columns.setdefault(_key(heading), index) != index:
                 raise InputError(f"{path}: has the column {heading!r} twice")
         if not self._rows:
             raise InputError(f"{path}: has a header but no rows")
         width = max(self._columns.values()) + 1
         for row in self._rows:
+            filled = [cell for cell in row.cells if cell is not None]
+            if is_just_total(filled[0]) or all(parse_measure(cell) for cell in filled):
+                what = "totals" if is_just_total(filled[0]) else "measures, which are fixed in these files"
+                raise InputError(f"{path}, row {row.label}: is a row of {what}; delete it")
             if len(row.cells) < width or any(row.cells[width:]):
                 raise InputError(f"{path}, row {row.label}: has {len(row.cells)} cells, but the header has {width}")
 
@@ -57,12 +69,12 @@ class Sheet:
         return (Line(self, row) for row in self._rows)
 
     def __contains__(self, heading: str) -> bool:
-        return key(heading) in self._columns
+        return _key(heading) in self._columns
 
     def index(self, heading: str) -> int:
         if heading not in self:
             raise InputError(f"{self.path}: has no column {heading!r}")
-        return self._columns[key(heading)]
+        return self._columns[_key(heading)]
 
     def numbers(self, heading: str) -> list[float]:
         index = self.index(heading)
@@ -112,7 +124,7 @@ class Line:
         if cell is not None and cell.casefold() not in _EMPTY:
             return cell
         if default is REQUIRED:
-            raise self.fail(heading, "is empty")
+            raise self.fail(heading, "is empty" if cell is None else f"is empty ({shown(cell)})")
         return default
 
     def number(self, heading: str, default: Any = REQUIRED) -> Any:

@@ -25,7 +25,7 @@ from ucfast.problem import Problem, Renewable, Storage, Unit
 
 _RENEWABLE_TYPES = ("WIND", "PV", "RTPV", "HYDRO", "ROR")
 _THERMAL_TYPES = ("STEAM", "CC", "CT", "NUCLEAR")
-_LIMITS = {"PMax MW": "p_max", "PMin MW": "p_min"}
+_LIMITS = {"pmaxmw": "p_max", "pminmw": "p_min"}
 #: The columns that are read; those for power flow, dynamics, reliability and emissions; and notes.
 _COLUMNS = re.compile(
     r"genuid|unittype|p(max|min)mw|min(up|down)timehr|rampratemwmin|starttime(hot|warm|cold)hr"
@@ -38,7 +38,7 @@ _COLUMNS = re.compile(
 
 
 def is_gen_csv(path: Path) -> bool:
-    return mentions(path, "GEN UID", "Output_pct_0")
+    return any(mentions(path, heading, "Output_pct_0") for heading in ("GEN UID", "HR_avg_0"))
 
 
 def read_rts(path: Path, demand: Path | None, ignore: Ignore) -> Problem:
@@ -60,18 +60,17 @@ def _problem(path: Path, demand: Path | None, ignore: Ignore, doubts: Doubts) ->
     times, hours = _calendar(fields)
     pointers = Pointers(path.parent, hours, doubts)
     profiles: dict[str, list[Line]] = {}
-    for pointer in pointers.lines:
-        if pointer.text("Category") == "Generator":
-            profiles.setdefault(pointer.text("Object"), []).append(pointer)
-        elif pointer.text("Category") == "Reserve" and "reserve" not in fields:
-            unmodelled.add("reserve products", pointer.text("Object"))
+    for pointer in pointers.lines("generator"):
+        profiles.setdefault(_loosely(pointer.text("Object")), []).append(pointer)
+    for pointer in pointers.lines("reserve") if "reserve" not in fields else ():
+        unmodelled.add("reserve products", pointer.text("Object"))
 
     members: dict[type, list[Any]] = {Unit: [], Renewable: [], Storage: []}
     for line in sheet:
         name, kind = line.text("GEN UID"), line.text("Unit Type").upper()
         limits = {}
-        for pointer in profiles.get(name, ()):
-            if kind in _RENEWABLE_TYPES and (field := _LIMITS.get(pointer.text("Parameter"))):
+        for pointer in profiles.get(_loosely(name), ()):
+            if kind in _RENEWABLE_TYPES and (field := _LIMITS.get(key(pointer.text("Parameter")))):
                 limits[field] = pointers.file(pointer).output(name, line.number("PMax MW", 0.0), times)
             else:
                 unmodelled.add(f"{pointer.text('Parameter')} by period", name)
@@ -86,6 +85,11 @@ def _problem(path: Path, demand: Path | None, ignore: Ignore, doubts: Doubts) ->
         )
     unmodelled.settle()
     return problem
+
+
+def _loosely(name: str) -> str:
+    """A name in any letter case and punctuation, in which 1_CT_11 is still not 1_CT_1_1."""
+    return " ".join(map(key, re.findall(r"[^\W_]+", name)))
 
 
 def _member(line: Line, kind: str, limits: dict[str, Any], unmodelled: Unmodelled) -> tuple[type, dict] | None:
@@ -128,7 +132,7 @@ def _published_load(path: Path, demand: Path | None, doubts: Doubts) -> dict[str
         total = load.total()
     else:
         pointers = Pointers(path.parent, 1.0, doubts)
-        areas = [line for line in pointers.lines if line.text("Parameter") == "MW Load"]
+        areas = pointers.lines("load")
         if not areas:
             raise InputError(
                 f"{path}: has no demand, and no timeseries_pointers.csv beside it names one; "

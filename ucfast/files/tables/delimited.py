@@ -24,6 +24,8 @@ _SINGLE_COLUMN = "\x1f"
 
 def read_delimited(path: Path) -> Grid:
     text = decode(limits.read_bytes(path), path)
+    if text.lstrip().startswith("```"):  # The fence of a table that was pasted from Markdown.
+        text = re.sub(r"^```\w*(?=\r?$)", "", text, flags=re.MULTILINE)
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:

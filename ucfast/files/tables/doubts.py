@@ -15,10 +15,10 @@ class Doubts:
     """The warnings of one reading. Each names a cell, how it was read, and how to state what is meant."""
 
     def __init__(self) -> None:
-        self.found: list[tuple[str, str]] = []
+        self.found: dict[str, str] = {}  # The topic of each message.
 
     def add(self, topic: str, message: str) -> None:
-        self.found.append((topic, message))
+        self.found[message] = topic
 
     @classmethod
     @contextmanager
@@ -28,8 +28,8 @@ class Doubts:
         try:
             yield doubts
         finally:
-            totals = Counter(topic for topic, _ in doubts.found)
-            for topic, message in doubts.found:
+            totals = Counter(doubts.found.values())
+            for message, topic in doubts.found.items():
                 counts[topic] += 1
                 if counts[topic] == _SHOWN < totals[topic]:
                     _log.warning("%s (and %d more like it)", message, totals[topic] - _SHOWN)

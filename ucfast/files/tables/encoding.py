@@ -33,8 +33,12 @@ def decode(data: bytes, source: object) -> str:
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(f"{source}: line {line} is not UTF-8, as the rest is; type its text again") from None
         text = _legacy(data, source)
-    if _CONTROL.search(text):
-        raise InputError(f"{source}: is not a text file; save the table as CSV or xlsx")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(
+            f"{source}: is not a text file, since line {line} holds the control character {control[0]!r}; "
+            "remove it, or save the table as CSV or xlsx"
+        )
     return text.rstrip("\x1a")
 
 

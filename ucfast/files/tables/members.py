@@ -58,10 +58,13 @@ def _hint(column: Column, plants: dict[str, Plant]) -> str:
     name, measure = without_measure(column.text)
     if (plant := _find(name, plants)) is not None:
         return f"; a column of {plant.name!r}, which is of kind {plant.kind}, is headed '{plant.name}.FIELD'"
-    unclaimed = [other for other, plant in plants.items() if plant.kind == "renewable"]
-    if close := meant_name(name, set(unclaimed) - {column.owner for column in column.table.owned}):
+    owners = {other.owner for other in column.table.owned}
+    unclaimed = [other for other, plant in plants.items() if plant.kind == "renewable" and other not in owners]
+    if close := meant_name(name, unclaimed):
         return f"; did you mean {f'{close} ({measure})' if measure else close!r}?"
     if technology(name) in ("renewable", "hydro") and not re.search("speed|price|cost|factor|m/s", column.text, re.I):
+        if unclaimed:
+            return f"; the output of a renewable is headed with its name, as in {unclaimed[0]!r}"
         return f"; the output of a renewable needs a row {name!r} of kind renewable in the unit table"
     return ""
 

@@ -38,6 +38,10 @@ def is_called_total(text: str) -> bool:
     return _mentions(text, _TOTAL)
 
 
+def is_just_total(text: str) -> bool:
+    return re.fullmatch(_TOTAL, text.casefold(), re.IGNORECASE) is not None
+
+
 def _mentions(text: str, words: str) -> bool:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[_\d]", " ", unicodedata.normalize("NFKC", text)).casefold()
     return re.search(rf"(?<!\w)(?:{words})(?!\w)", spaced) is not None
@@ -129,7 +133,7 @@ class _Search:
                 yield [other for other in counted(self._rows) if word in self._words[other]]
 
     def _is_plain_total(self, row: int) -> bool:
-        return row in self._labels and re.fullmatch(_TOTAL, self._labels[row].cells[row].casefold(), re.I) is not None
+        return row in self._labels and is_just_total(self._labels[row].cells[row])
 
     def _agrees(self, row: int, parts: list[int], labelled: bool) -> bool:
         """Whether each other number of the row is a sum or a mean of the parts. A label allows any middle value."""
