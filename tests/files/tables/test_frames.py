@@ -62,6 +62,8 @@ def test_errors_name_the_frame_the_index_and_the_column(units):
         ucfast.from_dataframes(units, [50, np.nan, 60])
     with pytest.raises(InputError, match="must hold one value"):
         ucfast.from_dataframes(units.assign(p_max=[[1, 2], np.ones(2)]), [50, 60])
+    with pytest.raises(InputError, match="must hold one value"):
+        ucfast.from_dataframes(units.assign(name=[np.ones(2), "B"]), [50, 60])
     with pytest.raises(InputError, match="units must be a pandas DataFrame, not dict"):
         ucfast.from_dataframes({}, [50])
 

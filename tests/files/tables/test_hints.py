@@ -28,7 +28,17 @@ def test_a_slip_gets_its_hint(refusal, heading, meant):
     "heading",
     [
         *("hot_cost", "cold_start_cost", "status", "Zone", "node", "q_max", "max_up", "max_down_time", "fuel_cost"),
-        *("outage_rate", "Outages", "ramp_rate", "start_time", "Units", "p_maks", "pmaxx", "Start costs ($/MW)"),
+        *(
+            "outage_rate",
+            "Outages",
+            "ramp_rate",
+            "start_time",
+            "Units",
+            "p_maks",
+            "pmaxx",
+            "strat_limit %",
+            "Start costs ($/MW)",
+        ),
     ],
 )
 def test_another_thing_gets_none(refusal, heading):

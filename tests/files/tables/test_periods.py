@@ -139,6 +139,8 @@ def test_clock_times_without_a_colon_cost_what_hours_do(read_any, optimum):
         ("Hours", [*range(1, 25), *range(1, 25)], "looks like a time", "hour"),
         ("duration", [30, 30], "is read as hours, but may be minutes", "duration (min)"),
         ("period", [47, 48, 1], "as if periods were 0.5 h wide, but each is read as 1 h", "period (30 min)"),
+        ("period", [202401, 202402], "202401 may be a date", "period (h)"),
+        ("time", [2030, 2031], "2030 may be a year", "time (h)"),
         ("period", [2030, 2031], "2030 may be a year", "period (h)"),
         ("date", ["01/01/2024", "01/02/2024", "01/03/2024"], "is read as 2024-01-02, but could have", None),
         ("time;hours", ["2024-01-01 23:00;1", "2024-07-01 00:00;2"], "hours is used", "time (label);hours"),

@@ -37,8 +37,10 @@ def test_totals_by_a_label_in_another_column(read_any):
     ("row", "message"),
     [
         ("Coal,20,200,20", "is read as a plant, but adds up 2 rows"),
-        ("Coal total,20,210,20", "'Coal total' is read as a plant, since it adds up no other rows"),
+        ("Coal total,20,210,20", "'Coal total' is read as a plant, since its size is no sum"),
         ("Total Dunkirk,10,80,45", "'Total Dunkirk' is read as a plant"),
+        ("Zone 1,20,200,40", "is read as a plant, but adds up 2 rows"),
+        ("System Peaker,20,200,20", "is read as a plant, but adds up 2 rows"),
         ("Average,10,100,20", "'Average' is read as a plant"),
     ],
 )
@@ -55,6 +57,21 @@ def test_a_doubtful_total_is_kept_until_it_is_marked(read_any, caplog, row, mess
 def test_a_unit_that_only_resembles_a_total(read_any, caplog, row):
     assert len(read_any(f"{HEADER}{COAL}{row}\n").units) == 3
     assert not caplog.records
+
+
+def test_an_owner_may_be_called_total(read_any, caplog):
+    assert len(read_any("name,p_min,p_max,linear_cost,owner\nA,0,90,20,Total\nB,0,90,20,Total\n").units) == 2
+    assert not caplog.records
+
+
+def test_a_profile_that_adds_up_others(read_any, caplog):
+    units = "name,kind,is_total\nNorth,wind,\nSouth,wind,\nBoth,wind,{}\n"
+    demand = "demand,North,South,Both\n9,10,20,30\n9,5,40,45\n"
+    assert len(read_any(units.format(""), demand).renewables) == 3
+    assert "(Both): is read as the output of 'Both', but adds up 2 columns" in caplog.text
+    for mark, count in (("yes", 2), ("no", 3)):
+        assert len(read_any(units.format(mark), demand).renewables) == count
+        assert not caplog.records
 
 
 def test_totals_of_stores(read_any):
@@ -123,6 +140,7 @@ def test_thermal_labels_bring_no_warning(read_any, caplog):
     [
         ("demand,reserve\n100,0\n,\n150,0\n", 4),
         ("demand;G1.outage\n\n100;0\n150;0\n", 3),
+        ("hour,demand\n1,100\n,\n3,150\n", 4),
         ("period,hours,demand\nnight,8,100\n,,\nday,8,150\n", 4),
     ],
 )
@@ -131,7 +149,7 @@ def test_an_empty_row_among_untimed_periods_is_pointed_out(read, caplog, demand,
     assert f"demand.csv, row {row}: the empty row above is skipped" in caplog.text
 
 
-@pytest.mark.parametrize("demand", ["hour,demand\n1,100\n,\n2,150\n", "demand\n100\n# noon\n150\n\n\n"])
+@pytest.mark.parametrize("demand", ["period,demand\n1,100\n,\n2,150\n", "demand\n100\n# noon\n150\n\n\n"])
 def test_rows_that_hide_no_period(read, caplog, demand):
     assert read(HEADER + GAS, demand).periods == 2
     assert not caplog.records

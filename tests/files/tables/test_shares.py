@@ -94,7 +94,7 @@ def test_a_profile_of_capacity_factors(read_any, caplog, optimum):
     demand = "demand,{}\n100,0.5\n250,0.9\n150,0.2\n"
     assert read_any(FARM.format(100), demand.format("Wind")).renewables[0].p_max.tolist() == [0.5, 0.9, 0.2]
     assert "is read as 0.9 MW, but may be a share of its p_max 100; head the column 'Wind (pu)'" in caplog.text
-    for heading, cost in (("Wind (pu)", 6800), ("Wind.p_max_pu", 6800), ("Wind (MW)", 9968)):
+    for heading, cost in (("Wind (pu)", 6800), ("Wind (CF)", 6800), ("Wind.p_max_pu", 6800), ("Wind (MW)", 9968)):
         assert optimum(read_any(FARM.format(100), demand.format(heading))) == cost
         assert not caplog.records
 
@@ -107,7 +107,7 @@ def test_a_profile_of_capacity_factors(read_any, caplog, optimum):
         (FARM.format(0.05), "demand,Wind\n50,0.5\n60,1\n", "its p_max is only 0.05"),
         (FARM.format(40), "demand,Wind\n50,35\n60,90\n", "its p_max is only 40"),
         (FARM.format(40), "demand,Wind (pu)\n50,35\n60,90\n", "its p_max is only 40"),
-        (FARM.format(40), "demand,Wind (%)\n50,0.35\n60,0.9\n", "is read as 0.9%"),
+        (FARM.format(40), "demand,Wind %\n50,0.35\n60,0.9\n", "is read as 0.9%"),
         (FARM.format(40), "demand,Gas.p_max\n50,1\n60,0.8\n", "may be a share of its p_max 300"),
         (FARM.format(40), "demand,Gas.p_min\n50,0.3\n60,0.4\n", "may be a share of its p_max 300"),
         (STORE.format("cyclic", 0), "demand,A.energy_min\n5,0\n6,0.5\n", "may be a share of its energy_max 200"),
@@ -158,6 +158,11 @@ def test_a_fuel_price_beside_a_cost_in_money(read_any, caplog, optimum, heading,
     for price, right in (("Fuel price (factor)", 28000), ("notes", 11500)):
         assert cost(price) == right
         assert not caplog.records
+
+
+@pytest.mark.parametrize("measure", ["c/kWh", "c€/kWh", "c$/kWh"])
+def test_cents_are_not_taken_for_whole_money(refusal, measure):
+    assert f"cannot be given in {measure!r}" in refusal(f"name,p_min,p_max,linear_cost ({measure})\nA,0,99,5\n")
 
 
 def test_a_price_of_fuel_is_refused_with_the_ways_out(refusal):

@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 
 import ucfast
+from tests.generate import random_problem
 from ucfast import Cooling, InputError, Problem, Renewable, Storage, Unit
 from ucfast.files import EXAMPLES
 from ucfast.files.tables import columns
@@ -60,6 +61,17 @@ DOUBTFUL = [
 def test_tables_read_back_as_the_same_problem(problem, ending, caplog):
     ucfast.write(problem, f"case{ending}")
     assert ucfast.read(f"case{ending}") == replace(problem, name="case")
+    assert not caplog.records
+
+
+def test_random_problems_read_back_without_a_warning(caplog):
+    for seed in range(60):
+        problem = random_problem(seed)
+        ucfast.write(problem, "case.csv")
+        back = ucfast.read("case.csv")
+        # A commitment that decides nothing is an empty column, and reads back as none.
+        units = tuple(replace(u, commitment=None) if set(u.commitment or ()) == {None} else u for u in problem.units)
+        assert (back.units, back.renewables, back.storage) == (units, problem.renewables, problem.storage), seed
     assert not caplog.records
 
 

@@ -17,7 +17,7 @@ from ucfast.errors import InputError
 from ucfast.files.tables import columns
 from ucfast.files.tables.grid import letters, shown
 from ucfast.files.tables.headings import Heading
-from ucfast.files.tables.measures import HOURS, Quantity, is_percent, parse_measure
+from ucfast.files.tables.measures import HOURS, RAMP, Quantity, is_percent, parse_measure
 from ucfast.files.tables.numerals import Numeral, read_numeral
 from ucfast.files.tables.workbook import UNCALCULATED
 from ucfast.problem.fields import LARGEST, is_sequence
@@ -34,7 +34,9 @@ _FLAGS = {
     **dict.fromkeys(("false", "f", "no", "n", "off", "falsch", "faux", "falso", "nein", "non"), False),
 }
 #: What a heading may say in brackets that makes its numbers an amount and no flag, besides a measure.
-_AMOUNT = re.compile(r"%|\b(rate|prob\w*|e?ford?|count|number|weeks?|years?|yr|share|fraction)\b", re.IGNORECASE)
+_AMOUNT = re.compile(
+    r"%|\b(rate|prob\w*|freq\w*|e?ford?|count|number|events?|times|weeks?|years?|yr|share|fraction|cent)\b", re.I
+)
 
 
 class Column:
@@ -59,8 +61,11 @@ class Column:
 
     def headed(self, measure: str) -> str:
         """A heading for this column that states ``measure``."""
-        own = self.field if self.owner is None else f"{self.owner}.{self.field}"
-        return f"{own if self.measure or not self.text else self.text} ({measure})"
+        return f"{self._own_heading if self.measure or not self.text else self.text} ({measure})"
+
+    @property
+    def _own_heading(self) -> str:
+        return self.field if self.owner is None else f"{self.owner}.{self.field}"
 
     def measure_of(self, row: int) -> str:
         """The measure that the cell states, or else the heading."""
@@ -102,7 +107,7 @@ class Column:
             raise self.fail(
                 row,
                 f"{shown(self.cells[row])} is an amount in {self.measure!r}, but {self.field} is yes or no; "
-                f"head the column {self.field!r} if 1 means yes, or else delete it or head it 'notes'",
+                f"head the column {self._own_heading!r} if 1 means yes, or else delete it or head it 'notes'",
             )
         if cell in (0, 1):
             return bool(cell)
@@ -191,7 +196,10 @@ class Column:
             return Fraction(1), False
         if (scale := self._scale_of(self.measure)) is None:
             mend = f"give it as {self.quantity.measure}"
-            if self.field == "fuel_price":
+            if self.whole:
+                by_time = "/h or %/min" if self.quantity is RAMP else " or %"
+                mend += f", or as a share of {self.whole} in pu{by_time}"
+            elif self.field == "fuel_price":
                 mend = (
                     "it is a factor on the cost columns: head it 'fuel_price (factor)' if they hold amounts of fuel, "
                     "or delete it if they hold money"

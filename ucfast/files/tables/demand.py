@@ -46,13 +46,13 @@ def check_against_fleet(table: Table, fields: dict[str, Any], members: dict[str,
 def _note_gaps(table: Table) -> None:
     """Unless the rows are timed or counted, a period whose values are missing looks just like an empty row."""
     times = [table.columns[field] for field in columns.TIMES if field in table.columns]
-    is_counted = "period" in table.columns and is_numeral(table.columns["period"].cells[0] or 0)
-    if is_counted or (times and "hours" not in table.columns):
+    is_counted = "period" in table.columns and is_numeral(table.columns["period"].cells[0])
+    if is_counted or (times and "hours" not in table.columns and len(table.rows) > 2):  # The steps would be uneven.
         return
-    if table.after_gaps:
+    if gaps := [label for label in table.after_gaps if not times or label != table.rows[0].label]:
         table.doubts.add(
             "gap",
-            f"{table.source}, row {table.after_gaps[0]}: the empty row above is skipped, and is not a period; "
+            f"{table.source}, row {gaps[0]}: the empty row above is skipped, and is not a period; "
             "fill it in or delete it",
         )
     elif not times and "hours" not in table.columns and isinstance(table.rows[0].label, str):

@@ -79,9 +79,9 @@ def _is_transposed(rows: Sequence[Row], index: int, role: str) -> bool:
 def holds_measures(row: Row, top: Row, role: str) -> bool:
     """Whether this row, the first under the header, has no name and nothing but MW, $/MWh, dashes and the like."""
     fields = [field_of(str(cell), role) for cell in top.cells] + [None] * len(row.cells)
-    stated = [(cell, field) for cell, field in zip(row.cells, fields, strict=False) if cell and not _is_dash(cell)]
     if any(cell is not None and not isinstance(cell, str) for cell in row.cells):
         return False
+    stated = [(cell, field) for cell, field in zip(row.cells, fields, strict=False) if cell and not _is_dash(cell)]
     if not stated:  # Where periods have no labels, a row of dashes may be one whose values are missing.
         return role != "demand" or any(field in columns.TIMES for field in fields) or top.cells[0] is None
     return all(field != "name" and (parse_measure(cell) or _FORMS.fullmatch(cell.casefold())) for cell, field in stated)

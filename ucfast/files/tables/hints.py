@@ -32,15 +32,17 @@ _LONG_WORD = 7
 def meant_field(column: Column) -> str | None:
     """The field that an unknown column was meant to give, if the table lacks it and the column would fit it."""
     table, (text, measure) = column.table, without_measure(column.text)
+    if "%" in text:  # A hint would drop the sign, and with it the measure.
+        return None
     known = spellings(table.role)
     fields = {field for spelling, field in known.items() if _is_slip(key(text), key(spelling))}
     fields |= {field for spelling, field in known.items() if sorted(_words(text)) == sorted(_words(spelling))}
     fields |= {_TERMS.get(key(text), "")} & set(known.values())
-    if table.role != "demand" and key(text) == "type" and all(key(str(c)) in columns.KINDS for c in column.cells if c):
+    cells = [cell for cell in column.cells if cell is not None]
+    if table.role != "demand" and key(text) == "type" and all(key(str(cell)) in columns.KINDS for cell in cells):
         fields.add("kind")
     if len(fields) != 1 or (field := fields.pop()) == "notes" or field in table.columns:
         return None
-    cells = [cell for cell in column.cells if cell is not None]
     if (quantity := columns.quantity(field)) is not None:
         fits = any(map(is_numeral, cells)) and (not measure or quantity.scale(measure) is not None)
     elif field in columns.MEMBER_FLAGS:
@@ -58,7 +60,7 @@ def meant_name(text: str, names: Iterable[str]) -> str | None:
         changed = [(a, b) for a, b in zip(ours, theirs, strict=False) if a != b]
         return key(name) == key(text) or (len(ours) == len(theirs) and len(changed) == 1 and _is_slip(*changed[0]))
 
-    close = [name for name in names if is_close(name)]
+    close = [name for name in names if is_close(name) and "%" not in text]
     return close[0] if len(close) == 1 else None
 
 

@@ -79,8 +79,9 @@ def check_series(column: Column, values: Sequence[float], whole: float, of: str,
 
 
 def check_reserve(column: Column, values: Sequence[float], peak_demand: float) -> None:
-    check_series(column, values, peak_demand, "a demand")
     peak = _peak(values, peak_demand)
+    if peak.value <= 0.5:  # No system holds more than half its demand in reserve.
+        check_series(column, values, peak_demand, "a demand")
     if peak.value > OVER_CAPACITY * peak_demand and column.measure_of(peak.row) and not column.states_size(peak.row):
         _doubt(column, peak, "that is more than the demand", _headed(column, "%"), verb="it is in percent")
 

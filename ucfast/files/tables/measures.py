@@ -13,7 +13,7 @@ from typing import TypeAlias
 Dimension: TypeAlias = tuple[int, int, int]
 
 CURRENCY = (
-    r"(?:us|[acr]|nz|hk)?[$€£¥₹₩円元]|euros?|eur|usd|gbp|jpy|yen|cny|rmb|inr|rs|chf|cad|aud|nzd|sek|dkk|nok"
+    r"(?:us|[acr]|nz|hk)?\$|[€£¥₹₩円元]|euros?|eur|usd|gbp|jpy|yen|cny|rmb|inr|rs|chf|cad|aud|nzd|sek|dkk|nok"
     r"|brl|zar|krw|pln"
 )
 
@@ -32,10 +32,10 @@ _FACTOR = re.compile(
     rf"(?P<money>(?P<thousand>k|1000|thousand)?(?:{CURRENCY}|money))"
     r"|(?P<minute>min(?:ute)?s?)|(?P<hour>h(?:ou)?rs?|h)|(?P<day>days?|d)|(?P<percent>%|percent|pct)"
     r"|(?P<watt>(?P<prefix>[kmg]?)w(?P<energy>h)?(?P<squared>2)?)"
-    r"|start(?:up)?|stop|pu|share|fraction|factor|-"
+    r"|start(?:up)?|stop|pu|share|fraction|(?:capacity)?factor|cf|-"
 )
 _PERCENT = re.compile(r"%|percent|pct", re.IGNORECASE)
-_SHARE = re.compile(rf"{_PERCENT.pattern}|p\.?u|share|fraction|factor|^-", re.IGNORECASE)
+_SHARE = re.compile(rf"{_PERCENT.pattern}|p\.?u|share|fraction|factor|cf|^-", re.IGNORECASE)
 _SIMPLE: dict[str, tuple[Fraction, Dimension]] = {
     "minute": (Fraction(1, 60), (0, 0, 1)),
     "hour": (Fraction(1), (0, 0, 1)),
@@ -89,6 +89,8 @@ def is_percent(text: str) -> bool:
 @lru_cache(maxsize=256)
 def parse_measure(text: str) -> tuple[Fraction, Dimension] | None:
     """The size and dimension of a measure such as "k$/MWh" or "MW per min", or None if it is not one."""
+    if re.search(r"c\$.*kWh", text):  # Cents, or Canadian dollars?
+        return None
     text = re.sub(r"(?<![a-z])per(?![a-z])", "/", unicodedata.normalize("NFKC", text).casefold())
     text = re.sub(r"[\s_^*·.()\[\]]|(?<=[a-z2])-(?=[a-z])|^in ", "", text)
     size, dimension = Fraction(1), (0, 0, 0)

@@ -30,6 +30,7 @@ def read_members(
             if (first := plants.setdefault(plant.name, plant)) is not plant:
                 cause = f"{plant.name!r} is a duplicate of the name in {first.table.place(first.row)}"
                 raise table.columns["name"].fail(row, cause)
+    _drop_columns_of_totals(demand, {name for table in tables for name in table.totals} - set(plants))
     _claim_profiles(demand, plants)
     demand.report_unknown(unmodelled, {column: _hint(column, plants) for column in demand.unknown})
     unmodelled.settle()
@@ -45,12 +46,21 @@ def read_members(
 def _claim_profiles(demand: Table, plants: dict[str, Plant]) -> None:
     """A column that has just the name of a renewable is its p_max."""
     for column in list(demand.unknown):
-        for name, measure in ((column.text, ""), without_measure(column.text)):
+        for name, measure in ((column.text, ""), without_measure(column.text), _without_percent(column.text)):
             if (plant := _find(name, plants)) is not None and plant.kind == "renewable":
                 column.owner, column.field, column.measure = plant.name, "p_max", measure or column.measure
                 demand.unknown.remove(column)
                 demand.owned.append(column)
                 break
+
+
+def _without_percent(text: str) -> tuple[str, str]:
+    return (text[:-1].strip(), "%") if text.endswith("%") else (text, "")
+
+
+def _drop_columns_of_totals(demand: Table, totals: set[str]) -> None:
+    demand.owned = [column for column in demand.owned if column.owner not in totals]
+    demand.unknown = [c for c in demand.unknown if totals.isdisjoint((c.text, without_measure(c.text)[0]))]
 
 
 def _hint(column: Column, plants: dict[str, Plant]) -> str:

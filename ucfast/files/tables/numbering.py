@@ -16,6 +16,8 @@ _WIDTHS = "a column 'hours' with the width of each period"
 _SPANS = {r"s|sec(ond)?s?": 1 / 3600, r"halfhour(s|ly)?": 0.5, r"quarterhour(s|ly)?": 0.25, r"week(s|ly)?": 168.0}
 #: The last period of a day in hours, half-hours and quarter-hours, with those of days on which the clocks change.
 _LAST_OF_DAY = {1.0: (23, 24, 25), 0.5: (47, 48), 0.25: (95, 96)}
+#: 2030, 203001 or 20300131.
+_DATE = re.compile(r"(?:199|20\d)\d((?:0[1-9]|1[0-2])(?:[0-3]\d)?)?")
 
 
 def names_a_span(text: str) -> bool:
@@ -57,7 +59,11 @@ def clock_times(column: Column, numbers: Sequence[float]) -> list[float] | None:
 def check_hour_steps(column: Column, width: float) -> None:
     """Numbers that step by 15, 60 or 0.0417 are more likely to be minutes or shares of a day than hours."""
     divides_day = width > 0.08 and math.isclose(24 / width, round(24 / width), rel_tol=1e-2) and width <= 24
-    if not divides_day and width not in (48, 72, 168) and stated_span(column) is None:
+    if stated_span(column) is not None:
+        return
+    if column.field != "hour":
+        _check_no_dates(column, column.series())
+    if not divides_day and width not in (48, 72, 168):
         column.doubt(
             1,
             "times",
@@ -79,8 +85,15 @@ def check_count(column: Column, *, sets_widths: bool) -> None:
             reading = f"the count starts again after {before:g}, as if periods were {width:g} h wide"
             column.doubt(row, "times", f"{reading}, but each is read as 1 h; add {_WIDTHS}")
             sets_widths = False
-    if sets_widths and numbers[0] >= 1990 and numbers[-1] <= 2100:
-        column.doubt(0, "times", f"{numbers[0]:g} may be a year, but each period is read as 1 h; add {_WIDTHS}")
+    if sets_widths:
+        _check_no_dates(column, numbers)
+
+
+def _check_no_dates(column: Column, numbers: Sequence[float]) -> None:
+    dates = [_DATE.fullmatch(f"{number:.0f}") for number in numbers[:200]]
+    if dates[0] is not None and all(dates):
+        what = "a date" if dates[0][1] else "a year"
+        column.doubt(0, "times", f"{dates[0][0]} may be {what}, but each period is read as 1 h; add {_WIDTHS}")
 
 
 def looks_like_a_count(hours: Sequence[float]) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ucfast.files.tables import columns, magnitudes
+from ucfast.files.tables import columns, magnitudes, totals
 from ucfast.files.tables import measures as m
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.grid import shown
@@ -32,6 +32,7 @@ def review(plants: Sequence[Plant], system: dict[str, Any]) -> None:
     _check_ramps_by_period(plants, system.get("hours", [1.0]))
     _check_fuel_prices(plants)
     _check_kinds(plants)
+    _check_summed_profiles(plants)
 
 
 def _check_rows(plants: Sequence[Plant]) -> None:
@@ -63,6 +64,29 @@ def _check_series(plants: Sequence[Plant], peak_demand: float) -> None:
                 column = plant.series["p_max"]
                 mend = f"give its capacity as p_max in its row and head the column {column.headed('pu')!r}"
                 magnitudes.check_series(column, plant.values["p_max"], peak_demand, "a demand", mend)
+
+
+def _check_summed_profiles(plants: Sequence[Plant]) -> None:
+    """A column of the demand table may add up the profiles on one side of it, and so count them twice."""
+    profiled = [plant for plant in plants if "p_max" in plant.series and any(plant.values["p_max"])]
+    profiled.sort(key=lambda plant: plant.series["p_max"].index)
+    if len(profiled) < 3:
+        return
+    profiles = np.array([plant.values["p_max"] for plant in profiled])
+    energies = profiles.sum(axis=1)
+    for k, plant in enumerate(profiled):
+        marks = plant.table.columns.get("is_total")
+        if marks is not None and marks.flag(plant.row) is not None:
+            continue
+        for side in (np.arange(k)[::-1], np.arange(k + 1, len(profiled))):
+            parts = side[np.cumsum(energies[side]) <= 1.001 * energies[k]]
+            if len(parts) < 2 or not np.allclose(profiles[parts].sum(axis=0), profiles[k], rtol=1e-3, atol=0):
+                continue
+            if not totals.is_in_series(plant.name, (profiled[part].name for part in parts)):
+                reading = f"is read as the output of {plant.name!r}, but adds up {len(parts)} columns beside it"
+                plant.series["p_max"].doubt(
+                    None, "total", f"{reading}; in {plant.table.place(plant.row)}, {totals.MEND}"
+                )
 
 
 def _check_ramps_by_period(plants: Sequence[Plant], hours: Sequence[float]) -> None:

@@ -29,6 +29,7 @@ class Table:
         owned: The columns NAME.FIELD of a demand table.
         notes: The columns of remarks and labels.
         unknown: The rest.
+        totals: The names of the rows that were dropped as totals.
         after_gaps: The labels of the rows under the header that follow an empty one.
     """
 
@@ -53,7 +54,9 @@ class Table:
         for index in range(max(len(row.cells) for row in (top, *self.rows))):
             cells = [_at(row.cells, index) for row in self.rows]
             self._add(index, _at(top.cells, index), _at(measures, index), cells)
-        self._drop(total_rows(self))
+        totals, names = total_rows(self), self.columns.get("name")
+        self.totals = {str(names.cells[row]) for row in totals} if names else set()
+        self._drop(totals)
         header.check_titles([*grid.rows[:start], *filter(_is_comment, below)], [*self.columns.values(), *self.owned])
 
     @cached_property

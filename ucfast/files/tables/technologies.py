@@ -10,7 +10,7 @@ _WORDS = {
     "storage": r"batter\w*|bateri\w*|batt|\w*storage|\w*speicher\w*|stockage|b?ess|phs|psh|pumped\w*|caes|flywheels?"
     r"|li ?ion|lithium|\w*(?:蓄電|揚水|储能)\w*",
     "renewable": r"(?:on|off)?(?:shore)?wind(?:farm|park|power|kraft|energie|turbine|onshore|offshore)?s?|solar\w*"
-    r"|solaire|[a-z]{0,2}pv|(?:ph|f)otovolta\w*|eoli\w*|(?:on|off)shore|renewables?|vres?|csp|tidal"
+    r"|solaire|[a-z]{0,2}pv|(?:ph|f)otovolta\w*|eoli\w*|renewables?|vres?|csp|tidal"
     r"|\w*(?:太陽光|風力|风电|光伏)\w*",
     "hydro": r"h[yi]dr(?:o|au)(?!gen|carb)\w*|run ?of ?(?:the )?river|ror|reservoir|\w*wasser(?!stoff)\w*"
     r"|\w*(?:水力|水电)\w*",
@@ -18,7 +18,7 @@ _WORDS = {
 #: Codes for fuels and prime movers, such as the EIA's and Dispa-SET's. They count only as the whole of a label.
 _CODES = {
     "storage": ("ba", "ps", "es", "mwh", "bats", "hphs", "stor"),
-    "renewable": ("wnd", "win", "wt", "ws", "sun", "wton", "wtof", "phot", "res", "wave"),
+    "renewable": ("onshore", "offshore", "wnd", "win", "wt", "ws", "sun", "wton", "wtof", "phot", "res", "wave"),
     "hydro": ("water", "wat", "hy", "hyd", "hror", "hdam"),
 }
 _CLASSIFIES = re.compile(r"tech|type|fuel|source|carrier|categ|class|mover|group|kind", re.IGNORECASE)

@@ -13,6 +13,8 @@ from ucfast.errors import InputError
 from ucfast.files.tables import columns
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.grid import shown
+from ucfast.files.tables.headings import key
+from ucfast.files.tables.technologies import classifies
 
 if TYPE_CHECKING:
     from ucfast.files.tables.table import Table
@@ -22,14 +24,15 @@ _TOTAL = (
     r"|\w*[合小総总][計计]|計|average|avg|mean"
 )
 #: Words that mark a total only on a row that does add up.
-_MAYBE_TOTAL = r"all|overall|fleet|system|combined|aggregated?|portfolio|tot|ttl"
+_MAYBE_TOTAL = r"all|overall|fleet|system|aggregated?|portfolio|installed|everything|whole|entire|tot|ttl"
+_FILLERS = r"units|plants|generators|capacity|mw"
 _SIZES = ("demand", "p_max", "discharge_max")
-_MEND = "yes in a column 'is_total' leaves the row out, and no keeps it"
+MEND = "yes in a column 'is_total' leaves the row out, and no keeps it"
 
 
 def total_rows(table: Table) -> set[int]:
     """The rows to leave out: those marked in ``is_total``, and those that are called a total and are one."""
-    marks = table.columns.pop("is_total", None)
+    marks = table.columns.get("is_total")
     marked = {row: mark for row in range(len(table.rows)) if marks and (mark := marks.flag(row)) is not None}
     return _Search(table, marked).run()
 
@@ -42,6 +45,18 @@ def is_just_total(text: str) -> bool:
     return re.fullmatch(_TOTAL, text.casefold(), re.IGNORECASE) is not None
 
 
+def is_in_series(name: object, others: Iterable[object]) -> bool:
+    """Whether a name differs from another only in numbers and single letters, as those of like units do.
+
+    Their sizes often add up by chance.
+    """
+
+    def stem(text: object) -> list[str]:
+        return re.findall(r"[^\W\d_]{2,}", str(text).casefold())
+
+    return stem(name) in map(stem, others)
+
+
 def _mentions(text: str, words: str) -> bool:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[_\d]", " ", unicodedata.normalize("NFKC", text)).casefold()
     return re.search(rf"(?<!\w)(?:{words})(?!\w)", spaced) is not None
@@ -52,7 +67,8 @@ class _Search:
         self._table, self._marked = table, marked
         self._rows = range(len(table.rows))
         self._names = [table.columns[field] for field in ("name", *columns.TIMES) if field in table.columns]
-        self._texts = [*self._names, *table.notes, *table.unknown, *filter(None, [table.columns.get("kind")])]
+        notes = [column for column in table.notes if key(column.text) != "owner"]  # Total owns power plants.
+        self._texts = [*self._names, *notes, *table.unknown, *filter(None, [table.columns.get("kind")])]
         self._sizes = [table.columns[field] for field in _SIZES if field in table.columns]
         self._values: dict[int, list[float | None]] = {}
         self._totals = {row for row, mark in marked.items() if mark}
@@ -81,18 +97,27 @@ class _Search:
 
     def _judge_labelled(self, row: int, label: Column) -> None:
         text = label.cells[row]
-        if parts := self._parts(row, labelled=True):
+        # "System Peaker" may be a unit, and so may a row with the remark "average".
+        is_clear = is_called_total(text) or re.fullmatch(rf"(?:(?:{_MAYBE_TOTAL}|{_FILLERS})\W*)+", text.casefold())
+        is_label = label in self._names or self._table.role == "demand" or classifies(label.text)
+        if (parts := self._parts(row, labelled=True)) and is_clear and is_label:
             self._totals.add(row)
             self._doubt(row, f"is left out, since {shown(text)} adds up {self._listed(parts)}")
-        elif is_called_total(text):
-            label.doubt(row, "total", f"{shown(text)} is read as {self._one}, since it adds up no other rows; {_MEND}")
+        elif parts:
+            self._doubt(row, f"is read as {self._one}, but adds up {self._listed(parts)}")
+        elif is_called_total(text) and is_label:
+            label.doubt(
+                row, "total", f"{shown(text)} is read as {self._one}, since its size is no sum of other rows; {MEND}"
+            )
 
     def _may_be_unlabelled(self, row: int) -> bool:
-        """Sizes add up by chance in many a fleet, so a row that is named or timed like any other is taken as it is."""
-        if self._table.role == "demand":
-            return row in (0, self._rows[-1]) and all(column.cells[row] is None for column in self._names)
-        name = self._names[0].cells[row] if self._names else None
-        return name is None or re.search(r"\d|\b[A-Za-z]$", str(name)) is None
+        """A period that has a time is no total, and nor is one in the middle."""
+        untimed = all(column.cells[row] is None for column in self._names)
+        return self._table.role != "demand" or (untimed and row in (0, self._rows[-1]))
+
+    def _is_named_like(self, row: int, parts: list[int]) -> bool:
+        names = self._names[0].cells if self._names else None
+        return names is not None and names[row] is not None and is_in_series(names[row], (names[k] for k in parts))
 
     def _parts(self, row: int, *, labelled: bool) -> list[int] | None:
         """The rows that this one adds up."""
@@ -105,7 +130,11 @@ class _Search:
             least = 3 if self._table.role == "demand" else 2
         for parts in self._groups(row, size, labelled):
             adds_up = math.isclose(size[row] or 0.0, sum(size[part] or 0.0 for part in parts), rel_tol=1e-4)
-            if len(parts) >= least and adds_up and (self._is_plain_total(row) or self._agrees(row, parts, labelled)):
+            if len(parts) < least or not adds_up or (not labelled and self._is_named_like(row, parts)):
+                continue
+            # Chance seldom makes one plant as large as all the others together.
+            of_all = len(parts) >= max(3, len(self._rows) - 1 - len(self._totals))
+            if self._is_plain_total(row) or self._agrees(row, parts, labelled or of_all):
                 return sorted(parts)
         return None
 
@@ -135,8 +164,8 @@ class _Search:
     def _is_plain_total(self, row: int) -> bool:
         return row in self._labels and is_just_total(self._labels[row].cells[row])
 
-    def _agrees(self, row: int, parts: list[int], labelled: bool) -> bool:
-        """Whether each other number of the row is a sum or a mean of the parts. A label allows any middle value."""
+    def _agrees(self, row: int, parts: list[int], loosely: bool) -> bool:
+        """Whether each other number of the row is a sum or a mean of the parts. Loosely, any middle value or 0 does."""
         sizes = next(numbers for column in self._sizes if (numbers := self._numbers(column))[row])
         for field, column in self._table.columns.items():
             if columns.quantity(field) is None or (value := (numbers := self._numbers(column))[row]) is None:
@@ -145,7 +174,7 @@ class _Search:
             weighted = sum(v * w for v, w in zip(values, weights, strict=True)) / sum(weights)
             summaries = [sum(values)] if field == "p_min" else [sum(values), sum(values) / len(values), weighted]
             if not any(math.isclose(value, summary, rel_tol=2e-3) for summary in summaries) and not (
-                labelled and (value == 0 or min(values) <= value <= max(values))
+                loosely and (value == 0 or min(values) <= value <= max(values))
             ):
                 return False
         return True
@@ -177,4 +206,4 @@ class _Search:
         return f"row {first}" if len(parts) == 1 else f"{len(parts)} rows from {first} to {last}"
 
     def _doubt(self, row: int, reading: str) -> None:
-        self._table.doubts.add("total", f"{self._table.place(row)}: {reading}; {_MEND}")
+        self._table.doubts.add("total", f"{self._table.place(row)}: {reading}; {MEND}")
