@@ -25,6 +25,8 @@ from ucfast.solver.entry import METHODS
 _FEATURES = (EVERYTHING | RARE,) * 3 + (CLOCKED | RARE, TIMELESS | RARE - {"ends", "surcharge"})
 #: A typical fuel price of the generator, per MWh.
 _FUEL_PRICE = 25.0
+#: The least and the greatest power of ten by which MW, and money, are multiplied.
+_SCALES = ((-5, 3), (-9, 9))
 #: Makes small problems take the paths of large ones.
 _AS_IF_LARGE = ((group_dp, ("_SWEPT_AT_ONCE", "_MOST_SWEPT", "_LISTED_AT_ONCE")), (dispatch, ("_FEW_CELLS",)))
 #: Far more than any of these problems needs, so that a stall is a fault.
@@ -33,7 +35,7 @@ _SECONDS = 30
 
 @dataclass(frozen=True)
 class Case:
-    """``plain`` is of ordinary size, for the oracle. ``problem`` has the same schedules, at ``money`` times the cost."""
+    """``plain`` is of ordinary size, for the oracle. ``problem`` is the same, at ``money`` times the cost."""
 
     plain: ucfast.Problem
     problem: ucfast.Problem
@@ -59,14 +61,10 @@ def mixed_case(seed):
             return Case(plain, rescaled(problem, power, money), money)
 
 
-_SCALES = ((-5, 3), (-9, 9))
-
-
 def _ragged(problem, rng):
     """Without the round figures, and so without the ties, of the generator."""
-    factors = {
-        unit.p_max if np.isscalar(unit.p_max) else unit.p_max[0]: rng.uniform(0.9, 1.1) for unit in problem.units
-    }
+    # Identical units stay identical.
+    factors = {np.ravel(unit.p_max)[0]: rng.uniform(0.9, 1.1) for unit in problem.units}
     units = [rescaled(unit, factors[np.ravel(unit.p_max)[0]], 1.0) for unit in problem.units]
     demand, reserve, hours = rng.uniform(0.9, 1.1, (3, problem.periods))
     changes = {"demand": problem.demand * demand, "reserve": problem.reserve * reserve}

@@ -178,15 +178,12 @@ def optimum(problem):
     Steep penalties take two models that are each well scaled: one forbids what they price, and one counts money in
     them. The second decides only where it pays one.
     """
-    steep = [
-        name for name in PENALTIES if getattr(problem, name) is not None and np.max(getattr(problem, name)) > _STEEP
-    ]
+    prices = {name: np.max(price) for name in PENALTIES if (price := getattr(problem, name)) is not None}
+    steep = {name: price for name, price in prices.items() if price > _STEEP}
     if not steep:
         return _optimum(problem)[0]
     free = _optimum(problem, forbidden=steep)[0]
-    paying, paid = _optimum(
-        problem, money=min(np.max(getattr(problem, name)) for name in steep) / _STEEP, watched=steep
-    )
+    paying, paid = _optimum(problem, money=min(steep.values()) / _STEEP, watched=steep)
     return free if free is not None and (paid < 1e-6 or free < paying) else paying
 
 

@@ -30,14 +30,6 @@ def as_if_large(monkeypatch):
         thread.join()
 
 
-def peak_megabytes(job):
-    tracemalloc.start()
-    try:
-        return job(), tracemalloc.get_traced_memory()[1] / 2**20
-    finally:
-        tracemalloc.stop()
-
-
 def test_the_time_limit_ends_the_set_up_and_the_reason_points_to_window(monkeypatch):
     monkeypatch.setattr(size, "memory_limit", lambda: 2**40)
     monkeypatch.setattr(methods, "run", lambda *_: pytest.fail("the set-up went on"))
@@ -85,9 +77,13 @@ def test_ctrl_c_keeps_the_best_schedule_of_a_watched_solve(as_if_large):
 
 def test_a_problem_too_large_for_memory_is_refused_before_any_is_taken(monkeypatch):
     monkeypatch.setattr(size, "memory_limit", lambda: 4 << 30)
-    error, megabytes = peak_megabytes(lambda: pytest.raises(MethodError, solve, YEAR))
-    error.match(r"2,000 units over 8,760 periods would need about .* GB.* 4\.0 GB.*window=")
-    assert megabytes < 1
+    tracemalloc.start()
+    try:
+        with pytest.raises(MethodError, match=r"2,000 units over 8,760 periods would need .* GB.* 4\.0 GB.*window="):
+            solve(YEAR)
+        assert tracemalloc.get_traced_memory()[1] < 2**20
+    finally:
+        tracemalloc.stop()
 
 
 def test_no_machine_has_the_memory_for_a_century_of_a_continent():

@@ -17,6 +17,7 @@ from ucfast.solver.forcing import MW_SLACK, forced_states, lasts
 from ucfast.solver.model import Indices
 from ucfast.solver.scale import Scale, system_size
 from ucfast.solver.stores import Stores
+from ucfast.solver.trimming import trim_renewables, trim_units
 from ucfast.solver.unit_tables import UnitTables
 
 __all__ = ["Fleet", "Forced", "Indices", "States", "with_a_unit"]
@@ -25,9 +26,6 @@ __all__ = ["Fleet", "Forced", "Indices", "States", "with_a_unit"]
 States: TypeAlias = NDArray[np.uint8]
 #: (units, periods): 1 on, 0 off and -1 free.
 Forced: TypeAlias = NDArray[np.int8]
-
-#: A capacity of more than this many times the system's size stands for "unlimited".
-_VAST = 64.0
 
 
 class StartTerms(NamedTuple):
@@ -47,7 +45,7 @@ def with_a_unit(problem: Problem) -> Problem:
     """The methods need a thermal unit, so a problem without any gets one that is always off."""
     if problem.units:
         return problem
-    longest = max((source.name for source in (*problem.renewables, *problem.storage)), key=len)  # type: ignore[attr-defined]
+    longest = max([source.name for source in problem.renewables] + [store.name for store in problem.storage], key=len)
     return replace(problem, units=[Unit(f"not {longest}", 0.0, 0.0, outage=True)])
 
 
@@ -102,7 +100,7 @@ class Fleet:
         self.initial_hours, self.min_up, self.min_down, _, reserve = tables.scalars.T[10:]
         self.start_limit = tables.start_limit
         self.holds_reserve: Bools = reserve > 0
-        self._read_system(problem)
+        self._read_system(problem, size, trimmed)
 
     def _period_prices(self, size: float) -> list[float]:
         """What a MW of each source costs for a period. Penalties count only if all else is free."""
@@ -117,7 +115,7 @@ class Fleet:
         width = float(self.edges[-1]) / self.periods
         return [width * level for level in levels]
 
-    def _read_system(self, problem: Problem) -> None:
+    def _read_system(self, problem: Problem, size: float, trimmed: bool) -> None:
         scale, fine = self.scale, problem.reserve_shortfall_price
         self.needs = np.empty((3, self.periods))
         self.needs[0], self.needs[1], self.needs[2] = problem.demand, problem.reserve, np.inf if fine is None else fine

@@ -39,7 +39,7 @@ def system_size(problem: Problem) -> float:
     """The greatest demand or reserve in MW; without any, the greatest power of a source. It is above 0."""
     if size := float(max(np.abs(problem.demand).max(), np.asarray(problem.reserve).max())):
         return size
-    limits = [source.p_max for source in (*problem.units, *problem.renewables)]  # type: ignore[attr-defined]
+    limits = [unit.p_max for unit in problem.units] + [source.p_max for source in problem.renewables]
     limits += [limit for store in problem.storage for limit in (store.charge_max, store.discharge_max)]
     return max(float(np.max(limit)) for limit in limits) or 1.0
 
