@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -23,8 +24,8 @@ from ucfast.solver.warm import WarmStart
 _FIRST_WORK, _GROUP_WORK = 4e8, 4e9
 #: The work up to which the recursion goes on to the optimum, if the gap asked for is at most the default.
 _POLISH_WORK, _DEFAULT_GAP = 2e9, 1e-3
-#: The most time spent on finding out where an infeasible problem fails.
-_DIAGNOSIS_SECONDS = 20.0
+#: Finding out where an infeasible problem fails may take as long as the proof did, within these seconds.
+_DIAGNOSIS_SECONDS = (3.0, 20.0)
 
 
 @dataclass
@@ -115,7 +116,8 @@ def _nearest(search: Search) -> str:
     """
     fleet = search.fleet
     soft = fleet.softened(max(1e4 * fleet.price_scale, 100 * fleet.dearest_price))
-    nearest = search.aside(soft, gap=0.05, seconds=_DIAGNOSIS_SECONDS)
+    least, most = _DIAGNOSIS_SECONDS
+    nearest = search.aside(soft, gap=0.05, seconds=min(max(time.perf_counter() - search.began, least), most))
     with suppress(Stop, Infeasible, SolverFailure):
         _run_general(nearest, Outcome("auto"), _promising_space(soft), None)
         if nearest.best is not None and forbidden(fleet, soft, nearest.best).max() <= MW_TOLERANCE:
