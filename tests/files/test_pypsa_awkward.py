@@ -140,3 +140,6 @@ def test_what_cannot_be_modelled_exactly_is_named():
     n.loads_t.p_set = n.loads_t.p_set.set_axis([1, 2])
     with pytest.raises(InputError, match=r"loads_t\.p_set has no row for snapshot 0"):
         ucfast.from_pypsa(n)
+    n.loads_t.p_set = n.loads_t.p_set["town"]
+    with pytest.raises(InputError, match=r"loads_t\.p_set must be a DataFrame"):
+        ucfast.from_pypsa(n)

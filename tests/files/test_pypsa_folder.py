@@ -41,8 +41,9 @@ def replacing(old, new):
         (lambda text: text.replace("True", "yes").replace("False", "no").replace("0.125", "12.5%"), "utf-8"),
         (replacing("2030-01-13", "13/01/2030"), "utf-8"),
         (replacing(",town\n0,1200.5\n1,200", "town\n1200.5\n200"), "utf-8"),
+        (replacing(",town\n0,1200.5\n1,200", "town,\n-,-\n1200.5,0\n200,1"), "utf-8"),
     ],
-    ids=["semicolons", "decimal commas", "tabs", "title and blank rows", "words", "day first", "no index"],
+    ids=["semicolons", "decimal commas", "tabs", "title and blank rows", "words", "day first", "no index", "dashes"],
 )
 def test_other_spellings_give_the_same_cost_in_silence(tmp_path, caplog, change, encoding):
     problem = read(tmp_path, change, encoding)

@@ -110,8 +110,6 @@ class Components:
         return self._numbers(dense[names].iloc[self.rows].T, attribute)
 
     def _check_series(self, table: Any, place: str) -> None:
-        if table.ndim != 2:
-            raise InputError(f"{place} must be a DataFrame with a column for each {self.word}")
         for labels in (table.index, table.columns):
             if labels.has_duplicates:
                 raise InputError(f"{place} holds {labels[labels.duplicated()][0]} twice")

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ucfast.errors import InputError
 from ucfast.extras import require
 from ucfast.files.pypsa.attributes import WORDS, inputs, meant, meant_weighting, nearest, respelt
 from ucfast.files.pypsa.clock import WEIGHTINGS
@@ -98,7 +99,9 @@ def _is_unset(kind: Any, attribute: str, name: str, varies: bool) -> bool:
 
 def _report_series(kind: Any, unmodelled: Unmodelled) -> None:
     for attribute in inputs(kind).index.intersection(list(kind.dynamic)):
-        place, names = f"{kind.list_name}_t.{attribute}", kind.dynamic[attribute].columns
+        place, names = f"{kind.list_name}_t.{attribute}", getattr(kind.dynamic[attribute], "columns", None)
+        if names is None:
+            raise InputError(f"{place} must be a DataFrame with a column for each {WORDS[kind.name]}")
         if attribute == "active" and len(names):
             unmodelled.warn(
                 place, "is not read, since active cannot vary by snapshot; give a series of p_max_pu or p_set"
