@@ -27,8 +27,8 @@ _DELIMITERS = ",;\t|"
 #: What pandas, and so PyPSA, reads as an empty cell.
 _NOTHING = ("nan", "-nan", "na", "n/a", "#n/a", "#na", "<na>", "null", "none")
 _FLAGS = {
-    **dict.fromkeys(("true", "yes", "t", "y", "wahr", "vrai", "verdadero", "ja", "oui"), 1.0),
-    **dict.fromkeys(("false", "no", "f", "n", "falsch", "faux", "falso", "nein", "non"), 0.0),
+    **dict.fromkeys(("true", "yes", "t", "y", "on", "x", "wahr", "vrai", "verdadero", "ja", "oui"), 1.0),
+    **dict.fromkeys(("false", "no", "f", "n", "off", "falsch", "faux", "falso", "nein", "non"), 0.0),
 }
 
 
