@@ -261,6 +261,12 @@ def test_a_unit_starts_while_it_can_for_a_must_run_past_the_window(fields):
     assert states(rolled(Problem([unit, backup()], [50] * 5), 1, 1)) == ".####"
 
 
+def test_a_wide_period_sees_the_stop_that_it_has_to_prepare():
+    unit = Unit("G", 10, 50, 0, 200, min_down=1, stop_min=20, commitment=[True, None, False, True], initial_hours=9)
+    result = rolled(Problem([unit, backup()], [50] * 4, [2, 2, 0.25, 1]), 1, 1)
+    assert result.power[0] == pytest.approx([20, 0, 0, 10])
+
+
 def test_a_store_carries_negative_demand_without_thermal_units(run):
     result = run(island(), 3, 1)
     assert result.on.shape == result.power.shape == (0, 4)

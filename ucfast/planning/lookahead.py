@@ -49,8 +49,8 @@ def _duties(unit: Unit, hours: Floats, slack: float) -> Iterator[tuple[Bools, fl
     if unit.stop_min:
         to_stop = np.maximum(to_stop, to_ramp(unit.ramp_up))
     if unit.stop_min or unit.stop_output_limit is not None:
-        # A run that cannot end just before the duty has to end earlier.
-        to_stop = to_stop + _since_possible(can_end_run(unit, len(hours)), hours)[:-1]
+        # A run that cannot end just before the duty has to end earlier, and perhaps in a wider period.
+        to_stop = to_stop + _since_possible(can_end_run(unit, len(hours)), hours)[:-1] + (hours.max() - hours[:-1])
     # A unit that has to be off just before it has to be on needs time to stop, in whole periods, and to stay off.
     to_start: float | Floats = unit.min_down
     if off.any() or np.any(unit.outage):
