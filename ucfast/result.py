@@ -144,8 +144,10 @@ class Result:
         return plot(self, path, kind)
 
     def __repr__(self) -> str:
-        figures = (("cost", self.cost, ",.2f"), ("bound", self.bound, ",.2f"), ("gap", self.gap, ".4%"))
-        parts = [f"{name} {value:{style}}" for name, value, style in figures if value is not None]
+        from ucfast.report.wording import money
+
+        figures = (("cost", self.cost, money), ("bound", self.bound, money), ("gap", self.gap, "{:.4%}".format))
+        parts = [f"{name} {shown(value)}" for name, value, shown in figures if value is not None]
         return f"<Result {', '.join([self.status, *parts])}{': ' if self.reason else ''}{self.reason}>"
 
 

@@ -266,4 +266,9 @@ def test_a_store_that_burns_energy_is_reported(caplog):
     store = Storage("S", charge_max=99, discharge_max=99, energy_max=10, initial_energy=10, charge_efficiency=0.8)
     result = solve(Problem([Unit("G", 60, 100, 0, 10)], [50], storage=[store]))
     assert (result.charge[0, 0], result.discharge[0, 0]) == pytest.approx((50, 40))
-    assert "storage 'S' charges and discharges at the same time" in caplog.text
+    assert "storage 'S' charges and discharges at the same time in period 1 (50 MW in, 40 MW out)" in caplog.text
+    caplog.clear()
+    problem = Problem([Unit("G", 60, 100, 0, 10)], [70, 70, 70, 50], storage=[replace(store, energy_min=10)])
+    assert ucfast.check(problem, ucfast.solve_rolling(problem, 2, 1)).ok
+    (message,) = caplog.messages
+    assert "in period 4 " in message

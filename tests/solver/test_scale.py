@@ -35,6 +35,7 @@ def test_the_optimum_scales_with_the_problem(power, money, method):
     seen = []
     result = solve(rescaled(RAMPED, power, money), method, progress=seen.append)
     assert_optimal(result, RAMPED_COST * money)
+    assert float(repr(result).split(", ")[1][5:].replace(",", "")) == pytest.approx(result.cost, rel=1e-3)
     assert result.power[0] / power == pytest.approx([50, 70, 90])
     assert result.energy[0, :2] / power == pytest.approx([10, 10])
     assert result.price[2] * power / money == pytest.approx(30)

@@ -20,6 +20,7 @@ from ucfast.planning.stitching import Stitched
 from ucfast.planning.windows import Window, check_hours, plan_windows
 from ucfast.problem import Problem
 from ucfast.result import Result, Status
+from ucfast.solver.burning import warns_of_burning
 from ucfast.solver.entry import check_options, solve
 from ucfast.solver.workers import thread_count
 
@@ -42,6 +43,7 @@ class RollingProgress:
     cost: float
 
 
+@warns_of_burning
 def solve_rolling(
     problem: Problem,
     window: float = 48,

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ucfast.checker.units import Fleet
 from ucfast.planning.seam import Seam
 from ucfast.planning.slicing import Slicer
 from ucfast.planning.windows import Window
 from ucfast.problem import Problem
 from ucfast.result import Result, Status
+from ucfast.solver.fleet import Fleet
 
 #: The arrays of a result that have rows, by the members of the problem that the rows stand for.
 TABLES = {"units": ("on", "power"), "renewables": ("renewable_power",), "storage": ("charge", "discharge", "energy")}
@@ -108,9 +108,10 @@ class Stitched:
 
 def _costs(problem: Problem, part: dict[str, Any]) -> dict[str, float]:
     hours = np.asarray(problem.hours)
-    costs = dict.fromkeys(("fuel", "start", "stop", "banking"), 0.0)
+    by_units = [0.0] * 4
     if problem.units:
-        costs |= Fleet(problem.units, hours, part["on"], part["power"]).costs()
+        by_units = Fleet(problem).units.costs(part["on"].view(np.uint8), part["power"]).sum(axis=1).tolist()
+    costs = dict(zip(("fuel", "start", "stop", "banking"), by_units, strict=True))
     outputs = zip(problem.renewables, part["renewable_power"], strict=True)
     flows = zip(problem.storage, part["charge"], part["discharge"], strict=True)
     hourly = {

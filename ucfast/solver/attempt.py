@@ -14,7 +14,7 @@ from ucfast.problem import Problem
 from ucfast.result import OPTIMAL_GAP, Progress, Result, Status, relative_gap
 from ucfast.solver import methods
 from ucfast.solver.fleet import Fleet, with_a_unit
-from ucfast.solver.schedule import MW_TOLERANCE, Schedule, result_fields
+from ucfast.solver.schedule import Schedule, result_fields
 from ucfast.solver.search import OUT_OF_TIME, Search, Stop, log
 from ucfast.solver.size import is_large, window_advice
 from ucfast.solver.warm import WarmStart
@@ -67,7 +67,6 @@ class Attempt:
             bound = -math.inf
         elif cost - bound <= 10 * search.rounding:
             bound = cost
-        _warn_of_burning(search.fleet, best)
         proven = relative_gap(cost, bound)
         if proven is not None and proven <= max(self.gap, OPTIMAL_GAP):
             return self.result("optimal" if proven <= OPTIMAL_GAP else "within_gap", "", best, bound)
@@ -99,20 +98,4 @@ class Attempt:
             labels=self.outcome.labels,
             seconds=time.perf_counter() - self.began,
             **fields,
-        )
-
-
-def _warn_of_burning(fleet: Fleet, schedule: Schedule) -> None:
-    """The model lets a store charge and discharge at once, which few real ones can."""
-    if not fleet.storage:
-        return
-    charge, discharge, _ = schedule.storage * fleet.scale.power
-    both = schedule.storage[:2].min(axis=0) > 2 * MW_TOLERANCE
-    for s in np.flatnonzero(both.any(axis=1)).tolist():
-        t, count = int(both[s].argmax()), int(both[s].sum())
-        log.warning(
-            "storage %r charges and discharges at the same time, and so burns energy, in %s period %d "
-            "(%.4g MW in, %.4g MW out). The model allows that; a charge_cost or a surplus_price discourages it",
-            *(fleet.storage[s].name, f"{count} periods, from" if count > 1 else "just", t + 1),
-            *(charge[s, t], discharge[s, t]),
         )

@@ -12,6 +12,7 @@ from ucfast.errors import InputError, Interrupted
 from ucfast.problem import Problem
 from ucfast.result import Progress, Result
 from ucfast.solver.attempt import Attempt
+from ucfast.solver.burning import warns_of_burning
 from ucfast.solver.highs import SolverFailure
 from ucfast.solver.search import Infeasible, Stop
 from ucfast.solver.size import check_size, is_large
@@ -21,6 +22,7 @@ from ucfast.solver.workers import thread_count
 METHODS = ("auto", "dp", "sweep", "pairs", "labeling", "decomposition", "milp")
 
 
+@warns_of_burning
 def solve(
     problem: Problem,
     gap: float = 1e-3,
