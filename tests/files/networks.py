@@ -71,7 +71,10 @@ def optimum(n, snapshots=None):
     """The objective of PyPSA's own optimiser, with HiGHS, or None if it finds the network infeasible."""
     # HiGHS would add 1e-7 times each square to a quadratic cost, which shows where a power is in kW.
     options = {"threads": 1, "mip_rel_gap": 0, "output_flag": False, "qp_regularization_value": 1e-13}
+    options["time_limit"] = 20  # On some quadratic costs HiGHS never ends.
     outcome = n.optimize(snapshots, solver_name="highs", solver_options=options, include_objective_constant=False)
+    if outcome[1] == "time_limit":
+        raise TimeoutError("PyPSA's solve did not end")
     assert outcome in (("ok", "optimal"), ("warning", "infeasible"))
     return n.objective if outcome[0] == "ok" else None
 

@@ -68,6 +68,11 @@ def test_a_ramp_binds_from_a_p_init_above_the_limit():
     assert checked_cost(n) == 40 * 200 + 1000
 
 
+def test_no_capacity_is_no_ramp_down_from_p_init():
+    n = small_network([50], committable=False, p_nom=0, p_init=12, ramp_limit_down=0.5)
+    assert ucfast.solve_pypsa(n).status == "infeasible"
+
+
 def test_rounding_noise(caplog):
     n = small_network([30, 0.3], p_min_pu=[0.1 + 0.2, -1e-13], p_max_pu=[0.3, -1e-12])
     n.add("Generator", "sun", bus="bus", p_nom=5, p_min_pu=[0, 0.1 + 0.2], p_max_pu=[-1e-12, np.float32(0.3)])

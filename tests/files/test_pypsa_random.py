@@ -177,6 +177,8 @@ def main(count, first=0):
             tally.update(compare(seed))
             with tempfile.TemporaryDirectory() as folder:
                 compare_saved(seed, Path(folder))
+        except TimeoutError:
+            tally["no answer from PyPSA"] += 1
         except Exception as error:
             tally["FAILED"] += 1
             print(f"seed {seed}: {error!r:.300}", flush=True)

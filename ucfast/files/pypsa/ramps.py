@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from ucfast.files.pypsa.clock import Clock
-from ucfast.files.pypsa.components import NOISE, Component, denoised
+from ucfast.files.pypsa.components import NOISE, Component, denoised, times
 from ucfast.files.pypsa.doubts import listed, warn_caller
 from ucfast.files.pypsa.history import output_before
 
@@ -127,12 +127,11 @@ def _row(generator: Component, ramp_attribute: str, limit_attribute: str, highes
         return None
     generator.demand(~(ramps < 0), ramp_attribute, "at least 0")
     generator.demand(~(limits < 0), limit_attribute, "at least 0")
-    if not np.any(p_nom := generator.p_nom):
-        return None
+    p_nom = generator.p_nom
     # In a snapshot with neither limit there is no row, which is the same as a ramp that cannot bind.
     missing = np.where(np.isnan(limits), np.maximum(p_nom, highest), p_nom)
-    ramp = generator.constant(ramp_attribute, np.where(np.isnan(ramps), missing, ramps * p_nom))
-    return ramp, generator.constant(limit_attribute, np.where(np.isnan(limits), 1.0, limits) * p_nom)
+    ramp = generator.constant(ramp_attribute, np.where(np.isnan(ramps), missing, times(ramps, p_nom)))
+    return ramp, generator.constant(limit_attribute, times(np.where(np.isnan(limits), 1.0, limits), p_nom))
 
 
 def _raised(limit: float, outputs: Any, noise: float) -> float:
