@@ -221,10 +221,8 @@ class Fleet:
     def twin(self) -> Indices:
         """For each unit, the first one that differs from it in name only."""
         first: dict[object, int] = {}
-        keys = (
-            (*self._tables.key(i, unit), self.forced[i].tobytes(), self.outage[i].tobytes())
-            for i, unit in enumerate(self.problem.units)
-        )
+        states = map(np.ndarray.tobytes, np.hstack([self.forced, self.outage]))
+        keys = zip(self._tables.keys(self.problem.units), states, strict=True)
         return np.array([first.setdefault(key, i) for i, key in enumerate(keys)], dtype=np.intp)
 
     @cached_property

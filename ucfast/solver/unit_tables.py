@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from itertools import accumulate, pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, chain, pairwise
+from operator import attrgetter
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ucfast.problem.unit import convex_hull
 from ucfast.solver.model import Indices
 from ucfast.solver.scale import Scale
 
-_SERIES = ("p_min", "p_max", "no_load_cost", "linear_cost", "quadratic_cost", "fuel_price")
+_series = attrgetter("p_min", "p_max", "no_load_cost", "linear_cost", "quadratic_cost", "fuel_price")
 #: The columns of ``UnitTables.scalars`` that hold money, and those that hold MW.
 _MONEY, _POWER = slice(0, 3), slice(3, 10)
 #: Values written between two ticks.
@@ -33,13 +34,13 @@ class UnitTables:
     """
 
     def __init__(self, units: Sequence[Unit], periods: int, tick: Callable[[], object]) -> None:
-        values = [getattr(unit, field) for field in _SERIES for unit in units]
-        self.series = _rows(values, periods, tick).reshape(len(_SERIES), len(units), periods)
+        values = list(chain.from_iterable(zip(*map(_series, units), strict=True)))
+        self.series = _rows(values, periods, tick).reshape(6, len(units), periods)
         if any(type(price) is not float or price != 1.0 for price in values[5 * len(units) :]):
             for term in self.series[2:5]:
                 term *= self.series[5]
                 tick()
-        self.scalars = np.array([_scalars(unit) for unit in units]).reshape(len(units), 15)
+        self.scalars = _table(map(_scalars, units), 15)
         limits = [np.inf if unit.start_limit is None else unit.start_limit for unit in units]
         self.start_limit = _rows(limits, periods if np.ndarray in map(type, limits) else 1, tick)
         self.curves = _pack([_pieces(unit) for unit in units], 3)
@@ -71,12 +72,13 @@ class UnitTables:
         packed = self.curves, self.start_costs, self.surcharges
         return Units(hours, edges, self.series, self.scalars, self.start_limit, outage.view(np.uint8), *packed)
 
-    def key(self, i: int, unit: Unit) -> tuple[object, ...]:
-        """Equal only for units whose tables are."""
-        steps = (value for step in unit.start_surcharge or () for value in step)
-        values = (*(getattr(unit, field) for field in _SERIES), unit.start_limit, *steps)
-        plain = (value.tobytes() if isinstance(value, np.ndarray) else value for value in values)
-        return unit.cost_curve, unit.start_cost, self.scalars[i].tobytes(), *plain
+    def keys(self, units: Sequence[Unit]) -> Iterator[tuple[object, ...]]:
+        """One for each unit. They are equal only for units whose tables are."""
+        for unit, scalars in zip(units, self.scalars, strict=True):
+            values = (*_series(unit), unit.start_limit, *chain.from_iterable(unit.start_surcharge or ()))
+            if np.ndarray in map(type, values):
+                values = tuple(value.tobytes() if isinstance(value, np.ndarray) else value for value in values)
+            yield unit.cost_curve, unit.start_cost, scalars.tobytes(), values
 
 
 def _rows(values: Sequence[Series], periods: int, tick: Callable[[], object]) -> Floats:
@@ -115,7 +117,7 @@ def first_slope(unit: Unit) -> float:
 def _pieces(unit: Unit) -> list[tuple[float, ...]]:
     if unit.cost_curve is None:
         return [(0.0, 0.0, 0.0)]
-    hull = convex_hull(unit.cost_curve)
+    hull = convex_hull(unit.cost_curve) if len(unit.cost_curve) > 2 else unit.cost_curve
     return [(x, y, (y1 - y) / (x1 - x)) for (x, y), (x1, y1) in pairwise(hull)] or [(*hull[0], 0.0)]
 
 
@@ -129,4 +131,8 @@ def _steps(unit: Unit) -> list[tuple[float, ...]]:
 def _pack(lists: list[list[tuple[float, ...]]], width: int) -> tuple[Indices, Floats]:
     """Where each list begins, and all their tuples as columns."""
     first = np.array([0, *accumulate(map(len, lists))], dtype=np.intp)
-    return first, np.array([item for items in lists for item in items]).reshape(-1, width).T.copy()
+    return first, _table(chain.from_iterable(lists), width).T.copy()
+
+
+def _table(rows: Iterable[tuple[float, ...]], width: int) -> Floats:
+    return np.fromiter(chain.from_iterable(rows), np.float64).reshape(-1, width)
