@@ -29,7 +29,8 @@ for line in sys.stdin:
     expression, options = json.loads(line)
     print(json.dumps(timed_solve(build(expression), **options) | {"trace": None}), flush=True)
 """
-_TURNS = 3
+#: The least of this many times counts, since a busy machine only ever adds.
+_TURNS = 9
 
 
 def _sets() -> Iterator[tuple[str, list[str], Row]]:

@@ -5,7 +5,9 @@ import pytest
 
 import ucfast
 from tests.files.networks import checked_cost, logged, pd, small_network
+from tests.solving import solve
 from ucfast import InputError
+from ucfast.cli import main
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore::FutureWarning", "ignore::DeprecationWarning")
 
@@ -53,6 +55,21 @@ def test_floors_are_kept_if_asked_for():
         assert checked_cost(n) == 1400
     assert warned[0].filename.endswith("networks.py")
     assert checked_cost(n, ramp_floors=True) == 5000 + 900
+
+
+def test_floors_reach_a_saved_network_through_the_command(tmp_path):
+    small_network([50, 90], up_time_before=0, ramp_limit_down=0.3).export_to_csv_folder(folder := tmp_path / "case")
+    assert main(["solve", str(folder), "--ramp-floors", "--out", str(out := tmp_path / "result.json")]) == 0
+    report = ucfast.check(ucfast.read(folder, ramp_floors=True), ucfast.read_result(out))
+    assert (report.ok, report.cost) == (True, pytest.approx(5000 + 900))
+
+
+def test_a_saved_network_needs_no_generator(tmp_path):
+    n = small_network([30])
+    n.remove("Generator", n.generators.index)
+    n.add("StorageUnit", "lake", bus=n.buses.index[0], p_nom=50, state_of_charge_initial=40, marginal_cost=2)
+    n.export_to_csv_folder(tmp_path)
+    assert solve(ucfast.read(tmp_path)).cost == pytest.approx(60)
 
 
 def test_a_p_init_below_the_floor_bars_the_first_stop():

@@ -26,9 +26,12 @@ class Case:
     path: str | None = None
     demand: str | None = None
     ignore: Ignore = ()
+    ramp_floors: bool = False
 
     def read(self) -> Problem:
-        return example(self.name) if self.path is None else read(self.path, demand=self.demand, ignore=self.ignore)
+        if self.path is None:
+            return example(self.name)
+        return read(self.path, demand=self.demand, ignore=self.ignore, ramp_floors=self.ramp_floors)
 
     def files(self) -> list[Path]:
         """Every file that reading may open."""
@@ -45,17 +48,18 @@ def add_case_options(parser: argparse.ArgumentParser) -> None:
         "--ignore", action="append", default=[], metavar="NAME", help="leave out a thing that ucfast does not model"
     )
     group.add_argument("--ignore-all", action="store_true", help="leave out all such things")
+    group.add_argument("--ramp-floors", action="store_true", help="keep PyPSA's floors on a start and a stop")
 
 
 def cases(paths: Sequence[str], arguments: argparse.Namespace) -> list[Case]:
     """One case for each file and demand table, and one for each example, under names that differ."""
     if arguments.demand and not paths:
         raise InputError("--demand goes with a table of units, as in: units.csv --demand demand.csv")
-    found = []
+    found, ignore = [], arguments.ignore_all or arguments.ignore
     for path in paths:
         for demand in arguments.demand or [None]:
             parts = [path] if len(arguments.demand) < 2 else [demand] if len(paths) == 1 else [path, demand]
-            found.append(Case("-".join(map(_stem, parts)), path, demand, arguments.ignore_all or arguments.ignore))
+            found.append(Case("-".join(map(_stem, parts)), path, demand, ignore, arguments.ramp_floors))
     found += [Case(name) for name in arguments.example]
     if not found:
         raise InputError(f"name a case, or try --example {EXAMPLES[0]}")

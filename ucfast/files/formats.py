@@ -28,10 +28,9 @@ _TABLES_READ = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 _TABLES_WRITTEN = (".csv", ".tsv", ".xlsx")
 _SPREADSHEETS_NOT_READ = (".xls", ".xlsb", ".ods", ".numbers")
 _TELLING_KEYS = ("formatversion", "thermalgenerators", "parameters")
-_PYPSA_FOLDER = ("buses.csv", "generators.csv")
 
 
-def read(path: PathLike, *, demand: PathLike | None = None, ignore: Ignore = ()) -> Problem:
+def read(path: PathLike, *, demand: PathLike | None = None, ignore: Ignore = (), ramp_floors: bool = False) -> Problem:
     """Read a problem.
 
     Args:
@@ -40,13 +39,14 @@ def read(path: PathLike, *, demand: PathLike | None = None, ignore: Ignore = ())
         demand: The demand table that goes with a unit table or with gen.csv.
         ignore: Names of things that the file holds and ucfast does not model, to be left out with a logged warning;
             True for all of them. Otherwise they are refused, and the message gives their names.
+        ramp_floors: For a PyPSA network, as in :func:`ucfast.from_pypsa`. No other format has such floors.
     """
     path = _as_path(path)
     demand = None if demand is None else _as_path(demand)
     unmodelled = Unmodelled(ignore, path)
-    if path.suffix.lower() == ".nc" or all(os.path.isfile(path / name) for name in _PYPSA_FOLDER):
+    if path.suffix.lower() == ".nc" or _is_pypsa_folder(path):
         _refuse_demand(path, demand)
-        problem = _read_pypsa(path, unmodelled)
+        problem = _read_pypsa(path, unmodelled, ramp_floors)
     elif os.path.isdir(path) or (path.suffix.lower() in _TABLES_READ and not _holds_json(path)):
         return _read_tables(path, demand, ignore)
     elif path.suffix.lower() in _SPREADSHEETS_NOT_READ:
@@ -115,13 +115,20 @@ def _read_tables(path: Path, demand: Path | None, ignore: Ignore) -> Problem:
         raise
 
 
-def _read_pypsa(path: Path, unmodelled: Unmodelled) -> Problem:
+def _is_pypsa_folder(path: Path) -> bool:
+    with suppress(OSError):
+        names = {name.lower() for name in os.listdir(path)}
+        return "buses.csv" in names and not names.isdisjoint(("generators.csv", "storage_units.csv"))
+    return False
+
+
+def _read_pypsa(path: Path, unmodelled: Unmodelled, ramp_floors: bool) -> Problem:
     from ucfast.files.pypsa.network import problem_from_network
     from ucfast.files.pypsa.saved import load_network
 
     network = load_network(path)
     with located(path):
-        return problem_from_network(network, 0.0, unmodelled)
+        return problem_from_network(network, 0.0, unmodelled, ramp_floors=ramp_floors)
 
 
 def _problem_from_json(document: Any, name: str, unmodelled: Unmodelled) -> Problem:
