@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
 import os
 import subprocess
 import sys
@@ -30,7 +31,7 @@ for line in sys.stdin:
     print(json.dumps(timed_solve(build(expression), **options) | {"trace": None}), flush=True)
 """
 #: The least of this many times counts, since a busy machine only ever adds.
-_TURNS = 9
+_TURNS = 10
 
 
 def _sets() -> Iterator[tuple[str, list[str], Row]]:
@@ -59,16 +60,22 @@ def _ask(server: subprocess.Popen[str], expression: str, options: Row) -> Row:
     return dict(json.loads(server.stdout.readline()))
 
 
+def _least_times(servers: list[subprocess.Popen[str]], expression: str, options: Row) -> list[float]:
+    """The least seconds of each. They go first in turn, since the second finds the machine in another state."""
+    times = [math.inf, math.inf]
+    for turn in range(_TURNS):
+        for side in (turn % 2, 1 - turn % 2):
+            times[side] = min(times[side], _ask(servers[side], expression, options)["seconds"])
+    return times
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench.against", description=__doc__)
     parser.add_argument("checkout", type=Path, help="a tree whose kernels are built in place")
     rows = []
     with _server(parser.parse_args().checkout) as other, _server(Path(__file__).parents[1]) as own:
         for title, expressions, options in _sets():
-            times = []
-            for expression in expressions:
-                turns = [[_ask(server, expression, options) for server in (other, own)] for _ in range(_TURNS)]
-                times.append([min(turn[side]["seconds"] for turn in turns) for side in (0, 1)])
+            times = [_least_times([other, own], expression, options) for expression in expressions]
             means = [f"{1e3 * geometric_mean(side):.4g}" for side in zip(*times, strict=True)]
             ratios = [now / before for before, now in times]
             spread = f"{geometric_mean(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"

@@ -59,7 +59,8 @@ def test_floors_are_kept_if_asked_for():
 
 def test_floors_reach_a_saved_network_through_the_command(tmp_path):
     small_network([50, 90], up_time_before=0, ramp_limit_down=0.3).export_to_csv_folder(folder := tmp_path / "case")
-    assert main(["solve", str(folder), "--ramp-floors", "--out", str(out := tmp_path / "result.json")]) == 0
+    out = tmp_path / "result.json"
+    assert main(["solve", str(folder), "--ramp-floors", "--out", str(out)]) == 0
     report = ucfast.check(ucfast.read(folder, ramp_floors=True), ucfast.read_result(out))
     assert (report.ok, report.cost) == (True, pytest.approx(5000 + 900))
 
