@@ -80,7 +80,7 @@ class Fleet:
         self.count, self.periods = len(problem.units), problem.periods
         self.hours: Floats = np.ascontiguousarray(problem.hours)
         self.edges = np.zeros(self.periods + 1)
-        np.cumsum(self.hours, out=self.edges[1:])
+        np.add.accumulate(self.hours, out=self.edges[1:])
         self._tables = tables = UnitTables(problem.units, self.periods, tick)
         self.scale, size = Scale(), system_size(problem)
         slack = MW_SLACK * Scale.fitting(size, ()).power
@@ -105,9 +105,9 @@ class Fleet:
     def _period_prices(self, size: float) -> list[float]:
         """What a MW of each source costs for a period. Penalties count only if all else is free."""
         problem, levels = self.problem, self.units.price_levels(size)
-        others = [source.linear_cost for source in problem.renewables]
-        others += [cost for store in problem.storage for cost in (store.charge_cost, store.discharge_cost)]
         if not any(levels):
+            others = [source.linear_cost for source in problem.renewables]
+            others += [cost for store in problem.storage for cost in (store.charge_cost, store.discharge_cost)]
             levels = [float(np.abs(cost).mean()) for cost in others]
         if not any(levels):
             penalties = (problem.unserved_price, problem.surplus_price, problem.reserve_shortfall_price)

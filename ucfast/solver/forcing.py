@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -38,11 +39,11 @@ def forced_states(units: Sequence[Unit], edges: Floats, slack: float = MW_SLACK)
     """
     outage = np.zeros((len(units), len(edges) - 1), dtype=bool)
     forced = np.full(outage.shape, -1, dtype=np.int8)
-    conflict = ""
+    conflict, begins = "", edges[:-1].tolist()
     for i, unit in enumerate(units):
         if unit.outage is not False:
             outage[i] = unit.outage
-        rules = list(_rules(unit, edges, outage[i], slack))
+        rules = list(_rules(unit, edges, begins, slack))
         for state, periods, _ in rules:
             forced[i, periods] = state
         if len(rules) > 1 and not conflict:
@@ -50,9 +51,12 @@ def forced_states(units: Sequence[Unit], edges: Floats, slack: float = MW_SLACK)
     return outage, forced, conflict
 
 
-def _rules(unit: Unit, edges: Floats, outage: Bools, slack: float) -> Iterator[tuple[int, Bools | slice, str]]:
-    """Each rule that forces a state: the state, its periods and its name."""
+def _rules(unit: Unit, edges: Floats, begins: list[float], slack: float) -> Iterator[tuple[int, Bools | slice, str]]:
+    """Each rule that forces a state: the state, its periods and its name. ``begins`` is ``edges`` without the last."""
+    first_out = len(begins)
     if unit.outage is not False:
+        outage = np.full(len(begins), unit.outage)
+        first_out = int(outage.argmax()) if outage.any() else first_out
         yield 0, outage, "its outage"
     if unit.must_run is not False:
         yield 1, must_run_periods(unit, edges), "must_run"
@@ -62,18 +66,19 @@ def _rules(unit: Unit, edges: Floats, outage: Bools, slack: float) -> Iterator[t
     if (hours := unit.initial_hours) is None:
         return
     left = (unit.min_up if hours > 0 else unit.min_down) - abs(hours) - HOURS_SLACK
-    held = int(edges[:-1].searchsorted(left)) if left > 0 else 0
+    held = bisect_left(begins, left)
     if hours < 0:
         if held:
             yield 0, slice(held), f"min_down, after {-hours:g} h off,"
         return
     if held:
-        yield 1, slice(min(held, int(outage.argmax())) if outage.any() else held), f"min_up, after {hours:g} h on,"
-    if (power := unit.initial_power) is None or outage[0]:
+        yield 1, slice(min(held, first_out)), f"min_up, after {hours:g} h on,"
+    if (power := unit.initial_power) is None or first_out == 0:
         return
-    for field in ("stop_limit", "stop_output_limit"):
-        if (limit := getattr(unit, field)) is not None and power > limit + slack:
-            yield 1, slice(1), f"its initial_power, which is above its {field},"
+    if unit.stop_limit is not None and power > unit.stop_limit + slack:
+        yield 1, slice(1), "its initial_power, which is above its stop_limit,"
+    if unit.stop_output_limit is not None and power > unit.stop_output_limit + slack:
+        yield 1, slice(1), "its initial_power, which is above its stop_output_limit,"
     if power < unit.stop_min - slack:
         yield 1, slice(1), "its initial_power, which is below its stop_min,"
 

@@ -32,7 +32,8 @@ _MOST_SYMMETRY = 16
 def too_symmetric(fleet: Fleet) -> bool:
     """Whether the groups are too many to sweep, and too many of them are alike to prune."""
     free = free_units(fleet)
-    if free.sum() <= 12 or (free.sum() <= _MOST_SWEPT and not (fleet.clocked | fleet.capped)[free].any()):
+    bits = np.count_nonzero(free)
+    if bits <= 12 or (bits <= _MOST_SWEPT and not (fleet.clocked | fleet.capped)[free].any()):
         return False
     counts = np.bincount(fleet.twin[free]).tolist()
     return sum(math.lgamma(count + 1) for count in counts) > _MOST_SYMMETRY * math.log(2)

@@ -57,7 +57,7 @@ def assess(fleet: Fleet, on: States, power: Floats, flex: Floats, storage: Float
         missing[0] += (storage[0] - storage[1]).sum(axis=0)
         costs["storage"] = float((storage * fleet.stores.cost).sum())
     feasible = bool((np.abs(missing) <= MW_TOLERANCE + 5e-10 * np.abs(fleet.needs[:2])).all())
-    if feasible and fleet.ramped.any():
+    if feasible and np.count_nonzero(fleet.ramped):
         falls = (power[:, :-1] - power[:, 1:]) * on[:, 1:] - np.outer(fleet.ramp_down, fleet.hours[1:])
         feasible = bool(spare.min() >= -MW_TOLERANCE and falls.max(initial=0.0) <= MW_TOLERANCE)
     return Schedule(on, power, flex, storage, prices, shortfall, missing, feasible, costs, sum(costs.values()))

@@ -44,6 +44,8 @@ class Space:
     @cached_property
     def constant(self) -> float:
         """The start and stop costs of the units that take no bit, which no path includes."""
+        if self.bits == self.fleet.count:
+            return 0.0
         costs = self.fleet.units.costs(self._on, self.fleet.p_min)[1:3]
         costs[:, self.free] = 0.0
         return float(costs.sum())
@@ -51,7 +53,7 @@ class Space:
     @cached_property
     def timeless(self) -> bool:
         """Whether two successive groups alone decide what the step between them costs."""
-        return not (self.fleet.clocked | self.fleet.capped)[self.free].any()
+        return not np.count_nonzero((self.fleet.clocked | self.fleet.capped)[self.free])
 
     def states(self, path: Groups) -> States:
         """The states of all units along a path."""
@@ -91,16 +93,16 @@ def obstacle(fleet: Fleet, clocks: bool = True, limits: bool = True) -> str:
     if fleet.storage:
         return f"storage {fleet.problem.storage[0].name!r}"
     free = free_units(fleet)
-    features = {
-        "the ramps": fleet.ramped,
-        "provides_reserve=False": free & ~fleet.holds_reserve,
-        "the start and stop limits": free & fleet.capped & (not limits),
-        "the minimum times or the start cost by hours off": free & fleet.clocked & (not clocks),
-    }
+    features = {"the ramps": fleet.ramped, "provides_reserve=False": free & ~fleet.holds_reserve}
+    if not limits:
+        features["the start and stop limits"] = free & fleet.capped
+    if not clocks:
+        features["the minimum times or the start cost by hours off"] = free & fleet.clocked
     for words, units in features.items():
-        if units.any():
+        if np.count_nonzero(units):
             return f"{words} of unit {fleet.problem.units[int(units.argmax())].name!r}"
-    return f"{free.sum()} free units; its limit is {MOST_BITS}" if free.sum() > MOST_BITS else ""
+    bits = np.count_nonzero(free)
+    return f"{bits} free units; its limit is {MOST_BITS}" if bits > MOST_BITS else ""
 
 
 def exact_space(fleet: Fleet, method: str, clocks: bool = True, limits: bool = True) -> Space:

@@ -18,9 +18,10 @@ _VAST = 64.0
 
 def trim_units(problem: Problem, p_max: Floats, size: float) -> None:
     """``p_max`` is (units, periods), in the problem's MW."""
-    for unit, row, most in zip(problem.units, p_max, p_max.max(axis=1).tolist(), strict=True):
-        if most <= _VAST * size:
-            continue
+    if p_max.max() <= _VAST * size:
+        return
+    for k in np.flatnonzero(p_max.max(axis=1) > _VAST * size):
+        unit, row = problem.units[k], p_max[k]
         slope = np.min(unit.linear_cost) if unit.cost_curve is None else first_slope(unit)
         # With a ramp, spilling now can make more available later.
         if problem.surplus_price is None or (slope >= 0 and unit.ramp_up is None):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, chain, pairwise
+from math import inf
 from operator import attrgetter
 
 import numpy as np
@@ -36,12 +37,12 @@ class UnitTables:
     def __init__(self, units: Sequence[Unit], periods: int, tick: Callable[[], object]) -> None:
         values = list(chain.from_iterable(zip(*map(_series, units), strict=True)))
         self.series = _rows(values, periods, tick).reshape(6, len(units), periods)
-        if any(type(price) is not float or price != 1.0 for price in values[5 * len(units) :]):
+        if np.count_nonzero(self.series[5] != 1.0):
             for term in self.series[2:5]:
                 term *= self.series[5]
                 tick()
         self.scalars = _table(map(_scalars, units), 15)
-        limits = [np.inf if unit.start_limit is None else unit.start_limit for unit in units]
+        limits = [inf if unit.start_limit is None else unit.start_limit for unit in units]
         self.start_limit = _rows(limits, periods if np.ndarray in map(type, limits) else 1, tick)
         self.curves = _pack([_pieces(unit) for unit in units], 3)
         self.start_costs = _pack([_steps(unit) for unit in units], 2)
@@ -83,29 +84,39 @@ class UnitTables:
 
 def _rows(values: Sequence[Series], periods: int, tick: Callable[[], object]) -> Floats:
     """(values, periods), of values that are one number or one a period."""
-    rows = np.array([value if type(value) is float else 0.0 for value in values])[:, None]
-    if periods > 1:
-        constants, rows, step = rows, np.empty((len(values), periods)), 1 + _BATCH // periods
-        for first in range(0, len(values), step):
-            rows[first : first + step] = constants[first : first + step]
-            tick()
-    for k, value in enumerate(values):
-        if type(value) is not float:
-            rows[k] = value
+    plain = set(map(type, values)) == {float}
+    constants = np.array(values if plain else [value if type(value) is float else 0.0 for value in values])
+    rows, step = np.empty((len(values), periods)), 1 + _BATCH // periods
+    for first in range(0, len(values), step):
+        rows[first : first + step] = constants[first : first + step, None]
+        tick()
+    if not plain:
+        for k, value in enumerate(values):
+            if type(value) is not float:
+                rows[k] = value
     return rows
 
 
 def _scalars(unit: Unit) -> tuple[float, ...]:
     """Money first, then MW, then the rest."""
-    limits = (unit.ramp_up, unit.ramp_down, unit.stop_limit, unit.stop_output_limit)
     hours, start = unit.initial_hours or 0.0, unit.start_cost
     cooling, time_constant = (start.cold, start.time_constant) if isinstance(start, Cooling) else (0.0, 1.0)
-    power = unit.initial_power if hours > 0 and unit.initial_power is not None else -1.0
     return (
-        *(unit.stop_cost, unit.banking_cost, cooling),
-        *[np.inf if limit is None else limit for limit in limits],
-        *(unit.start_min, unit.stop_min, power),
-        *(hours, unit.min_up, unit.min_down, time_constant, float(unit.provides_reserve)),
+        unit.stop_cost,
+        unit.banking_cost,
+        cooling,
+        inf if unit.ramp_up is None else unit.ramp_up,
+        inf if unit.ramp_down is None else unit.ramp_down,
+        inf if unit.stop_limit is None else unit.stop_limit,
+        inf if unit.stop_output_limit is None else unit.stop_output_limit,
+        unit.start_min,
+        unit.stop_min,
+        unit.initial_power if hours > 0 and unit.initial_power is not None else -1.0,
+        hours,
+        unit.min_up,
+        unit.min_down,
+        time_constant,
+        1.0 if unit.provides_reserve else 0.0,
     )
 
 
@@ -115,20 +126,25 @@ def first_slope(unit: Unit) -> float:
 
 
 def _pieces(unit: Unit) -> list[tuple[float, ...]]:
-    if unit.cost_curve is None:
+    if (curve := unit.cost_curve) is None:
         return [(0.0, 0.0, 0.0)]
-    hull = convex_hull(unit.cost_curve) if len(unit.cost_curve) > 2 else unit.cost_curve
-    return [(x, y, (y1 - y) / (x1 - x)) for (x, y), (x1, y1) in pairwise(hull)] or [(*hull[0], 0.0)]
+    pieces: list[tuple[float, ...]] = []
+    for (x, y), (x1, y1) in pairwise(curve):
+        slope = (y1 - y) / (x1 - x)
+        if pieces and slope <= pieces[-1][2]:
+            return [(x, y, (y1 - y) / (x1 - x)) for (x, y), (x1, y1) in pairwise(convex_hull(curve))]
+        pieces.append((x, y, slope))
+    return pieces or [(*curve[0], 0.0)]
 
 
-def _steps(unit: Unit) -> list[tuple[float, ...]]:
+def _steps(unit: Unit) -> Sequence[tuple[float, ...]]:
     start = unit.start_cost
-    if isinstance(start, Cooling):
-        return [(0.0, start.fixed)]
-    return [(0.0, start)] if isinstance(start, float | int) else list(start)
+    if isinstance(start, (float, int)):
+        return [(0.0, start)]
+    return [(0.0, start.fixed)] if isinstance(start, Cooling) else start
 
 
-def _pack(lists: list[list[tuple[float, ...]]], width: int) -> tuple[Indices, Floats]:
+def _pack(lists: Sequence[Sequence[tuple[float, ...]]], width: int) -> tuple[Indices, Floats]:
     """Where each list begins, and all their tuples as columns."""
     first = np.array([0, *accumulate(map(len, lists))], dtype=np.intp)
     return first, _table(chain.from_iterable(lists), width).T.copy()
