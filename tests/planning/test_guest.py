@@ -13,6 +13,7 @@ import tracemalloc
 import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import highspy
 import numpy as np
 import pytest
 
@@ -89,6 +90,7 @@ def test_a_child_can_solve_after_its_parent_used_threads(expected):
 
 
 def test_one_thread_means_no_other_is_started(monkeypatch, expected):
+    highspy.Highs.resetGlobalScheduler(True)  # Beside a scheduler that another test left, HiGHS needs its own thread.
     process, seen = psutil.Process(), set()
 
     def look(state=None):

@@ -20,7 +20,7 @@ def trim_units(problem: Problem, p_max: Floats, size: float) -> None:
     """``p_max`` is (units, periods), in the problem's MW."""
     if p_max.max() <= _VAST * size:
         return
-    for k in np.flatnonzero(p_max.max(axis=1) > _VAST * size):
+    for k in np.flatnonzero(p_max.max(axis=1) > _VAST * size).tolist():
         unit, row = problem.units[k], p_max[k]
         slope = np.min(unit.linear_cost) if unit.cost_curve is None else first_slope(unit)
         # With a ramp, spilling now can make more available later.
