@@ -12,6 +12,8 @@ from ucfast.solver.fleet import Fleet, States
 
 #: A solver accepts this much imbalance or excess, in its own MW: at most half of what docs/model.md promises.
 MW_TOLERANCE = 5e-7
+#: Reserve that is missing by less than this share of the output and the reserve was lost in adding up.
+_LOST_RESERVE = 1e-13
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,8 @@ def assess(fleet: Fleet, on: States, power: Floats, flex: Floats, storage: Float
         costs["renewables"] = float(paid[: fleet.renewable_rows].sum())
         costs["penalties"] = float(paid[fleet.renewable_rows :].sum())
     if fleet.shortfall_price[0] < np.inf:
-        shortfall[:], missing[1] = missing[1], 0.0
+        real = missing[1] > _LOST_RESERVE * (fleet.reserve + power.sum(axis=0))
+        shortfall[:], missing[1] = missing[1] * real, 0.0
         costs["penalties"] += float((shortfall * fleet.shortfall_price) @ fleet.hours)
     if fleet.storage:
         missing[0] += (storage[0] - storage[1]).sum(axis=0)
