@@ -5,8 +5,11 @@ import pytest
 from tests import mixed
 from ucfast.solver.search import Search
 
+#: Rare among the seeds: reserve that is met to the last digit beside a steep price, and a start that upsets HiGHS.
+RARE_SEEDS = [101198, 116144, 119992, 108106]
 
-@pytest.mark.parametrize("seed", range(200))
+
+@pytest.mark.parametrize("seed", [*range(200), *RARE_SEEDS])
 def test_every_method_agrees_with_the_oracle(seed):
     assert mixed.faults(seed)[0] == []
 

@@ -154,6 +154,7 @@ class IntegerProgram(_Program):
     def __init__(self, model: Model, gap: float, tolerance: float, start: tuple[Indices, Floats] | None = None) -> None:
         """``start`` holds the integer columns and their values in a known solution."""
         super().__init__(model, mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=tolerance)
+        self._has_start = start is not None
         if start is not None:
             self._highs.setSolution(len(start[0]), _int32(start[0]), start[1])  # A refused start only costs time.
         self.values: Floats | None = None
@@ -208,6 +209,10 @@ class IntegerProgram(_Program):
         self._highs.cbMipInterrupt.subscribe(polled)
         try:
             self._status = self._run()
+            if self._status == "kSolveError" and self._has_start:
+                # HiGHS completes a start by a linear programme, and gives up altogether if steep costs upset that.
+                self._check(self._highs.clearSolver())
+                self._status = self._run()
         finally:
             self._highs.clearCallbacks()
             self._ended.set()
