@@ -131,6 +131,15 @@ def test_a_bound_above_the_cost_is_withheld_and_not_called_optimal(monkeypatch, 
     assert "rounding has spoilt it" in caplog.text
 
 
+@pytest.mark.parametrize("method", ["dp", "sweep", "pairs"])
+def test_a_recursion_that_ends_with_a_gap_blames_rounding_and_not_memory(monkeypatch, method):
+    prove = Search.prove
+    monkeypatch.setattr(Search, "prove", lambda search, bound: prove(search, bound * (1 - 2e-6)))
+    result = ucfast.solve(mixed_fleet(4, 4), gap=0, method=method)
+    assert ucfast.check(mixed_fleet(4, 4), result).ok
+    assert (result.status, result.reason) == ("feasible", "rounding keeps the bound below the cost")
+
+
 def test_a_proof_of_infeasibility_gives_way_to_a_schedule(monkeypatch):
     def spoilt(search, *_):
         search.prove(np.inf)

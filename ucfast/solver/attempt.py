@@ -70,7 +70,7 @@ class Attempt:
         proven = relative_gap(cost, bound)
         if proven is not None and proven <= max(self.gap, OPTIMAL_GAP):
             return self.result("optimal" if proven <= OPTIMAL_GAP else "within_gap", "", best, bound)
-        return self.result("feasible", reason, best, bound)
+        return self.result("feasible", reason or "rounding keeps the bound below the cost", best, bound)
 
     def result(self, status: Status, reason: str, best: Schedule | None = None, bound: float = -math.inf) -> Result:
         problem, search = self.problem, self.search

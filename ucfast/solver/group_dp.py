@@ -40,13 +40,17 @@ def too_symmetric(fleet: Fleet) -> bool:
 
 
 class GroupRounds:
-    """Rounds of the recursion, each four times the size of the last."""
+    """Rounds of the recursion, each four times the size of the last.
+
+    Attributes:
+        complete: Whether the recursion has left no group out.
+    """
 
     def __init__(self, search: Search, space: Space, warm: WarmStart | None) -> None:
         self._search, self._space, self._warm = search, space, warm
         self._groups: GroupSearch | None = None
         self._size = 64
-        self._ended = False
+        self._ended = self.complete = False
 
     def run(self, work: float = math.inf, polish: float = 0.0) -> None:
         """Go on until the gap is closed or ``work`` is spent, and towards the optimum until ``polish`` is."""
@@ -62,7 +66,7 @@ class GroupRounds:
             full = self._size * periods > _MOST_HELD
             if at_once or (sweeping < allowed and (full or sweeping < 2 * spent)):
                 solve_by_sweep(search, space)
-                self._ended = True
+                self._ended = self.complete = True
             elif full or 3 * spent > allowed:
                 return
             else:
@@ -90,5 +94,6 @@ class GroupRounds:
             dispatch(search, space.states(groups.path))
         search.prove(groups.bound + space.constant)
         log.debug("lists of %d: %d groups left, work %.3g", self._size, groups.listed, groups.work)
+        self.complete = groups.done
         self._ended = groups.done or search.within(LEAST_GAP)
         self._size *= 4

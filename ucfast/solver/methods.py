@@ -76,8 +76,10 @@ def _run_recursion(search: Search, outcome: Outcome, space: Space, warm: WarmSta
     elif outcome.method == "pairs":
         solve_by_pairs(search, space)
     elif outcome.method == "dp":
-        GroupRounds(search, space, warm).run(polish=_polish(search))
-        outcome.reason = 'more groups or labels survive the bound than fit in memory; method "auto" can go on'
+        rounds = GroupRounds(search, space, warm)
+        rounds.run(polish=_polish(search))
+        if not rounds.complete:
+            outcome.reason = 'more groups or labels survive the bound than fit in memory; method "auto" can go on'
     else:
         outcome.labels = solve_by_labeling(search, space)
         if search.best is None and diagnosis.hole_reason(search.fleet, search.deadline):
