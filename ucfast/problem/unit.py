@@ -194,10 +194,10 @@ class Unit(Record):
 
 def convex_hull(points: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
     """The corners of the lower convex hull of points that rise in x."""
-    hull: list[tuple[float, float]] = []
-    for x, y in points:
+    hull = list(points[:2])
+    for x, y in points[2:]:
         while len(hull) > 1:
-            (x0, y0), (x1, y1) = hull[-2:]
+            (x0, y0), (x1, y1) = hull[-2], hull[-1]
             if (y1 - y0) * (x - x1) < (y - y1) * (x1 - x0):
                 break
             hull.pop()

@@ -40,7 +40,7 @@ def has_schedule(fleet: Fleet, forced: Forced) -> Bools:
 
 
 def _stuck_unit(fleet: Fleet) -> str:
-    if fleet.forced.max() < 0 and not np.count_nonzero(fleet.ramped | fleet.capped):
+    if fleet.forced.max() < 0 and not np.count_nonzero(fleet.limited):
         return ""
     stuck = ~has_schedule(fleet, fleet.forced)
     if not stuck.any():
@@ -72,7 +72,7 @@ def _stuck_store(fleet: Fleet) -> str:
 def _ranges(fleet: Fleet) -> tuple[Floats, Floats, Floats, Floats]:
     """The least and most output of each unit if it is on, and the least and most of all other sources together."""
     low, high = fleet.p_min.copy(), np.where(fleet.forced != 0, fleet.p_max, 0.0)
-    if np.count_nonzero(fleet.ramped | fleet.capped):
+    if np.count_nonzero(fleet.limited):
         low[:, 0], most = _first_period(fleet)
         high[:, 0] = np.minimum(high[:, 0], most)
     others_low, others_high = fleet.flex[:2].sum(axis=1)

@@ -48,7 +48,7 @@ def dispatch(search: Search, on: States, prices: Floats | None = None, cutoff: f
     limits = fleet.units.envelope(on)
     first = merit_dispatch(fleet, on, limits)
     pricing = None
-    if fleet.storage or np.count_nonzero(fleet.ramped | fleet.capped):
+    if fleet.storage or np.count_nonzero(fleet.limited):
         pricing = Pricing(fleet, search.workers, on.view(np.int8))
         response = pricing(first.prices)
         if response.bound == math.inf or (response.bound >= cutoff and not fleet.storage):

@@ -66,6 +66,7 @@ class Fleet:
         forced: The states that the data leave no choice about.
         conflict: Why some unit has to be both on and off, or empty.
         ramped, capped: Whether a unit's ramps, or its limits on the first or last period of a run, can bind.
+        limited: Whether either can.
         units: The compiled view of all this.
     """
 
@@ -94,6 +95,7 @@ class Fleet:
                 tables.divide(self.scale, tick)
                 self.units = tables.compiled(self.hours, self.edges, self.outage)
         self.ramped, self.capped = self.units.ramped, self.units.capped
+        self.limited: Bools = self.ramped | self.capped
         self.p_min, self.p_max, _, _, self.quadratic, _ = tables.series
         self.stop_cost, self.banking, _, self.ramp_up, self.ramp_down, self.stop_limit = tables.scalars.T[:6]
         self.stop_output_limit, self.start_min, self.stop_min, self.initial_power = tables.scalars.T[6:10]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,8 @@ from ucfast.problem.fields import Bools, Floats
 #: The tolerances of the kernels (units.pxd): on durations, and on whether a limit binds.
 HOURS_SLACK = 1e-6
 MW_SLACK = 1e-9
+#: The state that a rule forces, its periods and its name.
+_Rule: TypeAlias = tuple[int, Bools | slice, str]
 
 
 def lasts(hours: float | Floats, minimum: float | Floats) -> Bools:
@@ -43,7 +46,7 @@ def forced_states(units: Sequence[Unit], edges: Floats, slack: float = MW_SLACK)
     for i, unit in enumerate(units):
         if unit.outage is not False:
             outage[i] = unit.outage
-        rules = list(_rules(unit, edges, begins, slack))
+        rules = list(_rules(unit, edges, begins, outage[i], slack))
         for state, periods, _ in rules:
             forced[i, periods] = state
         if len(rules) > 1 and not conflict:
@@ -51,11 +54,10 @@ def forced_states(units: Sequence[Unit], edges: Floats, slack: float = MW_SLACK)
     return outage, forced, conflict
 
 
-def _rules(unit: Unit, edges: Floats, begins: list[float], slack: float) -> Iterator[tuple[int, Bools | slice, str]]:
-    """Each rule that forces a state: the state, its periods and its name. ``begins`` is ``edges`` without the last."""
+def _rules(unit: Unit, edges: Floats, begins: list[float], outage: Bools, slack: float) -> Iterator[_Rule]:
+    """Each rule that forces a state of a unit. ``begins`` is ``edges`` without the last."""
     first_out = len(begins)
     if unit.outage is not False:
-        outage = np.full(len(begins), unit.outage)
         first_out = int(outage.argmax()) if outage.any() else first_out
         yield 0, outage, "its outage"
     if unit.must_run is not False:
@@ -83,7 +85,7 @@ def _rules(unit: Unit, edges: Floats, begins: list[float], slack: float) -> Iter
         yield 1, slice(1), "its initial_power, which is below its stop_min,"
 
 
-def _conflict(unit: Unit, rules: list[tuple[int, Bools | slice, str]], periods: int) -> str:
+def _conflict(unit: Unit, rules: list[_Rule], periods: int) -> str:
     rule = np.full((2, periods), -1)
     for k, (state, where, _) in enumerate(rules):
         rule[state, where] = k

@@ -32,7 +32,7 @@ class Formulation:
         self.model = Model()
         self.system = System(self.model, fleet)
         self.model.offset = float(fleet.banking.sum() * fleet.edges[-1])
-        alone = fleet.ramped | fleet.capped | fleet.outage.any(axis=1)
+        alone = fleet.limited | fleet.outage.any(axis=1)
         kinds: dict[object, list[int]] = {}
         for i in range(fleet.count):
             # A unit that is never on needs no variables, but a programme without any has no integer bound.
@@ -88,7 +88,7 @@ class _Kind:
         on = switching.on
         count = len(members) * (forced != 0)
         widths = np.diff(corners, axis=0)
-        limited = fleet.ramped[i] or fleet.capped[i]
+        limited = fleet.limited[i]
         if len(slopes) == 1:
             self.above = model.columns(slopes[0] * fleet.hours, 0.0, count * (high - low))
             if not limited:

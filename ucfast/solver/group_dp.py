@@ -12,7 +12,7 @@ from ucfast.solver.fleet import Fleet
 from ucfast.solver.full_dp import solve_by_sweep
 from ucfast.solver.pruned_dp import GroupSearch
 from ucfast.solver.search import LEAST_GAP, Search, log
-from ucfast.solver.space import Space, free_units
+from ucfast.solver.space import Space, free_units, is_timeless
 from ucfast.solver.warm import WarmStart
 
 #: Group-periods up to which sweeping them all is faster than finding prices.
@@ -33,7 +33,7 @@ def too_symmetric(fleet: Fleet) -> bool:
     """Whether the groups are too many to sweep, and too many of them are alike to prune."""
     free = free_units(fleet)
     bits = np.count_nonzero(free)
-    if bits <= 12 or (bits <= _MOST_SWEPT and not (fleet.clocked | fleet.capped)[free].any()):
+    if bits <= 12 or (bits <= _MOST_SWEPT and is_timeless(fleet, free)):
         return False
     counts = np.bincount(fleet.twin[free]).tolist()
     return sum(math.lgamma(count + 1) for count in counts) > _MOST_SYMMETRY * math.log(2)

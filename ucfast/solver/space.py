@@ -52,8 +52,8 @@ class Space:
 
     @cached_property
     def timeless(self) -> bool:
-        """Whether two successive groups alone decide what the step between them costs."""
-        return not np.count_nonzero((self.fleet.clocked | self.fleet.capped)[self.free])
+        """As :func:`is_timeless`."""
+        return is_timeless(self.fleet, self.free)
 
     def states(self, path: Groups) -> States:
         """The states of all units along a path."""
@@ -86,6 +86,11 @@ class Space:
 def free_units(fleet: Fleet) -> Bools:
     """The units that have a choice in some period."""
     return fleet.forced.min(axis=1) < 0
+
+
+def is_timeless(fleet: Fleet, free: Bools | Indices) -> bool:
+    """Whether two successive groups of these units alone decide what the step between them costs."""
+    return not np.count_nonzero((fleet.clocked | fleet.capped)[free])
 
 
 def obstacle(fleet: Fleet, clocks: bool = True, limits: bool = True) -> str:

@@ -128,13 +128,7 @@ def first_slope(unit: Unit) -> float:
 def _pieces(unit: Unit) -> list[tuple[float, ...]]:
     if (curve := unit.cost_curve) is None:
         return [(0.0, 0.0, 0.0)]
-    pieces: list[tuple[float, ...]] = []
-    for (x, y), (x1, y1) in pairwise(curve):
-        slope = (y1 - y) / (x1 - x)
-        if pieces and slope <= pieces[-1][2]:
-            return [(x, y, (y1 - y) / (x1 - x)) for (x, y), (x1, y1) in pairwise(convex_hull(curve))]
-        pieces.append((x, y, slope))
-    return pieces or [(*curve[0], 0.0)]
+    return [(x, y, (y1 - y) / (x1 - x)) for (x, y), (x1, y1) in pairwise(convex_hull(curve))] or [(*curve[0], 0.0)]
 
 
 def _steps(unit: Unit) -> Sequence[tuple[float, ...]]:
