@@ -134,6 +134,19 @@ def test_bad_values_are_named(n):
         ucfast.from_pypsa("network.nc")
 
 
+def test_a_program_that_sets_up_no_logging_sees_the_warnings_about_a_saved_network(
+    original, tmp_path, monkeypatch, capsys
+):
+    original.export_to_csv_folder(tmp_path)
+    table = tmp_path / "generators.csv"
+    table.write_text(table.read_text().replace(",marginal_cost,", ",Marginal_cost,"))
+    monkeypatch.setattr(logging.getLogger(), "handlers", [])
+    capsys.readouterr()
+    assert ucfast.read(tmp_path) == EXPECTED
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "generators.csv: ucfast reads column 'Marginal_cost' as 'marginal_cost'" in line
+
+
 def test_saved_networks(original, tmp_path, monkeypatch):
     original.export_to_netcdf(tmp_path / "case.nc")
     original.export_to_csv_folder(tmp_path / "case")

@@ -22,8 +22,10 @@ def load_network(path: Path) -> Any:
     pypsa = require("pypsa", "pypsa")
     # PyPSA would otherwise ask GitHub for its latest release on every import of a file, and warn of its own future.
     options = pypsa.option_context("general.allow_network_requests", False, "api.legacy_string_dtype", True)
-    with _logging_left_alone(), options:
-        network = pypsa.Network()
+    with _null_handler(logging.getLogger("pypsa")), options:
+        # Creating a network configures the root logger, unless that has a handler.
+        with _null_handler(logging.getLogger()):
+            network = pypsa.Network()
         try:
             if path.is_dir():
                 read_folder(path, network)
@@ -48,11 +50,11 @@ def _warn_of_empty_values(path: Path, dataset: Any, network: Any) -> None:
 
 
 @contextmanager
-def _logging_left_alone() -> Iterator[None]:
-    """Creating a network configures the root logger, unless that has a handler."""
-    root, placeholder = logging.getLogger(), logging.NullHandler()
-    root.addHandler(placeholder)
+def _null_handler(logger: logging.Logger) -> Iterator[None]:
+    """Meanwhile, a program that has set up no logging prints nothing of this logger, or of those below it."""
+    placeholder = logging.NullHandler()
+    logger.addHandler(placeholder)
     try:
         yield
     finally:
-        root.removeHandler(placeholder)
+        logger.removeHandler(placeholder)
