@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ucfast.errors import InputError, MethodError
-from ucfast.problem import Cooling, Problem, Renewable, Storage, Unit
+from ucfast.problem import Bus, Cooling, Line, Link, Problem, Renewable, Storage, Unit
 from ucfast.result import Interrupted, Progress, Result
 
 if TYPE_CHECKING:
@@ -20,9 +20,12 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Bus",
     "Cooling",
     "InputError",
     "Interrupted",
+    "Line",
+    "Link",
     "MethodError",
     "Problem",
     "Progress",

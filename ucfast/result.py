@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from ucfast.labels import Labels
 from ucfast.problem.fields import Bools, Floats
@@ -41,6 +41,24 @@ def relative_gap(cost: float | None, bound: float | None) -> float | None:
     return (cost - bound) / abs(cost) if cost else None
 
 
+class Binding(NamedTuple):
+    """A limit of a line that has a shadow price in some period.
+
+    Attributes:
+        outage: The line that is out; None for the intact network.
+        period: Counted from 0.
+        flow: MW on ``line``, after the outage if there is one. Beyond ``limit``, an overload is paid for.
+        shadow_price: What one more MW of the limit would save in an hour, with the commitment fixed.
+    """
+
+    line: str
+    outage: str | None
+    period: int
+    flow: float
+    limit: float
+    shadow_price: float
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """A schedule, its cost and what is proven about it. Whatever is unknown is None.
@@ -54,10 +72,11 @@ class Result:
         seconds: Time spent solving.
         reason: Why there is no schedule, or why the solve ended short of the gap; otherwise empty.
         costs: ``cost`` split into ``fuel``, ``start``, ``stop``, ``banking``, ``renewables``, ``storage`` and
-            ``penalties``.
+            ``penalties``; and ``links``, if there are any.
         names, renewable_names, storage_names: The rows of the arrays, in the problem's order.
         on, power: State and MW of the thermal units, (units, periods).
-        price, reserve_price: Marginal prices per MWh with the commitment fixed, (periods,).
+        price, reserve_price: Marginal prices per MWh with the commitment fixed, (periods,). With a network,
+            ``price`` is the mean of the buses' prices, weighted by their demand where that is above 0.
         bound_price, bound_reserve_price: The prices behind the Lagrangian bound, (periods,). They approach the
             convex-hull prices as far as the gap asked for needed; :func:`ucfast.settle` converges them.
         renewable_power: MW, (renewables, periods).
@@ -67,6 +86,14 @@ class Result:
         unserved, surplus, reserve_shortfall: MW, (periods,).
         demand, hours, timestamps: Copied from the problem, so that a result can be shown on its own.
         labels: The (δ, γ) labels, from ``method="labeling"`` only. They are not saved to files.
+        bus_names, line_names, link_names: The rows of the network's arrays. Without buses, those are None.
+        bus_price: Nodal prices per MWh with the commitment fixed, (buses, periods).
+        bus_demand, bus_unserved, bus_surplus: MW, (buses, periods). They add up to the system's.
+        flow: MW from source to target in the intact network, (lines, periods).
+        flow_limit: The lines' normal limits, copied from the problem; infinite for none. (lines, periods).
+        overload: MW by which both limits of a line are raised at its ``overload_price``, (lines, periods).
+        link_flow: MW taken from the source, (links, periods).
+        binding: The limits that have a shadow price, by period and then by line.
     """
 
     status: Status
@@ -98,6 +125,18 @@ class Result:
     labels: Labels | None = None
     spill: Floats | None = None
     water_value: Floats | None = None
+    bus_names: tuple[str, ...] = ()
+    line_names: tuple[str, ...] = ()
+    link_names: tuple[str, ...] = ()
+    bus_price: Floats | None = None
+    bus_demand: Floats | None = None
+    bus_unserved: Floats | None = None
+    bus_surplus: Floats | None = None
+    flow: Floats | None = None
+    flow_limit: Floats | None = None
+    overload: Floats | None = None
+    link_flow: Floats | None = None
+    binding: tuple[Binding, ...] = ()
 
     @property
     def gap(self) -> float | None:

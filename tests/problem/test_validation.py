@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 
-from ucfast import Cooling, InputError, Problem, Renewable, Storage, Unit
+from ucfast import Bus, Cooling, InputError, Line, Link, Problem, Renewable, Storage, Unit
 
 VALID = {
     Unit: {"name": "G", "p_min": 10, "p_max": 100},
@@ -14,8 +14,13 @@ VALID = {
     Storage: {"name": "S", "charge_max": 10, "discharge_max": 10, "energy_max": 40},
     Cooling: {"cold": 100, "time_constant": 5},
     Problem: {"units": [Unit("G", 10, 100)], "demand": [50, 60]},
+    Bus: {"name": "B"},
+    Line: {"name": "L", "source": "A", "target": "B", "reactance": 0.1},
+    Link: {"name": "K", "source": "A", "target": "B", "p_max": 5},
 }
+NAMES = ("name", "bus", "source", "target")
 PLACES = {Unit: "unit 'G'", Renewable: "renewable 'W'", Storage: "storage 'S'", Cooling: "Cooling", Problem: "problem"}
+PLACES |= {Bus: "bus 'B'", Line: "line 'L'", Link: "link 'K'"}
 
 
 def build(kind, **fields):
@@ -30,7 +35,7 @@ def refusal(kind, **fields):
 
 @pytest.mark.parametrize(
     ("kind", "field"),
-    [(kind, field.name) for kind in VALID for field in dataclasses.fields(kind) if field.name != "name"],
+    [(kind, field.name) for kind in VALID for field in dataclasses.fields(kind) if field.name not in NAMES],
     ids=lambda value: getattr(value, "__name__", value),
 )
 def test_no_field_takes_junk(kind, field):

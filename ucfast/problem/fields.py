@@ -128,6 +128,15 @@ class Fields:
         array.flags.writeable = False
         return array
 
+    def bus(self, field: str, required: bool = False) -> str | None:
+        name = self._values[field]
+        if name is None and not required:
+            return None
+        if not isinstance(name, str) or not name.strip():
+            raise self.fail(field, f"must be the name of a bus, not {_short(name)}")
+        self._values[field] = name = str(name)
+        return name
+
     def flag(self, field: str) -> bool:
         self._values[field] = flag = self.as_flag(field, self._values[field])
         return flag

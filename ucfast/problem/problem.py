@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, InitVar, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ucfast.errors import InputError
 from ucfast.problem.fields import Fields, Record, Series, is_sequence
+from ucfast.problem.grid import Grid, check_network, share_demand
+from ucfast.problem.network import Bus, Line, Link
 from ucfast.problem.resources import Renewable, Storage
 from ucfast.problem.unit import Unit
 
 #: Durations are compared to within 1e-6 hours, so a period has to be well above that.
 _SHORTEST_PERIOD = 1e-4
+#: The fields that hold records, in the groups within which each needs a name of its own.
+_NAMED_TOGETHER: dict[str, dict[str, type[Record]]] = {
+    "unit, renewable and storage": {"units": Unit, "renewables": Renewable, "storage": Storage},
+    "bus": {"buses": Bus},
+    "line and link": {"lines": Line, "links": Link},
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,18 +32,21 @@ class Problem(Record):
     Attributes:
         units: The thermal units, stored as a tuple. There may be none, beside renewables or storage.
         demand: MW in each period, stored as a read-only array; its length sets the horizon. It may be negative if
-            storage or a ``surplus_price`` can take the power.
+            storage or a ``surplus_price`` can take the power. With ``buses`` it is the sum of theirs, and may be left
+            out; if it is given, the buses share it in proportion to their own.
         hours: Width of the periods; one value or one a period, stored as an array.
         reserve: Spinning reserve in MW; one value or one a period, stored as an array.
         renewables, storage: The other resources, stored as tuples.
         unserved_price, surplus_price, reserve_shortfall_price: Per MWh of demand not met, of output above demand
-            and of reserve missing; each may be by period. None forbids it.
+            and of reserve missing; each may be by period. None forbids it. The first two hold at every bus.
         timestamps: A label for the start of each period, used in tables and plots only.
         name: A label for the problem.
+        buses, lines, links: The network, stored as tuples. Without buses, all is at one.
+        contingencies: The names of the lines whose outage, one at a time, the others have to bear; True is all lines.
     """
 
     units: Sequence[Unit]
-    demand: Series
+    demand: Series = None  # type: ignore[assignment]  # It is an array once the problem is built.
     hours: Series = 1.0
     reserve: Series = 0.0
     _: KW_ONLY
@@ -46,12 +57,17 @@ class Problem(Record):
     reserve_shortfall_price: Series | None = None
     timestamps: Sequence[str] | None = None
     name: str = ""
+    buses: Sequence[Bus] = ()
+    lines: Sequence[Line] = ()
+    links: Sequence[Link] = ()
+    contingencies: Sequence[str] | bool = ()
+    _grid: InitVar[Grid | None] = None
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, before: Grid | None) -> None:
         fields = Fields(self, "problem")
-        if not is_sequence(self.demand):
-            raise fields.fail("demand", "must be a list of MW, one value a period")
-        demand = np.asarray(fields.series("demand"))
+        self._check_records(fields, "bus")
+        self._check_demand(fields, before)
+        demand = np.asarray(self.demand)
         for field, low in (("hours", _SHORTEST_PERIOD), ("reserve", 0.0)):
             if isinstance(value := fields.series(field, low), float):
                 fields.store(field, np.full(self.periods, value))
@@ -65,18 +81,46 @@ class Problem(Record):
             if not is_sequence(self.timestamps):
                 raise fields.fail("timestamps", "must be a list, one label a period")
             fields.store("timestamps", tuple(str(stamp) for stamp in self.timestamps))
-        self._check_lengths(fields, {**self._by_period(), "timestamps": self.timestamps})
+        _check_lengths(fields, {**self._by_period(), "timestamps": self.timestamps}, self.periods)
         self._check_members(fields)
-        if demand.min() < 0 and not self.storage and self.surplus_price is None:
+        if grid := check_network(self, fields, before):
+            fields.store("_grid", grid)
+        if demand.min() < 0 and not self.storage and not self.links and self.surplus_price is None:
             t = int((demand < 0).argmax())
             raise fields.fail(
                 f"demand in period {t + 1}",
                 f"must be at least 0, not {demand[t]:g}, unless storage or a surplus_price can take the power",
             )
 
+    def _check_demand(self, fields: Fields, before: Grid | None) -> None:
+        """``dataclasses.replace`` passes the old demand along with new buses, and theirs is then the one meant."""
+        lengths = [len(bus.demand) for bus in self.buses if isinstance(bus.demand, np.ndarray)]
+        if self.buses and before is not None and self.demand is before.total and self.buses != before.buses:
+            lengths.append(self.periods)
+            fields.store("demand", None)
+        if is_sequence(self.demand):
+            fields.series("demand")
+        elif self.demand is not None or not lengths:
+            unless = ", unless a bus has such a list" if self.buses else ""
+            missing = "is missing; it " if self.demand is None else ""
+            raise fields.fail("demand", f"{missing}must be a list of MW, one value a period{unless}")
+        if self.buses:
+            periods = lengths[0] if self.demand is None else self.periods
+            for bus in self.buses:
+                _check_lengths(Fields.named(bus, "bus"), bus._by_period(), periods)
+            share_demand(self, fields, periods)
+
     def _check_members(self, fields: Fields) -> None:
-        names: set[str] = set()
-        for field, kind in (("units", Unit), ("renewables", Renewable), ("storage", Storage)):
+        members = self._check_records(fields, "unit, renewable and storage")
+        if not members:
+            raise fields.fail("units", "is empty, and there are no renewables and no storage either")
+        for member, own in (*members, *self._check_records(fields, "line and link")):
+            values = {**member._by_period(), "commitment": getattr(member, "commitment", None)}
+            _check_lengths(own, values, self.periods)
+
+    def _check_records(self, fields: Fields, group: str) -> list[tuple[Record, Fields]]:
+        records: dict[str, tuple[Record, Fields]] = {}
+        for field, kind in _NAMED_TOGETHER[group].items():
             given = getattr(self, field)
             if not isinstance(given, Iterable) or isinstance(given, str | Mapping):
                 raise fields.fail(field, f"must be a list of {kind.__name__} objects, not {type(given).__name__}")
@@ -84,18 +128,11 @@ class Problem(Record):
             for k, member in enumerate(members, 1):
                 if not isinstance(member, kind):
                     raise fields.fail(field, f"item {k} must be a {kind.__name__}, not {type(member).__name__}")
-                own = Fields.named(member, kind.__name__.lower())
-                if member.name in names:
-                    raise own.fail("name", "is a duplicate; every unit, renewable and storage needs its own")
-                names.add(member.name)
-                self._check_lengths(own, {**member._by_period(), "commitment": getattr(member, "commitment", None)})
-        if not names:
-            raise fields.fail("units", "is empty, and there are no renewables and no storage either")
-
-    def _check_lengths(self, fields: Fields, values: Mapping[str, Any]) -> None:
-        for field, value in values.items():
-            if value is not None and len(value) != self.periods:
-                raise fields.fail(field, f"has {len(value)} values, but demand has {self.periods} periods")
+                own, name = Fields.named(member, kind.__name__.lower()), vars(member)["name"]
+                if name in records:
+                    raise own.fail("name", f"is a duplicate; every {group} needs its own")
+                records[name] = member, own
+        return list(records.values())
 
     @property
     def periods(self) -> int:
@@ -129,5 +166,18 @@ class Problem(Record):
 
     def __repr__(self) -> str:
         parts = [repr(self.name)] if self.name else []
-        parts += [f"{len(members)} {f}" for f in ("units", "renewables", "storage") if (members := getattr(self, f))]
+        fields = (field for group in _NAMED_TOGETHER.values() for field in group)
+        parts += [f"{len(members)} {field}" for field in fields if (members := getattr(self, field))]
         return f"<Problem {', '.join(parts)}, {self.periods} periods>"
+
+
+def grid_of(problem: Problem) -> Grid | None:
+    """None if the problem has no buses."""
+    grid: Grid | None = vars(problem).get("_grid")
+    return grid
+
+
+def _check_lengths(fields: Fields, values: Mapping[str, Any], periods: int) -> None:
+    for field, value in values.items():
+        if value is not None and len(value) != periods:
+            raise fields.fail(field, f"has {len(value)} values, but demand has {periods} periods")

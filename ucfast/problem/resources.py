@@ -13,7 +13,7 @@ from ucfast.problem.fields import Fields, Record, Series
 class Renewable(Record):
     """A source that can be curtailed from ``p_max`` down to ``p_min``, at ``linear_cost`` per MWh produced.
 
-    Each value may be by period. It gives no reserve.
+    Each value may be by period. It gives no reserve. ``bus`` names its bus, in a problem that has buses.
     """
 
     name: str
@@ -21,9 +21,11 @@ class Renewable(Record):
     p_max: Series
     p_min: Series = 0.0
     linear_cost: Series = 0.0
+    bus: str | None = None
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "renewable")
+        fields.bus("bus")
         fields.series("p_min", 0.0)
         fields.series("p_max", 0.0)
         fields.ordered("p_min", "p_max")
@@ -53,6 +55,7 @@ class Storage(Record):
         release_min: MW that have to leave the store, through the turbine or as spill; one value, or one a period.
         final_value: Per MWh left after the last period. The cost gains this much for each MWh by which the level
             ends below ``initial_energy``, and loses it for each MWh above.
+        bus: The name of its bus, in a problem that has buses.
     """
 
     name: str
@@ -75,9 +78,11 @@ class Storage(Record):
     spill_cost: Series = 0.0
     release_min: Series = 0.0
     final_value: float = 0.0
+    bus: str | None = None
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "storage")
+        fields.bus("bus")
         for field in ("charge_max", "discharge_max", "energy_max", "energy_min"):
             fields.series(field, 0.0)
         fields.ordered("energy_min", "energy_max")

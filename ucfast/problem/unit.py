@@ -62,6 +62,7 @@ class Unit(Record):
         provides_reserve: Whether the unit's headroom counts as reserve.
         initial_hours: Hours on (positive) or off (negative) before period 1. None leaves the state free.
         initial_power: Output just before period 1. None puts no ramp or stop limit on period 1.
+        bus: The name of its bus, in a problem that has buses.
     """
 
     name: str
@@ -92,9 +93,11 @@ class Unit(Record):
     stop_output_limit: float | None = None
     start_min: float = 0.0
     stop_min: float = 0.0
+    bus: str | None = None
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "unit")
+        fields.bus("bus")
         fields.series("p_min", 0.0)
         fields.series("p_max", 0.0)
         fields.ordered("p_min", "p_max")
