@@ -121,14 +121,15 @@ class Entry:
     def unread(self) -> list[str]:
         return [key for key in self._values if key not in self._asked]
 
-    def report_unread(self, unmodelled: Unmodelled) -> None:
+    def report_unread(self, unmodelled: Unmodelled, refuse: bool = True) -> None:
         """For the formats of others, where an unknown key is likely to be a feature that ucfast lacks."""
         if self._values.keys() <= self._asked:
             return
+        report = unmodelled.add if refuse else unmodelled.leave_out
         for key in self.unread():
             if self._values[key] not in (None, [], {}):
                 meant = nearest(key, (known for known in self._asked if known not in self))
-                unmodelled.add(key, "; ".join(filter(None, (self.place, meant and f"did you mean {meant!r}?"))))
+                report(key, "; ".join(filter(None, (self.place, meant and f"did you mean {meant!r}?"))))
 
     def refuse_unread(self) -> None:
         """For ucfast's own formats, where an unknown key is a mistake."""

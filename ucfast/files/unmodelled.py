@@ -30,9 +30,15 @@ class Unmodelled:
         self._ignored = {name.strip().casefold() for name in names}
         self._prefix = f"{source}: " if source else ""
         self._found: dict[str, dict[str, None]] = {}
+        self._refusable: set[str] = set()
 
     def add(self, name: str, where: str = "") -> None:
         """Note that the input holds ``name``, which is also the word that ignores it. ``where`` helps to find it."""
+        self._refusable.add(name)
+        self.leave_out(name, where)
+
+    def leave_out(self, name: str, where: str = "") -> None:
+        """As :meth:`add`, but with a warning even if the user has not named it."""
         places = self._found.setdefault(name, {})
         if where:
             places[where] = None
@@ -47,7 +53,7 @@ class Unmodelled:
 
     def settle(self) -> None:
         """Raise an InputError if anything found is not ignored; otherwise log a warning for each name."""
-        refused = [name for name in self._found if not self.ignores(name)]
+        refused = [name for name in self._found if name in self._refusable and not self.ignores(name)]
         if refused:
             options = " ".join(f"--ignore {shlex.quote(name)}" for name in refused)
             raise InputError(
@@ -58,6 +64,7 @@ class Unmodelled:
         for name in self._found:
             _log.warning("%signoring %s", self._prefix, self._describe(name))
         self._found.clear()
+        self._refusable.clear()
 
     def _describe(self, name: str) -> str:
         places = list(self._found[name])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -16,29 +16,27 @@ from ucfast.problem.fields import Floats, Series
 _SHED = "load shed to charge storage"
 
 
-def bus_loads(buses: Iterable[Entry], steps: Steps, unmodelled: Unmodelled) -> tuple[Floats, Floats]:
-    """The net load of each step, and the sum of the positive loads, which is the most that can be shed."""
-    net, sheddable, negative = np.zeros(steps.count), np.zeros(steps.count), []
-    for bus in buses:
-        load = steps.series(bus, "Load (MW)")
-        net += load
-        if np.min(load) < 0:
-            negative.append(bus.place)
-        sheddable += np.maximum(load, 0.0)
-    if negative:
+def bus_loads(buses: Mapping[str, Entry], steps: Steps, unmodelled: Unmodelled) -> dict[str, Series]:
+    loads = {name: steps.series(bus, "Load (MW)") for name, bus in buses.items()}
+    if negative := [buses[name].place for name, load in loads.items() if np.min(load) < 0]:
         unmodelled.warn(
             negative[0] + (f" and {len(negative) - 1} more" if len(negative) > 1 else ""),
             "a negative Load (MW) is read as an injection that cannot be shed; "
             "UnitCommitment.jl 0.4 itself finds such a file infeasible",
         )
-    return net, sheddable
+    return loads
 
 
-def with_shedding_to_storage(problem: Problem, sheddable: Floats) -> Problem:
-    """Add the shedding that exceeds the net load, as a source at the same price, where a store could want it.
+def total(loads: Iterable[Series], periods: int) -> Floats:
+    return sum(loads, np.zeros(periods))  # type: ignore[return-value]
+
+
+def with_shedding_to_storage(problem: Problem, loads: Iterable[Series]) -> Problem:
+    """On one bus, add the shedding beyond the net load as a source at the same price, where a store could want it.
 
     A bus may shed all its load while another injects. The injection is then left over, and only storage can take it.
     """
+    sheddable = total((np.maximum(load, 0.0) for load in loads), problem.periods)
     beyond = sheddable - np.maximum(problem.demand, 0.0)
     price = problem.unserved_price
     if price is None or not beyond.any() or not any(_may_charge_at(price, store) for store in problem.storage):

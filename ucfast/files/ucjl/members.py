@@ -15,16 +15,17 @@ from ucfast.problem import Renewable, Storage
 _SIMULTANEOUS = "Allow simultaneous charging and discharging"
 
 
-def profiled_unit(name: str, entry: Entry, steps: Steps) -> Renewable:
+def profiled_unit(name: str, entry: Entry, bus: str | None, steps: Steps) -> Renewable:
     return Renewable(
         name,
         p_min=steps.series(entry, "Minimum power (MW)", 0.0),
         p_max=steps.series(entry, "Maximum power (MW)"),
         linear_cost=steps.hourly(entry, "Cost ($/MW)"),
+        bus=bus,
     )
 
 
-def storage_unit(name: str, entry: Entry, steps: Steps, unmodelled: Unmodelled) -> Storage:
+def storage_unit(name: str, entry: Entry, bus: str | None, steps: Steps, unmodelled: Unmodelled) -> Storage:
     for key in ("Minimum charge rate (MW)", "Minimum discharge rate (MW)"):
         if np.any(steps.series(entry, key, 0.0)):
             unmodelled.add(key, entry.place)
@@ -56,6 +57,7 @@ def storage_unit(name: str, entry: Entry, steps: Steps, unmodelled: Unmodelled) 
         initial_energy=initial,
         final_energy=entry.number("Last period minimum level (MWh)", None),
         final_energy_max=entry.number("Last period maximum level (MWh)", None),
+        bus=bus,
     )
     if np.any(exclusive & _may_do_both(store)):
         unmodelled.add(_SIMULTANEOUS, f"false for {entry.place}")

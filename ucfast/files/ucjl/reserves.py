@@ -42,7 +42,7 @@ def read_reserve(
         for name, unit in units.items()
         if steady(steps.flags(unit, _PROVIDES, True), _PROVIDES, unit.place, unmodelled)
     }
-    return Reserve(amount, _price(parameters, _SYSTEM_PENALTY, steps, unmodelled), providers)
+    return Reserve(amount, steps.penalty(parameters, _SYSTEM_PENALTY, -1.0, unmodelled), providers)
 
 
 def _products(
@@ -61,7 +61,7 @@ def _products(
     for name, product in products.items():
         kind = product.text("Type").strip().lower()
         amount = _amount(product, "Amount (MW)", steps)
-        price = _price(product, "Shortfall penalty ($/MW)", steps, unmodelled)
+        price = steps.penalty(product, "Shortfall penalty ($/MW)", -1.0, unmodelled)
         product.report_unread(unmodelled)
         if not np.any(amount):
             continue
@@ -88,11 +88,3 @@ def _is_free(price: Any) -> bool:
 def _amount(entry: Entry, key: str, steps: Steps) -> Any:
     """A negative amount requires nothing, and takes nothing from the amount of another product."""
     return np.maximum(steps.series(entry, key), 0.0)
-
-
-def _price(entry: Entry, key: str, steps: Steps, unmodelled: Unmodelled) -> Any:
-    """A negative penalty forbids a shortfall."""
-    price = steps.hourly(entry, key, -1.0)
-    if np.any(price < 0) and np.any(price >= 0):
-        unmodelled.add(f"{key} in some periods only", entry.place)
-    return None if np.any(price < 0) else price

@@ -5,8 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ucfast.files import limits
 from ucfast.files.entry import REQUIRED, Entry, show
+from ucfast.files.unmodelled import Unmodelled
 
 _HORIZONS = {"Time horizon (min)": 1, "Time horizon (h)": 60, "Time (h)": 60}
 _STEP = "Time step (min)"
@@ -45,6 +48,13 @@ class Steps:
     def hourly(self, entry: Entry, key: str, default: Any = REQUIRED) -> Any:
         """A cost per step, as a cost per hour."""
         return self.series(entry, key, default) / self.hours
+
+    def penalty(self, entry: Entry, key: str, default: float, unmodelled: Unmodelled) -> Any:
+        """A penalty per hour. A negative one makes the rule hard, which is None."""
+        price = self.hourly(entry, key, default)
+        if np.any(price < 0) and np.any(price >= 0):
+            unmodelled.add(f"{key} in some periods only", entry.place)
+        return None if np.any(price < 0) else price
 
     def flags(self, entry: Entry, key: str, default: bool | None) -> Any:
         """One flag for all steps, or a list of them. Null is allowed in the list only where it is the default."""

@@ -1,14 +1,15 @@
-"""The sections of a file, put together as one bus."""
+"""The sections of a file, put together."""
 
 from __future__ import annotations
 
 import re
 from typing import Any
 
-from ucfast.files.entry import Entry, nearest, show
+from ucfast.files.entry import Entry, show
 from ucfast.files.switching import periods_where
-from ucfast.files.ucjl.loads import bus_loads, with_shedding_to_storage
+from ucfast.files.ucjl.loads import bus_loads, total, with_shedding_to_storage
 from ucfast.files.ucjl.members import profiled_unit, storage_unit
+from ucfast.files.ucjl.network import bus_of, read_network
 from ucfast.files.ucjl.reserves import read_reserve
 from ucfast.files.ucjl.steps import Steps
 from ucfast.files.ucjl.thermal import thermal_unit
@@ -16,7 +17,6 @@ from ucfast.files.unmodelled import Unmodelled
 from ucfast.problem import Problem
 
 _NEWEST = (0, 4)
-_FLOW_LIMITS = ("Normal flow limit (MW)", "Emergency flow limit (MW)")
 
 
 def problem_from_ucjl(document: Any, name: str, unmodelled: Unmodelled) -> Problem:
@@ -27,34 +27,37 @@ def problem_from_ucjl(document: Any, name: str, unmodelled: Unmodelled) -> Probl
     buses = top.members("Buses", "bus")
     generators = top.members("Generators", "unit")
     stores = top.members("Storage units", "storage", {})
-    for entry in (*generators.values(), *stores.values()):
-        if (bus := entry.text("Bus")) not in buses:
-            advice = f"; did you mean {show(meant)}?" if (meant := nearest(bus, buses)) else ""
-            raise entry.fail("Bus", f"is {show(bus)}, which is not in Buses{advice}")
+    sites = {entry: bus_of(entry, "Bus", buses) for entry in (*generators.values(), *stores.values())}
     thermal = {key: entry for key, entry in generators.items() if _is_thermal(entry)}
     reserve = read_reserve(top, parameters, thermal, steps, unmodelled)
     with_reserve = periods_where(reserve.amount > 0)
-    demand, sheddable = bus_loads(buses.values(), steps, unmodelled)
+    loads = bus_loads(buses, steps, unmodelled)
+    if not (network := read_network(top, loads, steps, unmodelled)):
+        sites.clear()
     problem = Problem(
         [
-            thermal_unit(key, entry, key in reserve.providers, with_reserve, steps, unmodelled)
+            thermal_unit(key, entry, sites.get(entry), key in reserve.providers, with_reserve, steps, unmodelled)
             for key, entry in thermal.items()
         ],
-        demand,
+        total(loads.values(), steps.count),
         hours=steps.hours,
         reserve=reserve.amount,
-        renewables=[profiled_unit(key, entry, steps) for key, entry in generators.items() if key not in thermal],
-        storage=[storage_unit(key, entry, steps, unmodelled) for key, entry in stores.items()],
-        unserved_price=steps.hourly(parameters, "Power balance penalty ($/MW)", 1000.0),
+        renewables=[
+            profiled_unit(key, entry, sites.get(entry), steps)
+            for key, entry in generators.items()
+            if key not in thermal
+        ],
+        storage=[storage_unit(key, entry, sites.get(entry), steps, unmodelled) for key, entry in stores.items()],
+        unserved_price=steps.penalty(parameters, "Power balance penalty ($/MW)", 1000.0, unmodelled),
         reserve_shortfall_price=reserve.price,
         name=name,
+        **network,
     )
-    _report_network(top, unmodelled)
     top.skip("SOURCE", "LICENSE")
     parameters.skip("Scenario name", "Scenario weight")
     for entry in (top, parameters, *buses.values(), *generators.values(), *stores.values()):
         entry.report_unread(unmodelled)
-    return with_shedding_to_storage(problem, sheddable)
+    return problem if network else with_shedding_to_storage(problem, loads.values())
 
 
 def _check_version(parameters: Entry) -> None:
@@ -71,15 +74,3 @@ def _is_thermal(generator: Entry) -> bool:
     if kind.lower() not in ("thermal", "profiled"):
         raise generator.fail("Type", f"must be Thermal or Profiled, not {show(kind)}")
     return kind.lower() == "thermal"
-
-
-def _report_network(top: Entry, unmodelled: Unmodelled) -> None:
-    """Lines without limits, and their outages, leave the system one bus."""
-    lines = top.members("Transmission lines", "line", {})
-    limited = [line for line in lines.values() if any(key in line for key in _FLOW_LIMITS)]
-    for line in limited:
-        unmodelled.add("Transmission lines", f"flow limit of {line.place}")
-    for contingency in top.members("Contingencies", "contingency", {}).values():
-        contingency.skip("Affected lines")
-        if limited or any(contingency.get(key, None) for key in contingency.unread()):
-            unmodelled.add("Contingencies", contingency.place)

@@ -19,7 +19,13 @@ _NO_POWER = 1e-3
 
 
 def thermal_unit(
-    name: str, entry: Entry, provides_reserve: bool, with_reserve: Periods, steps: Steps, unmodelled: Unmodelled
+    name: str,
+    entry: Entry,
+    bus: str | None,
+    provides_reserve: bool,
+    with_reserve: Periods,
+    steps: Steps,
+    unmodelled: Unmodelled,
 ) -> Unit:
     """``with_reserve`` holds the steps that require reserve."""
     commitment = steps.flags(entry, "Commitment status", None)
@@ -33,7 +39,9 @@ def thermal_unit(
     }
     switching = Switching.of(fields, steps.count, steps.hours)
     switching = ramps_and_run_ends(entry, fields, switching, with_reserve if provides_reserve else 0, unmodelled)
-    return Unit(name, provides_reserve=provides_reserve, **fields, **_start_costs(entry, switching, unmodelled))
+    return Unit(
+        name, bus=bus, provides_reserve=provides_reserve, **fields, **_start_costs(entry, switching, unmodelled)
+    )
 
 
 def _initial_state(entry: Entry) -> dict[str, Any]:
