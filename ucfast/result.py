@@ -147,7 +147,8 @@ class Result:
         """The status, the cost and its parts, the gap and an on/off chart, as text ``width`` columns wide.
 
         Where there are more than ``rows`` units, those with like hours on share a row of the chart. None gives
-        every unit its own row, and 0 leaves the chart out.
+        every unit its own row, and 0 leaves the chart out. A network adds the range of its prices, the limits that
+        bind, and the greatest overloads and shedding.
         """
         from ucfast.report.summary import summary
 
@@ -158,7 +159,12 @@ class Result:
 
         ``schedule`` has a row for each source and period, and is empty if there is no schedule. ``periods``
         (demand and prices), ``power``, ``on`` and ``storage`` have a row a period, indexed by timestamp if there
-        are any and otherwise from 1. Power is into the grid, so that each period's adds up to its demand.
+        are any and otherwise from 1. Power is into the grid, so that each period's adds up to its demand; what
+        all links lose is one source, ``link losses``. The price in these tables is the system's.
+
+        ``buses`` (price, demand, unserved, surplus), ``lines`` (flow, limit, loading as a share of it, overload) and
+        ``links`` (flow) have a row for each name and period. ``binding`` has a row for each item of
+        :attr:`binding`, with periods counted from 1. All four are empty without a network or a schedule.
         """
         from ucfast.report.tables import dataframe
 
@@ -168,7 +174,8 @@ class Result:
         """Save the result, atomically, in the format that the file's ending names.
 
         ``.json`` holds everything and is what :func:`ucfast.read_result` reads. ``.csv`` holds the ``schedule``
-        table of :meth:`to_dataframe`; ``.xlsx`` (extra ``excel``) holds a summary and the other tables.
+        table of :meth:`to_dataframe`; ``.xlsx`` (extra ``excel``) holds a summary and the other tables, a sheet
+        each. A table of the network with over a million rows goes on in further sheets, such as ``lines 2``.
         """
         from ucfast.report.export import write
 
@@ -179,8 +186,10 @@ class Result:
 
         ``kind="schedule"`` is the dispatch under the demand line, the commitment and the prices; ``kind="load"``
         is the load curve with the units that run; ``kind="storage"`` is the dispatch and the prices with the stores'
-        levels, spill and water values. With ``path`` (.png, .svg or .pdf) the figure is saved there;
-        without, it is left open in pyplot, for a notebook or ``pyplot.show()``.
+        levels, spill and water values. Of a network, ``kind="prices"`` is the prices by bus, and ``kind="lines"`` is
+        the most loaded lines, the shadow prices of the limits that bind, and the flows on links. With ``path`` (.png,
+        .svg or .pdf) the figure is saved there; without, it is left open in pyplot, for a notebook or
+        ``pyplot.show()``.
         """
         from ucfast.report.plots import plot
 

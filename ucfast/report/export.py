@@ -13,12 +13,14 @@ from ucfast.errors import InputError
 from ucfast.files import write_result
 from ucfast.files.atomic import atomic_write
 from ucfast.files.tables.saving import Rows, save_csv, save_workbook
-from ucfast.report.tables import WIDE, Columns, long_table, period_labels
+from ucfast.report.tables import NETWORK, WIDE, Columns, long_table, period_labels
 from ucfast.result import Result
 
 _ENDINGS = (".json", ".csv", ".xlsx")
 #: Rows turned into Python objects at a time, so that a year of a large fleet is never held as such.
 _BATCH = 1024
+#: A sheet holds 1,048,576 rows, so a longer table of the network goes on in another.
+_ROWS_A_SHEET = 1_000_000
 
 
 def result_format(path: str | PathLike[str]) -> str:
@@ -54,6 +56,14 @@ def _sheets(result: Result) -> dict[str, Rows]:
             # As 1 and 0, states can be summed and charted in a spreadsheet.
             numeric = [(h, values.astype(np.int8) if values.dtype == bool else values) for h, values in columns]
             sheets[name] = _rows(period_labels(result) + numeric)
+    for name, table in NETWORK.items():
+        # A spreadsheet has no infinity, so no limit is an empty cell.
+        columns = [(h, np.where(np.isinf(v), np.nan, v) if v.dtype.kind == "f" else v) for h, v in table(result)]
+        # Beside the lines, a sheet without rows says that none of them binds.
+        count = len(columns[0][1]) or int(name == "binding" and "lines" in sheets)
+        for number, first in enumerate(range(0, count, _ROWS_A_SHEET), 1):
+            part = [(heading, values[first : first + _ROWS_A_SHEET]) for heading, values in columns]
+            sheets[f"{name} {number}" if first else name] = _rows(part)
     return sheets
 
 

@@ -9,16 +9,18 @@ import numpy as np
 from rich.cells import cell_len
 
 from ucfast.problem import Cooling, Problem, Unit
-from ucfast.report.wording import counted, labelled, shortened, span
+from ucfast.problem.problem import grid_of
+from ucfast.report.wording import counted, labelled, network_size, shortened, span
 
 _HEADINGS = ("unit", "p_min", "p_max", "cost/MWh", "start", "min_up", "min_down", "ramp_up", "ramp_down", "initial")
 
 
 def overview(problem: Problem, width: int, rows: int | None) -> str:
     """The horizon, the totals and a line for each of the first ``rows`` units."""
-    lines = labelled(_facts(problem), width)
+    lines = labelled((*_facts(problem), *_network(problem)), width)
     if rows != 0 and problem.units:
-        lines += ["", *_aligned([_HEADINGS, *map(_unit, problem.units[:rows])])]
+        headings = (*_HEADINGS, "bus") if problem.buses else _HEADINGS
+        lines += ["", *_aligned([headings, *map(_unit, problem.units[:rows])])]
         if rows is not None and len(problem.units) > rows:
             lines.append(f"and {len(problem.units) - rows:,} more")
     return "\n".join(lines)
@@ -52,6 +54,23 @@ def _facts(problem: Problem) -> Iterator[tuple[str, str]]:
         yield "final_value", f"{span(values)} per MWh at {counted(len(values), 'store')}"
 
 
+def _network(problem: Problem) -> Iterator[tuple[str, str]]:
+    if (grid := grid_of(problem)) is None:
+        return
+    islands = len(grid.topology.references)
+    joined = f"; {islands:,} islands that no line joins" if islands > 1 else ""
+    yield "network", network_size(problem.buses, problem.lines, problem.links) + joined
+    if limits := [np.ravel(line.limit) for line in problem.lines if line.limit is not None]:
+        yield "line limits", f"{span(np.concatenate(limits))} MW on {counted(len(limits), 'line')}"
+    elif problem.lines:
+        yield "line limits", "none"
+    if prices := [np.ravel(line.overload_price) for line in problem.lines if line.overload_price is not None]:
+        yield "overloads", f"at {span(np.concatenate(prices))} per MWh on {counted(len(prices), 'line')}"
+    if problem.contingencies:
+        split = f"; {len(grid.left_out):,} more would split the network" if grid.left_out else ""
+        yield "contingencies", counted(len(grid.outages), "line outage") + split
+
+
 def _unit(unit: Unit) -> list[str]:
     start: Any = unit.start_cost
     if isinstance(start, Cooling):
@@ -70,7 +89,8 @@ def _unit(unit: Unit) -> list[str]:
     )
     hours = unit.initial_hours
     initial = "free" if hours is None else f"{'on' if hours > 0 else 'off'} {round(abs(hours), 3):g} h"
-    return [shortened(unit.name, 22), *("-" if value is None else span(value, ",.6g") for value in figures), initial]
+    cells = ["-" if value is None else span(value, ",.6g") for value in figures]
+    return [shortened(unit.name, 22), *cells, initial, *([] if unit.bus is None else [shortened(unit.bus, 14)])]
 
 
 def _full_load_cost(unit: Unit) -> float | None:

@@ -7,11 +7,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from ucfast.errors import InputError
-from ucfast.problem.fields import Floats
 from ucfast.report.chart import chart
+from ucfast.report.network_summary import network_facts
 from ucfast.report.noise import power_noise
 from ucfast.report.timeline import period_count
-from ucfast.report.wording import amount, counted, labelled, money, money_span, percent, period_list, printable, span
+from ucfast.report.wording import (
+    amount,
+    counted,
+    energy_and_peak,
+    labelled,
+    money,
+    money_span,
+    percent,
+    period_list,
+    printable,
+    span,
+)
 from ucfast.result import Result
 
 _MEANINGS = {
@@ -28,7 +39,8 @@ _MOST_STORES_NAMED = 5
 def summary(result: Result, width: int, rows: int | None) -> str:
     if width < 40 or (rows is not None and rows < 0):
         raise InputError(f"summary needs a width of at least 40 and rows of at least 0, not {width} and {rows}")
-    lines = labelled((*_verdict(result), *_money(result), *_operation(result), *_overlaps(result)), width)
+    parts = (_verdict, _money, _operation, network_facts, _overlaps)
+    lines = labelled((fact for part in parts for fact in part(result)), width)
     if result.on is not None and result.on.size and rows != 0:
         lines += ["", *chart(result, result.on, width, rows)]
     return "\n".join(lines)
@@ -96,7 +108,7 @@ def _operation(result: Result) -> Iterator[tuple[str, str]]:
             energy = float(power.sum(axis=0) @ result.hours) if power.max() > noise else 0.0
             yield label, f"{amount(energy, 1)} MWh"
     if result.spill is not None and result.spill.max(initial=0.0) > noise:
-        yield "spilled", _slack(result.spill.sum(axis=0), result.hours, noise)
+        yield "spilled", energy_and_peak(result.spill.sum(axis=0), result.hours, noise)
     if result.water_value is not None and (known := result.water_value[np.isfinite(result.water_value)]).size:
         yield "water value", f"{money_span(known)} per MWh in store"
     for label, slack in (
@@ -105,13 +117,7 @@ def _operation(result: Result) -> Iterator[tuple[str, str]]:
         ("reserve short", result.reserve_shortfall),
     ):
         if slack is not None and slack.max() > noise:
-            yield label, _slack(slack, result.hours, noise)
-
-
-def _slack(power: Floats, hours: Floats | None, noise: float) -> str:
-    energy = "" if hours is None else f"{power @ hours:,.7g} MWh "
-    periods = counted(int((power > noise).sum()), "period")
-    return f"{energy}in {periods}; most in period {power.argmax() + 1}, {power.max():,.7g} MW"
+            yield label, energy_and_peak(slack, result.hours, noise)
 
 
 def _overlaps(result: Result) -> Iterator[tuple[str, str]]:

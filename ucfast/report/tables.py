@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ucfast.errors import InputError
 from ucfast.extras import require
+from ucfast.report.network import link_losses, loading
 from ucfast.report.timeline import period_count
 from ucfast.result import BY_PERIOD, Result
 
@@ -44,6 +45,8 @@ def _sources(result: Result) -> Iterator[tuple[str, Sequence[str], NDArray[np.fl
         yield "unserved", ["unserved"], result.unserved[None]
     if result.surplus is not None and result.surplus.any():
         yield "surplus", ["surplus"], 0.0 - result.surplus[None]
+    if (losses := link_losses(result)) is not None:
+        yield "losses", ["link losses"], 0.0 - losses[None]
 
 
 def long_table(result: Result) -> Columns:
@@ -99,12 +102,61 @@ def _periods(result: Result) -> Columns:
 WIDE: dict[str, Callable[[Result], Columns]] = {"periods": _periods, "power": _power, "on": _on, "storage": _storage}
 
 
+def _by_name(result: Result, names: Sequence[str], fields: dict[str, NDArray[np.float64] | None]) -> Columns:
+    """One row for each name and period, and none without a schedule. What the result does not hold is NaN."""
+    names, periods = () if result.on is None else names, period_count(result)
+    unknown = np.full(len(names) * periods, np.nan)
+    return [
+        *((heading, np.tile(values, len(names))) for heading, values in period_labels(result)),
+        ("name", np.repeat(_texts(names), periods)),
+        *((heading, values.ravel() if names and values is not None else unknown) for heading, values in fields.items()),
+    ]
+
+
+def _buses(result: Result) -> Columns:
+    fields = {field: getattr(result, f"bus_{field}") for field in ("price", "demand", "unserved", "surplus")}
+    return _by_name(result, result.bus_names, fields)
+
+
+def _lines(result: Result) -> Columns:
+    fields = {"flow": result.flow, "limit": result.flow_limit, "loading": loading(result), "overload": result.overload}
+    return _by_name(result, result.line_names, fields)
+
+
+def _links(result: Result) -> Columns:
+    return _by_name(result, result.link_names, {"flow": result.link_flow})
+
+
+def _binding(result: Result) -> Columns:
+    def column(field: str, kind: type) -> tuple[str, NDArray[Any]]:
+        return field, np.array([getattr(binding, field) for binding in result.binding], dtype=kind)
+
+    _, periods = column("period", int)
+    return [
+        *((heading, values[periods]) for heading, values in period_labels(result)),
+        *(column(field, object) for field in ("line", "outage")),
+        *(column(field, float) for field in ("flow", "limit", "shadow_price")),
+    ]
+
+
+#: The network's tables. They are long, since a large network has more buses and lines than a sheet has columns.
+NETWORK: dict[str, Callable[[Result], Columns]] = {
+    "buses": _buses,
+    "lines": _lines,
+    "links": _links,
+    "binding": _binding,
+}
+TABLES = ("schedule", *WIDE, *NETWORK)
+
+
 def dataframe(result: Result, table: str) -> pandas.DataFrame:
-    if table != "schedule" and table not in WIDE:
-        raise InputError(f"table must be one of schedule, {', '.join(WIDE)}, not {table!r}")
+    if table not in TABLES:
+        raise InputError(f"table must be one of {', '.join(TABLES)}, not {table!r}")
     pd = require("pandas", "pandas")
     if table == "schedule":
         return pd.DataFrame(dict(long_table(result))).astype({"on": "boolean"})
+    if table in NETWORK:
+        return pd.DataFrame(dict(NETWORK[table](result)))
     columns = WIDE[table](result)
     heading, labels = period_labels(result)[-1]
     frame = pd.DataFrame(dict(enumerate(values for _, values in columns)), index=pd.Index(labels, name=heading))

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import textwrap
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ucfast.problem.fields import Bools
+from ucfast.problem.fields import Bools, Floats
 
 _MARGIN = 14
 #: A figure below this share of the largest one beside it is rounding, and is shown as 0.
@@ -32,7 +32,12 @@ def shortened(name: str, length: int) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
+
+
+def network_size(buses: Sized, lines: Sized, links: Sized) -> str:
+    parts = {"bus": len(buses), "line": len(lines), "link": len(links)}
+    return ", ".join(counted(count, noun) for noun, count in parts.items() if count)
 
 
 def amount(value: float, decimals: int, beside: float = 0.0) -> str:
@@ -75,6 +80,13 @@ def period_list(flags: Bools) -> str:
     listed = ", ".join(_between(str(first + 1), str(end)) for first, end in borders[:_MOST_STRETCHES])
     rest = int(np.diff(borders[_MOST_STRETCHES:]).sum())
     return f"period{'s' * (int(flags.sum()) > 1)} {listed}" + (f" and {rest:,} more" if rest else "")
+
+
+def energy_and_peak(power: Floats, hours: Floats | None, noise: float) -> str:
+    """How much of a slack or a spill there is, and when there is most."""
+    energy = "" if hours is None else f"{power @ hours:,.7g} MWh "
+    periods = counted(int((power > noise).sum()), "period")
+    return f"{energy}in {periods}; most in period {power.argmax() + 1}, {power.max():,.7g} MW"
 
 
 def labelled(facts: Iterable[tuple[str, str]], width: int) -> list[str]:

@@ -17,6 +17,8 @@ from ucfast.report.wording import counted, money, percent, shortened
 from ucfast.result import Result
 
 INK = "#22262b"
+#: For the few stores or buses that have a line each.
+COLOURS = ("#8266b3", "#2a9d8f", "#e08a3c", "#3f7cac", "#c9557a", "#8c7a3c")
 #: Beyond this many steps, a step is thinner than two pixels.
 _MOST_STEPS = 400
 #: Fonts for the names that matplotlib's own font cannot show, on Linux, macOS and Windows.
@@ -39,6 +41,12 @@ def new_figure(result: Result, *, shown: bool) -> Figure:
         parts.append(f"gap {percent(result.gap)}")
     figure.suptitle("  ·  ".join(parts), fontsize=12, fontweight="bold", color=INK)
     return figure
+
+
+def stacked_panels(figure: Figure, heights: list[float]) -> list[Axes]:
+    """Panels of these heights in inches, over one time axis."""
+    figure.set_size_inches(10, sum(heights) + 0.35 * len(heights) + 0.8)
+    return list(figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0])
 
 
 def as_label(name: str) -> str:

@@ -13,8 +13,9 @@ from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
 from ucfast.problem.fields import Bools, Floats
+from ucfast.report.network import link_losses
 from ucfast.report.noise import power_noise
-from ucfast.report.plots.frame import INK, TimeAxis, as_label, dress, legend, name_font
+from ucfast.report.plots.frame import INK, TimeAxis, as_label, dress, legend, name_font, stacked_panels
 from ucfast.report.plots.stores import store_panels
 from ucfast.report.timeline import time_mean
 from ucfast.report.wording import counted
@@ -60,9 +61,8 @@ def draw_schedule(figure: Figure, result: Result, on: Bools, storage: bool = Fal
         del heights["price"]
     stores = store_panels(result, time) if storage else {}
     heights |= {name: _STORE_HEIGHTS[name] for name in stores}
-    figure.set_size_inches(10, sum(heights.values()) + 0.35 * len(heights) + 0.8)
-    grid = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=list(heights.values()))
-    panels = dict(zip(heights, grid[:, 0], strict=True))
+    stack = stacked_panels(figure, list(heights.values()))
+    panels = dict(zip(heights, stack, strict=True))
     if power is not None:
         _dispatch(panels["dispatch"], time, result, power, bands)
     if "commitment" in panels:
@@ -72,7 +72,7 @@ def draw_schedule(figure: Figure, result: Result, on: Bools, storage: bool = Fal
         _prices(panels["price"], time, result)
     for name, draw in stores.items():
         draw(panels[name])
-    time.mark(grid[-1, 0])
+    time.mark(stack[-1])
 
 
 def _bands(result: Result, on: Bools) -> list[_Band]:
@@ -95,7 +95,8 @@ def _bands(result: Result, on: Bools) -> list[_Band]:
 
 
 def _dispatch(axes: Axes, time: TimeAxis, result: Result, power: Floats, bands: list[_Band]) -> None:
-    noise = power_noise(result)
+    noise, losses = power_noise(result), link_losses(result)
+    lost, gained = (None, None) if losses is None else (losses.clip(0.0), (-losses).clip(0.0))
 
     def stack(layers: list[tuple[str, str, Floats | None]], sign: int) -> list[tuple[Any, str]]:
         entries, base = [], np.zeros(len(time.edges) - 1)
@@ -113,11 +114,19 @@ def _dispatch(axes: Axes, time: TimeAxis, result: Result, power: Floats, bands: 
             *((band.label, band.colour, power[band.units]) for band in bands),
             ("renewables", "#7dbb72", result.renewable_power),
             ("storage discharge", "#8266b3", result.discharge),
+            ("link gains", "#a9d6cf", gained),
             ("unserved", "#e3182d", result.unserved),
         ],
         1,
     )
-    sinks = stack([("storage charge", "#c3b3e0", result.charge), ("surplus", "#f59aa3", result.surplus)], -1)
+    sinks = stack(
+        [
+            ("storage charge", "#c3b3e0", result.charge),
+            ("link losses", "#565c64", lost),
+            ("surplus", "#f59aa3", result.surplus),
+        ],
+        -1,
+    )
     lines: list[tuple[Any, str]] = []
     if result.demand is not None:
         width = 1.6 if len(time.edges) < 100 else 0.9
@@ -173,6 +182,7 @@ def _prices(axes: Axes, time: TimeAxis, result: Result) -> None:
                 entries.append((time.spread(axes, price, colour), "energy, least to most"))
     axes.use_sticky_edges = False
     axes.margins(y=0.1)
-    dress(axes, f"Marginal price{time.note}", "per MWh")
+    mean = ", mean of the buses by demand" * (len(result.bus_names) > 1)
+    dress(axes, f"Marginal price{mean}{time.note}", "per MWh")
     if len(entries) > 1:
         legend(axes, entries)

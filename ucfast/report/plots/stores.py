@@ -11,11 +11,10 @@ from matplotlib.axes import Axes
 
 from ucfast.problem.fields import Floats
 from ucfast.report.noise import power_noise
-from ucfast.report.plots.frame import TimeAxis, as_label, dress, legend
+from ucfast.report.plots.frame import COLOURS, TimeAxis, as_label, dress, legend
 from ucfast.report.wording import counted
 from ucfast.result import Result
 
-_COLOURS = ("#8266b3", "#2a9d8f", "#e08a3c", "#3f7cac", "#c9557a", "#8c7a3c")
 _REST = "#9aa1a9"
 
 
@@ -39,8 +38,8 @@ class _Stores:
         self._energy, self._time = energy, time
         names = result.storage_names or [f"store {s + 1}" for s in range(len(energy))]
         ranked = np.argsort(-np.ptp(energy, axis=1), kind="stable")
-        count = len(ranked) if len(ranked) <= len(_COLOURS) else len(_COLOURS) - 1
-        self._named = [(s, as_label(names[s]), colour) for s, colour in zip(ranked[:count], _COLOURS, strict=False)]
+        count = len(ranked) if len(ranked) <= len(COLOURS) else len(COLOURS) - 1
+        self._named = [(s, as_label(names[s]), colour) for s, colour in zip(ranked[:count], COLOURS, strict=False)]
         self._rest = ranked[count:]
         self._others = counted(len(self._rest), "other store")
 
