@@ -1,4 +1,4 @@
-"""Files of format version 1 must open for ever. Add samples for a new version; never edit these."""
+"""Files of every released format version must open for ever. Add samples for a new version; never edit these."""
 
 import dataclasses
 
@@ -7,8 +7,9 @@ import pytest
 
 import ucfast
 from tests.files.documents import SAMPLES, sample
-from ucfast import Cooling, Problem, Renewable, Storage, Unit
-from ucfast.files import result_to_dict
+from ucfast import Bus, Cooling, Line, Link, Problem, Renewable, Storage, Unit
+from ucfast.files import problem_to_dict, result_to_dict
+from ucfast.result import Binding
 
 PROBLEM = Problem(
     [
@@ -95,6 +96,20 @@ RESERVOIRS = Problem(
         )
     ],
 )
+NETWORK = Problem(
+    [Unit("coal", 0, 100, linear_cost=10, bus="a"), Unit("gas", 0, 100, linear_cost=30, bus="b")],
+    renewables=[Renewable("wind", p_max=5, bus="東")],
+    storage=[Storage("battery", charge_max=5, discharge_max=5, energy_max=10, discharge_cost=500, bus="東")],
+    buses=[Bus("a"), Bus("b"), Bus("c", [80, 20], unserved_price=[900, 800]), Bus("island", 5), Bus("東", 5)],
+    lines=[
+        Line("ab", "a", "b", 0.1),
+        Line("bc", "b", "c", 0.1, limit=[45, 40], emergency_limit=np.inf),
+        Line("ac", "a", "c", 0.1, limit=50, emergency_limit=[70, 24], overload_price=200),
+        Line("spur", "c", "東", -0.2, phase_shift=[3, -3]),
+    ],
+    links=[Link("cable", "c", "island", p_max=[20, 15], p_min=-2, efficiency=0.5, linear_cost=1)],
+    contingencies=["ab"],
+)
 
 
 def test_problem_opens():
@@ -128,19 +143,41 @@ def test_result_with_a_reservoir_opens_and_passes_the_check():
     assert (report.violations, report.cost) == ((), pytest.approx(result.cost))
 
 
-@pytest.mark.parametrize("name", ["result-v1.json", "result-v1-reservoirs.json"])
+def test_problem_with_a_network_opens():
+    assert ucfast.read(SAMPLES / "problem-v2.json") == NETWORK
+    assert problem_to_dict(NETWORK) == sample("problem-v2.json")
+
+
+def test_result_with_a_network_opens_and_passes_the_check():
+    result = ucfast.read_result(SAMPLES / "result-v2.json")
+    np.testing.assert_array_equal(result.bus_price[:, 0], [10, 30, 50, 102, 50])
+    np.testing.assert_array_equal(result.flow_limit[:, 1], [np.inf, 40, 50, np.inf])
+    assert result.binding == (Binding("ac", None, 0, 50, 50, 60), Binding("ac", "ab", 1, 24, 24, 20))
+    report = ucfast.check(NETWORK, result)
+    assert (report.violations, report.cost) == ((), pytest.approx(result.cost))
+
+
+@pytest.mark.parametrize("name", ["result-v1.json", "result-v1-reservoirs.json", "result-v2.json"])
 def test_no_value_of_the_result_is_lost(name):
     written = result_to_dict(ucfast.read_result(SAMPLES / name))
     frozen = sample(name)
-    del frozen["format_version"]
     assert {key: written[key] for key in frozen} == frozen
 
 
 @pytest.mark.parametrize(
-    ("kind", "key"), [(Problem, None), (Unit, "units"), (Renewable, "renewables"), (Storage, "storage")]
+    ("kind", "key"),
+    [
+        (Problem, None),
+        (Unit, "units"),
+        (Renewable, "renewables"),
+        (Storage, "storage"),
+        (Bus, "buses"),
+        (Line, "lines"),
+        (Link, "links"),
+    ],
 )
 def test_the_problem_samples_have_every_field(kind, key):
-    documents = [sample(f"problem-v1{part}.json") for part in ("", "-runs", "-reservoirs")]
+    documents = [sample(f"problem-{part}.json") for part in ("v1", "v1-runs", "v1-reservoirs", "v2")]
     records = [record for document in documents for record in (document.get(key, []) if key else [document])]
     assert set().union(*records) >= {field.name for field in dataclasses.fields(kind)}
 
@@ -150,5 +187,7 @@ def test_the_result_samples_have_every_field():
         result = ucfast.read_result(SAMPLES / name)
         return {field.name for field in dataclasses.fields(result) if getattr(result, field.name) is None}
 
-    assert unknown("result-v1.json") == {"labels", "spill", "water_value"}
-    assert unknown("result-v1-reservoirs.json") == {"labels", "timestamps"}
+    network = {"bus_price", "bus_demand", "bus_unserved", "bus_surplus", "flow", "flow_limit", "overload", "link_flow"}
+    assert unknown("result-v1.json") == {"labels", "spill", "water_value", *network}
+    assert unknown("result-v1-reservoirs.json") == {"labels", "timestamps", *network}
+    assert unknown("result-v2.json").isdisjoint(network)

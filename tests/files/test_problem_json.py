@@ -1,3 +1,4 @@
+import dataclasses
 import gzip
 import json
 import math
@@ -7,9 +8,16 @@ import pytest
 
 import ucfast
 from tests.files.documents import REMOVE, SAMPLES, changed, saved
-from ucfast import InputError, Problem, Renewable, Unit
+from ucfast import Bus, InputError, Problem, Renewable, Unit
 
+GRID = ucfast.read(SAMPLES / "problem-v2.json")
 PROBLEMS = {
+    "a network": GRID,
+    "all outages": dataclasses.replace(GRID, lines=GRID.lines[:3], contingencies=True),
+    "a demand that buses share": Problem(
+        [Unit("G", 0, 9, bus="a")], [0.1, 7], buses=[Bus("a", 1), Bus("b", 2), Bus("c", 7)]
+    ),
+    "buses with one value each": Problem([Unit("G", 0, 9, bus="a")], [3, 3], buses=[Bus("a", 1), Bus("b", 2)]),
     "every field": ucfast.read(SAMPLES / "problem-v1.json"),
     "limits of a run": ucfast.read(SAMPLES / "problem-v1-runs.json"),
     "no thermal units": Problem([], [-2, 5], renewables=[Renewable("W", p_max=9)], surplus_price=1),
@@ -47,6 +55,29 @@ def test_the_file_is_versioned_and_leaves_defaults_out(tmp_path):
     }
 
 
+def test_a_change_at_a_bus_changes_the_demand(tmp_path):
+    problem = ucfast.read(saved(changed("problem-v2.json", {"buses > 0 > demand": 7}), tmp_path))
+    assert problem.demand.tolist() == [97, 37]
+
+
+@pytest.mark.parametrize(
+    ("route", "value", "message"),
+    [
+        ("lines > 0 > target", "z", "line 'ab': target is 'z', which is not a bus"),
+        ("lines > 0 > reactance", 0, "line 'ab': reactance is 0"),
+        ("lines > 0 > reactance", REMOVE, "line 'ab': reactance is missing"),
+        ("lines > 0 > limits", 5, "line 'ab': 'limits' is not a known key; did you mean 'limit'"),
+        ("buses > 1 > name", "a", "bus 'a': name is a duplicate"),
+        ("links > 0 > p_max", [1, True], "link 'cable': p_max must not hold true or false"),
+        ("contingencies", ["cable"], "contingencies names 'cable', which is not a line"),
+        ("units > 0 > bus", REMOVE, "unit 'coal': bus is missing"),
+    ],
+)
+def test_bad_values_of_a_network_are_named(route, value, message, tmp_path):
+    with pytest.raises(InputError, match=f"case.json: .*{message}"):
+        ucfast.read(saved(changed("problem-v2.json", {route: value}), tmp_path))
+
+
 def test_a_version_written_with_a_point(tmp_path):
     assert ucfast.read(saved(changed("problem-v1.json", {"format_version": 1.0}), tmp_path)) == PROBLEMS["every field"]
 
@@ -65,7 +96,7 @@ def test_null_is_the_default(tmp_path):
 @pytest.mark.parametrize(
     ("route", "value", "message"),
     [
-        ("format_version", 2, "format_version is 2, but this release reads up to 1; upgrade"),
+        ("format_version", 3, "format_version is 3, but this release reads up to 2; upgrade"),
         ("format_version", "1", "format_version must be a whole number"),
         ("format_version", math.nan, "format_version must be a whole number"),
         ("format_version", REMOVE, "format_version is missing"),

@@ -8,11 +8,28 @@ import pytest
 import ucfast
 from tests.files.documents import REMOVE, SAMPLES, changed, saved
 from ucfast import InputError, Result
-from ucfast.files import write_result
+from ucfast.files import result_to_dict, write_result
 
 FULL = ucfast.read_result(SAMPLES / "result-v1.json")
 BARE = Result(status="feasible", method="dp", names=("G",), on=np.array([[True]]), power=np.array([[0.1 + 0.2]]))
+GRID = ucfast.read_result(SAMPLES / "result-v2.json")
+ZONES = dataclasses.replace(
+    GRID, line_names=(), binding=(), **dict.fromkeys(("flow", "flow_limit", "overload"), np.empty((0, 2)))
+)
+
+
+def without_schedule(result):
+    kept = ("names", "bus_names", "line_names", "link_names", "demand", "bus_demand", "flow_limit")
+    return Result(status="infeasible", method="milp", **{field: getattr(result, field) for field in kept})
+
+
 RESULTS = {
+    "a network": GRID,
+    "no lines": ZONES,
+    "no links": dataclasses.replace(GRID, link_names=(), link_flow=np.empty((0, 2))),
+    "unknown prices": dataclasses.replace(GRID, bus_price=np.full((5, 2), math.nan)),
+    "a network and no schedule": without_schedule(GRID),
+    "no lines and no schedule": without_schedule(ZONES),
     "no spill or water value": FULL,
     "a reservoir": ucfast.read_result(SAMPLES / "result-v1-reservoirs.json"),
     "spill but no water value": dataclasses.replace(FULL, spill=np.ones((2, 3))),
@@ -62,6 +79,41 @@ def test_the_promised_keys_are_always_there(result, tmp_path):
     assert [list(row) for row in document["units"].values()] == [["on", "power"]] * len(result.names)
 
 
+@pytest.mark.parametrize("result", RESULTS.values(), ids=RESULTS)
+def test_only_a_network_needs_version_2(result):
+    document = result_to_dict(result)
+    assert document["format_version"] == (2 if result.bus_names else 1)
+    assert {key in document for key in ("buses", "lines", "links", "binding")} == {bool(result.bus_names)}
+
+
+@pytest.mark.parametrize("version", [{}, {"format_version": 1}])
+def test_another_tool_may_mean_something_else_by_lines(version, tmp_path, caplog):
+    document = {"status": "feasible", "lines": 186, "units": {"G": {"on": [1], "power": [5]}}, **version}
+    assert ucfast.read_result(saved(document, tmp_path)).line_names == ()
+    assert ("skipping the network" in caplog.text) == (not version)
+
+
+def test_a_network_needs_no_version(tmp_path):
+    result = ucfast.read_result(saved(changed("result-v2.json", {"format_version": REMOVE}), tmp_path))
+    assert result_to_dict(result) == result_to_dict(GRID)
+
+
+@pytest.mark.parametrize(
+    ("route", "value", "message"),
+    [
+        ("buses > b > price", [1], "bus 'b': price has 1 values, but there are 2 periods"),
+        ("lines > ac > flow", REMOVE, "line 'ac': flow is missing"),
+        ("links", [], "links must be a JSON object keyed by name"),
+        ("binding > 0 > period", 0, "binding item 1: period must be at least 1"),
+        ("binding > 0 > period", 3, "period must be a whole number from 1 to 2"),
+        ("binding > 1 > outage", "ba", 'binding item 2: outage is "ba", which is not in lines'),
+    ],
+)
+def test_bad_values_of_a_network_are_named(route, value, message, tmp_path):
+    with pytest.raises(InputError, match=f"case.json: .*{message}"):
+        ucfast.read_result(saved(changed("result-v2.json", {route: value}), tmp_path))
+
+
 def test_what_is_not_finite_is_null(tmp_path):
     result = dataclasses.replace(BARE, cost=np.float64(5), bound=-math.inf, price=np.array([math.nan]))
     write_result(result, tmp_path / "result.json")
@@ -98,7 +150,7 @@ def test_rows_without_names_are_refused(tmp_path):
 @pytest.mark.parametrize(
     ("route", "value", "message"),
     [
-        ("format_version", 2, "upgrade ucfast"),
+        ("format_version", 3, "upgrade ucfast"),
         ("status", REMOVE, "is not a result"),
         ("status", "solved", "status must be one of optimal"),
         ("cost", math.nan, "cost must be a finite number"),

@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from ucfast.files.entry import REQUIRED, Entry, located
-from ucfast.problem import Cooling, Problem, Renewable, Storage, Unit
+from ucfast.problem import Bus, Cooling, Line, Link, Problem, Renewable, Storage, Unit
 from ucfast.problem.fields import holds_flags
+from ucfast.problem.grid import by_period
 
 FORMAT = "ucfast-problem"
-FORMAT_VERSION = 1
+#: Version 2 adds the network. A problem without one is written as version 1, which every release reads.
+FORMAT_VERSION = 2
 
-_MEMBERS = {"units": Unit, "renewables": Renewable, "storage": Storage}
+_MEMBERS = {"units": Unit, "renewables": Renewable, "storage": Storage, "buses": Bus, "lines": Line, "links": Link}
 _FLAG_LISTS = ("must_run", "outage", "commitment")
 
 
@@ -24,8 +26,10 @@ def problem_to_dict(problem: Problem) -> dict[str, Any]:
     for key in ("hours", "reserve"):
         if len(set(fields[key])) == 1:
             fields[key] = fields[key][0]
-    members = {key: fields.pop(key) for key in _MEMBERS if key in fields}
-    return {"format": FORMAT, "format_version": FORMAT_VERSION, **fields, **members}
+    if _buses_tell_demand(problem):
+        del fields["demand"]
+    members = {key: fields.pop(key) for key in (*_MEMBERS, "contingencies") if key in fields}
+    return {"format": FORMAT, "format_version": FORMAT_VERSION if problem.buses else 1, **fields, **members}
 
 
 def problem_from_dict(document: Any) -> Problem:
@@ -40,6 +44,12 @@ def problem_from_dict(document: Any) -> Problem:
     if not all(isinstance(stamp, str) for stamp in top.items("timestamps", [])):
         raise top.fail("timestamps", "must be a list of strings")
     return Problem(**arguments)
+
+
+def _buses_tell_demand(problem: Problem) -> bool:
+    """A total beside them would scale back whatever a user then changes at a bus."""
+    loads = [bus.demand for bus in problem.buses]
+    return any(map(np.ndim, loads)) and np.array_equal(by_period(loads, problem.periods).sum(axis=0), problem.demand)
 
 
 def _record_to_dict(record: Any) -> dict[str, Any]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import logging
 import math
+from collections.abc import Collection
 from typing import Any, get_args
 
 import numpy as np
@@ -11,10 +13,11 @@ from numpy.typing import NDArray
 from ucfast.errors import InputError
 from ucfast.files.entry import Entry, show
 from ucfast.problem.fields import Floats
-from ucfast.result import BY_PERIOD, Result, Status
+from ucfast.result import BY_PERIOD, Binding, Result, Status
 
 FORMAT = "ucfast-result"
-FORMAT_VERSION = 1
+#: Version 2 adds the network. A result without one is written as version 1, which every release reads.
+FORMAT_VERSION = 2
 
 #: Keys that older files lack. They are left out where they are unknown.
 _OPTIONAL = ("spill", "water_value")
@@ -24,13 +27,22 @@ _TABLES = {
     "renewables": ("renewable", "renewable_names", {"power": "renewable_power"}),
     "storage": ("storage", "storage_names", {key: key for key in ("charge", "discharge", "energy", *_OPTIONAL)}),
 }
+_NETWORK_TABLES = {
+    "buses": ("bus", "bus_names", {key: f"bus_{key}" for key in ("price", "unserved", "surplus", "demand")}),
+    "lines": ("line", "line_names", {"flow": "flow", "overload": "overload", "limit": "flow_limit"}),
+    "links": ("link", "link_names", {"flow": "link_flow"}),
+}
+_BINDING_NUMBERS = ("flow", "limit", "shadow_price")
+
+_log = logging.getLogger(__name__)
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
     """The result as plain JSON values. Whatever is unknown or not finite is None; ``labels`` is left out."""
+    has_network = bool(result.bus_names or result.line_names or result.link_names)
     document: dict[str, Any] = {
         "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if has_network else 1,
         "status": result.status,
         "method": result.method,
         **{key: _finite(getattr(result, key)) for key in ("cost", "bound", "gap", "seconds")},
@@ -39,7 +51,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "timestamps": None if result.timestamps is None else list(result.timestamps),
         **{key: _plain(getattr(result, key)) for key in BY_PERIOD},
     }
-    for table, (_, names_field, columns) in _TABLES.items():
+    for table, (_, names_field, columns) in (_TABLES | (_NETWORK_TABLES if has_network else {})).items():
         names = getattr(result, names_field)
         document[table] = rows = {name: {key: None for key in columns if key not in _OPTIONAL} for name in names}
         for key, field in columns.items():
@@ -52,6 +64,15 @@ def result_to_dict(result: Result) -> dict[str, Any]:
     for table, (_, _, columns) in _TABLES.items():
         if not document[table] and all(getattr(result, field) is None for field in columns.values()):
             document[table] = {} if table == "units" else None
+    if has_network:
+        document["binding"] = [
+            {
+                **row._asdict(),
+                "period": int(row.period) + 1,
+                **{key: _finite(getattr(row, key)) for key in _BINDING_NUMBERS},
+            }
+            for row in result.binding
+        ]
     return document
 
 
@@ -82,8 +103,44 @@ def result_from_dict(document: Any) -> Result:
         scheduled = fields.get("renewable_power") is not None or fields.get("charge") is not None
         if rows or (scheduled if table == "units" else table in top):
             fields |= {field: reader.table(list(rows.values()), key) for key, field in columns.items()}
+    if top.get("format_version", None) != 1:
+        try:
+            fields |= _network(top, reader, scheduled=fields.get("power") is not None)
+        except InputError as error:
+            if "format_version" in top:
+                raise
+            # Another tool may mean something else by these keys.
+            _log.warning("skipping the network of a result without a format_version: %s", error)
     top.check_length("timestamps", stamps or [], reader.periods if stamps else None)
     return Result(status=status, method=top.text("method", ""), reason=top.text("reason", ""), **fields)
+
+
+def _network(top: Entry, reader: _Arrays, scheduled: bool) -> dict[str, Any]:
+    tables = {table: top.members(table, kind, {}) for table, (kind, _, _) in _NETWORK_TABLES.items()}
+    if not any(tables.values()):
+        return {}
+    fields: dict[str, Any] = {}
+    for table, rows in tables.items():
+        _, names_field, columns = _NETWORK_TABLES[table]
+        fields[names_field] = tuple(rows)
+        for key, field in columns.items():
+            # An array of no rows is known whenever one with rows would be.
+            if rows or (table in top and (fields.get("bus_demand") is not None if key == "limit" else scheduled)):
+                fields[field] = reader.table(list(rows.values()), key)
+    if (limits := fields.get("flow_limit")) is not None:
+        limits[np.isnan(limits)] = math.inf
+    fields["binding"] = tuple(_binding(row, tables["lines"], reader.periods) for row in top.rows("binding", []))
+    return fields
+
+
+def _binding(entry: Entry, lines: Collection[str], periods: int | None) -> Binding:
+    line, outage, period = entry.text("line"), entry.text("outage", None), entry.number("period", low=1)
+    for key, name in (("line", line), ("outage", outage)):
+        if name is not None and name not in lines:
+            raise entry.fail(key, f"is {show(name)}, which is not in lines")
+    if period % 1 or period > (periods or 0):
+        raise entry.fail("period", f"must be a whole number from 1 to {periods or 0}, not {period:g}")
+    return Binding(line, outage, int(period) - 1, *(entry.number(key, math.nan) for key in _BINDING_NUMBERS))
 
 
 class _Arrays:
