@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,8 +24,9 @@ class Violation:
 
     Attributes:
         kind: The field whose limit is broken, such as ``p_max``, ``min_up``, ``demand`` or ``cost``; or ``off``
-            (output while off), ``schedule`` (missing), ``names``, ``shape`` or ``number`` (NaN and the like).
-        unit: The name of the unit, renewable or storage, or None for a rule of the whole system.
+            (output while off), ``schedule`` (missing), ``names``, ``shape`` or ``number`` (NaN and the like). A
+            network adds ``limit``, ``emergency_limit``, ``contingencies``, ``flow``, ``overload`` and ``binding``.
+        unit: The name of the unit, renewable, storage, bus, line or link, or None for a rule of the whole system.
         period: Counted from 1, or None for a rule of the whole horizon.
         amount: By how much, in the rule's own MW, MWh, hours or money; None where a rule has no measure.
         message: All of that in words.
@@ -46,7 +48,8 @@ class Report:
 
     Attributes:
         cost: The schedule's cost, recomputed; None if the result holds no usable schedule.
-        violations: Every broken rule: those of the whole horizon first, then by period.
+        violations: Every broken rule: those of the whole horizon first, then by period. With a network, a rule that is
+            broken at over 1,000 places lists the worst 1,000, and one violation that counts the others.
     """
 
     cost: float | None
@@ -81,9 +84,25 @@ class Findings:
         size, tolerance: The size of the system, and the MW by which it may pass a limit of 0.
     """
 
-    def __init__(self, size: float) -> None:
-        self.size, self.tolerance = size, mw_tolerance(size)
+    def __init__(self, size: float, most: int | None = None) -> None:
+        self.size, self.tolerance, self._most = size, mw_tolerance(size), most
         self.violations: list[Violation] = []
+
+    def within(self, tolerance: float) -> Findings:
+        """The same list of violations, for rules with another tolerance."""
+        other = copy.copy(self)
+        other.tolerance = tolerance
+        return other
+
+    def cells(self, kind: str, broken: Array, amount: Array | None = None) -> Array:
+        """The (row, period) of each true cell. Beyond the ``most``, those of the least amounts are only counted."""
+        cells = np.argwhere(broken)
+        if self._most is None or len(cells) <= self._most:
+            return cells
+        self.add(kind, f"{len(cells) - self._most:,} more violations of the kind {kind} are not listed")
+        if amount is None:
+            return cells[: self._most]
+        return cells[np.sort(np.argsort(-amount[broken], kind="stable")[: self._most])]
 
     def add(
         self, kind: str, text: str, unit: str | None = None, index: int | None = None, amount: float | None = None
@@ -96,7 +115,7 @@ class Findings:
     def where(self, kind: str, text: str, broken: Array, names: Sequence[str] | None = None) -> None:
         """Add a violation for each true cell."""
         if np.count_nonzero(broken):
-            for row, t in np.argwhere(np.atleast_2d(broken)):
+            for row, t in self.cells(kind, np.atleast_2d(broken)):
                 self.add(kind, text, names[row] if names else None, t)
 
     def at_most(
@@ -117,12 +136,16 @@ class Findings:
             return
         value, limit, excess = np.broadcast_arrays(*np.atleast_2d(value, limit, excess))
         share = level_tolerance(limit, self.size) if is_level else SHARE_TOLERANCE * np.abs(limit)
-        for row, t in np.argwhere(excess > self.tolerance + share):
+        for row, t in self.cells(kind, excess > self.tolerance + share, excess):
             words = text.format(figure(value[row, t], self.tolerance), figure(limit[row, t], self.tolerance))
             self.add(kind, words, names[row] if names else None, t, excess[row, t])
 
     def at_least(self, kind: str, text: str, value: Any, limit: Any, names: Sequence[str] | None = None) -> None:
         self.at_most(kind, text, value, limit, names, sign=-1)
+
+    def equal(self, kind: str, text: str, value: Any, true: Any, names: Sequence[str] | None = None) -> None:
+        self.at_most(kind, text, value, true, names)
+        self.at_least(kind, text, value, true, names)
 
     def report(self, cost: float | None) -> Report:
         return Report(cost, tuple(sorted(self.violations, key=lambda violation: violation.period or 0)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,11 +17,13 @@ from ucfast.result import Result
 _LARGEST = 1e100
 _SERIES = ("unserved", "surplus", "reserve_shortfall")
 _STORAGE = ("charge", "discharge", "energy")
+#: The arrays that nothing else implies, with the members that need them.
+_NEEDED_BY = dict.fromkeys(_STORAGE, "storage") | {"link_flow": "links"}
 
 
 @dataclass
 class Schedule:
-    """The decisions of a result. What it leaves out is None."""
+    """The decisions of a result, and the flows that it claims. What it leaves out is None."""
 
     on: Array
     power: Array
@@ -33,6 +35,12 @@ class Schedule:
     unserved: Array | None = None
     surplus: Array | None = None
     reserve_shortfall: Array | None = None
+    bus_unserved: Array | None = None
+    bus_surplus: Array | None = None
+    flow: Array | None = None
+    overload: Array | None = None
+    link_flow: Array | None = None
+    binding: Any = ()
 
 
 def read_schedule(problem: Problem, result: Result, findings: Findings) -> Schedule | None:
@@ -46,19 +54,15 @@ def read_schedule(problem: Problem, result: Result, findings: Findings) -> Sched
     if not problem.units:
         # A file cannot tell a table of no rows from an empty list, so any empty table will do.
         arrays.update(on=np.zeros((0, periods), dtype=np.bool_), power=np.zeros((0, periods)))
-    for members, given, word, fields in (
-        (problem.units, result.names, "unit", ("on", "power")),
-        (problem.renewables, result.renewable_names, "renewable", ("renewable_power",)),
-        (problem.storage, result.storage_names, "storage", (*_STORAGE, "spill")),
-    ):
+    for members, given, word, fields in _tables(problem, result):
         names, given = tuple([member.name for member in members]), tuple(given)
         if given and given != names and not _same_names(names, given, word, findings):
             continue
         for field in fields:
             values = getattr(result, field)
             if values is None:
-                if names and field in _STORAGE:
-                    findings.add("schedule", f"the problem has storage, but the result has no {field}")
+                if names and field in _NEEDED_BY:
+                    findings.add("schedule", f"the problem has {_NEEDED_BY[field]}, but the result has no {field}")
             elif (names and field != "spill") or not _is_empty(values):
                 array = _array(values, field, (len(names), periods), given or names, findings)
                 if array is not None and given and given != names:
@@ -78,7 +82,21 @@ def read_schedule(problem: Problem, result: Result, findings: Findings) -> Sched
     if result.water_value is not None and not _is_empty(result.water_value):
         names = tuple(result.storage_names) or tuple(store.name for store in problem.storage)
         _array(result.water_value, "water_value", (len(names), periods), names, findings)
-    return Schedule(**arrays)
+    if problem.buses and result.bus_price is not None:
+        names = tuple(result.bus_names) or tuple(bus.name for bus in problem.buses)
+        _array(result.bus_price, "bus_price", (len(names), periods), names, findings)
+    return Schedule(**arrays, binding=result.binding)
+
+
+def _tables(problem: Problem, result: Result) -> Iterator[tuple[Sequence[Any], Sequence[str], str, tuple[str, ...]]]:
+    """Each kind of record, with the result's names for them, a word for one, and the arrays with a row for each."""
+    yield problem.units, result.names, "unit", ("on", "power")
+    yield problem.renewables, result.renewable_names, "renewable", ("renewable_power",)
+    yield problem.storage, result.storage_names, "storage", (*_STORAGE, "spill")
+    if problem.buses:
+        yield problem.buses, result.bus_names, "bus", ("bus_unserved", "bus_surplus")
+        yield problem.lines, result.line_names, "line", ("flow", "overload")
+        yield problem.links, result.link_names, "link", ("link_flow",)
 
 
 def _all_usable(series: list[Any], periods: int) -> bool:

@@ -1,22 +1,22 @@
-"""Demand, reserve, renewables and the priced slacks."""
+"""Renewables, the reserve, and the balance of a problem without buses."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from ucfast.checker.merit_order import cheapest
 from ucfast.checker.report import Array, Findings
 from ucfast.checker.schedule import Schedule
+from ucfast.checker.slacks import check_slack
 from ucfast.checker.tables import Columns
-from ucfast.checker.tolerances import MW_ROUNDING
 from ucfast.problem import Problem
 
 
-def check_system(
-    problem: Problem, schedule: Schedule, headroom: Array, findings: Findings
-) -> tuple[float, float, float]:
-    """Check the balance and the reserve. Returns the cost of renewables, that of penalties, and the latter's noise.
+def check_system(problem: Problem, schedule: Schedule, findings: Findings) -> tuple[dict[str, float], float]:
+    """Check the balance. Returns the costs of renewables and penalties, and the latter's noise.
 
     Renewable output and priced slacks that the schedule leaves out are taken to be the cheapest that fit.
     """
@@ -24,58 +24,50 @@ def check_system(
     supply = np.add.reduce(schedule.power)
     if schedule.charge is not None and schedule.discharge is not None:
         supply += (schedule.discharge - schedule.charge).sum(axis=0)
-    renewables = (
-        Columns(problem.renewables, len(hours), "p_min", "p_max", "linear_cost") if problem.renewables else None
-    )
+    renewables = bounded(problem.renewables, len(hours))
     output, unserved, surplus = _complete(problem, schedule, renewables, demand - supply)
-    shortfall = schedule.reserve_shortfall
-    if shortfall is None and problem.reserve_shortfall_price is not None:
-        shortfall = np.maximum(problem.reserve - headroom, 0.0)
 
-    cost = penalties = noise = 0.0
+    cost = 0.0
     if renewables is not None and output is not None:
-        findings.at_least("p_min", "output {} MW is below p_min {}", output, renewables["p_min"], renewables.names)
-        findings.at_most("p_max", "output {} MW is above p_max {}", output, renewables["p_max"], renewables.names)
-        cost = float((renewables["linear_cost"] * output * hours).sum())
+        cost = check_bounded("output", renewables, output, hours, findings)
         supply += output.sum(axis=0)
-    for kind, slack, price in (
-        ("unserved", unserved, problem.unserved_price),
-        ("surplus", surplus, problem.surplus_price),
-        ("reserve_shortfall", shortfall, problem.reserve_shortfall_price),
-    ):
-        if slack is None:
-            continue
-        if price is not None:
-            noise += float((_mw_noise(slack, getattr(schedule, kind) is None, findings) * price * hours).sum())
-        if not np.count_nonzero(slack):
-            continue
-        findings.at_least(kind, f"{kind} {{}} MW is negative", slack, 0.0)
-        if price is None:
-            findings.at_most(kind, f"{kind} is {{}} MW, but the problem has no {kind}_price", slack, 0.0)
-        else:
-            # At a high price, a slack that is negative within the tolerance would earn real money.
-            penalties += float((np.maximum(slack, 0.0) * price * hours).sum())
-        if kind == "unserved":
-            findings.at_most(kind, "unserved {} MW is above demand {}", slack, np.maximum(demand, 0.0))
-            supply += slack
-        elif kind == "surplus":
-            supply -= slack
-        else:
-            headroom = headroom + slack
+    shed = check_slack("unserved", unserved, problem.unserved_price, hours, schedule.unserved is None, findings)
+    if unserved is not None and np.count_nonzero(unserved):
+        findings.at_most("unserved", "unserved {} MW is above demand {}", unserved, np.maximum(demand, 0.0))
+        supply += unserved
+    spilled = check_slack("surplus", surplus, problem.surplus_price, hours, schedule.surplus is None, findings)
+    if surplus is not None:
+        supply -= surplus
 
     if np.count_nonzero(np.abs(supply - demand) > findings.tolerance):
         findings.at_least("demand", "supply {} MW is below demand {}", supply, demand)
         findings.at_most("demand", "supply {} MW is above demand {}", supply, demand)
-    findings.at_least("reserve", "reserve {} MW is below the {} required", headroom, problem.reserve)
-    return cost, penalties, noise
+    return {"renewables": cost, "penalties": shed[0] + spilled[0]}, shed[1] + spilled[1]
 
 
-def _mw_noise(slack: Array, recomputed: bool, findings: Findings) -> Array:
-    """How far a slack may lie from the one that the result's cost was computed with."""
-    rounding = MW_ROUNDING * findings.size
-    if recomputed:
-        return np.minimum(np.abs(slack), findings.tolerance) + rounding
-    return rounding * (slack < 0)
+def check_reserve(
+    problem: Problem, shortfall: Array | None, headroom: Array, findings: Findings
+) -> tuple[float, float]:
+    """Returns the cost of the shortfall, and its noise."""
+    price, is_implied = problem.reserve_shortfall_price, shortfall is None
+    if is_implied and price is not None:
+        shortfall = np.maximum(problem.reserve - headroom, 0.0)
+    paid = check_slack("reserve_shortfall", shortfall, price, problem.hours, is_implied, findings)
+    held = headroom if shortfall is None else headroom + shortfall
+    findings.at_least("reserve", "reserve {} MW is below the {} required", held, problem.reserve)
+    return paid
+
+
+def bounded(records: Sequence[Any], periods: int) -> Columns | None:
+    """Of renewables or links, which have no rule but their bounds."""
+    return Columns(records, periods, "p_min", "p_max", "linear_cost") if records else None
+
+
+def check_bounded(word: str, records: Columns, mw: Array, hours: Any, findings: Findings) -> float:
+    """Returns the cost."""
+    findings.at_least("p_min", word + " {} MW is below p_min {}", mw, records["p_min"], records.names)
+    findings.at_most("p_max", word + " {} MW is above p_max {}", mw, records["p_max"], records.names)
+    return float((records["linear_cost"] * mw * hours).sum())
 
 
 def _complete(
@@ -88,32 +80,16 @@ def _complete(
         offers["output"] = (renewables["p_min"], renewables["p_max"], renewables["linear_cost"])
     if unserved is None and problem.unserved_price is not None:
         offers["unserved"] = (0.0, np.maximum(problem.demand, 0.0), problem.unserved_price)
-    surplus_is_open = surplus is None and problem.surplus_price is not None
-    if not offers and not surplus_is_open:
+    surplus_price = problem.surplus_price if surplus is None else None
+    if not offers and surplus_price is None:
         return output, unserved, surplus
 
     for given, sign in ((output, 1), (unserved, 1), (surplus, -1)):
         if given is not None:
             need = need - sign * np.atleast_2d(given).sum(axis=0)
-    if surplus_is_open:
-        # Surplus is a negative supply, at most as large as everything else can make it.
-        most = sum(np.atleast_2d(high).sum(axis=0) for _, high, _ in offers.values())
-        offers["surplus"] = (np.minimum(need - most, 0.0), 0.0, -np.asarray(problem.surplus_price))
-    blocks = [np.array(np.broadcast_arrays(*offer, need[None])[:3]) for offer in offers.values()]
-    taken = _merit_order(need, *np.concatenate(blocks, axis=1))
-    rows = dict(zip(offers, np.split(taken, np.cumsum([block.shape[1] for block in blocks])[:-1]), strict=True))
+    rows = cheapest(need, offers, surplus_price)
     return (
         rows.get("output", output),
         rows["unserved"][0] if "unserved" in rows else unserved,
-        -rows["surplus"][0] if "surplus" in rows else surplus,
+        rows["surplus"][0] if "surplus" in rows else surplus,
     )
-
-
-def _merit_order(need: Array, low: Array, high: Array, price: Array) -> Array:
-    """The cheapest amounts within (offers, periods) limits that come as close to ``need`` as those allow."""
-    order = price.argsort(axis=0, kind="stable")
-    room = np.take_along_axis(high - low, order, axis=0)
-    cheaper = np.vstack((np.zeros_like(need), room[:-1].cumsum(axis=0)))
-    extra = np.empty_like(room)
-    np.put_along_axis(extra, order, np.clip(need - low.sum(axis=0) - cheaper, 0.0, room), axis=0)
-    return low + extra

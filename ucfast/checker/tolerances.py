@@ -13,6 +13,8 @@ SHARE_TOLERANCE = 1e-9
 HOURS_TOLERANCE = 1e-6
 #: Two sums of money agree if they differ by at most this share of the cost's parts, on top of :func:`money_floor`.
 COST_SHARE = 1e-7
+#: A flow, or the limit of a line, may be off by this share of the system's size, on top of :func:`mw_tolerance`.
+_FLOW_SHARE = 1e-8
 #: The rounding error of a sum of outputs, as a share of the system's size.
 MW_ROUNDING = 1e-14
 #: The rounding error of a cost whose terms cancel, as a share of what the system's size would cost.
@@ -24,8 +26,12 @@ _LEVEL_ROUNDING = 1e-13
 
 
 def system_size(problem: Problem) -> float:
-    """The greatest demand, of either sign, or reserve in MW. Without any, the greatest power of one member."""
-    if size := np.maximum.reduce(np.maximum(np.abs(problem.demand), problem.reserve)):
+    """The greatest demand, of either sign, or reserve in MW. Without any, the greatest power of one member.
+
+    The demands of buses count without their signs, so that they do not cancel.
+    """
+    demand = sum([np.abs(bus.demand) for bus in problem.buses]) if problem.buses else np.abs(problem.demand)
+    if size := np.maximum.reduce(np.maximum(demand, problem.reserve)):
         return float(size)
     limits = [source.p_max for sources in (problem.units, problem.renewables) for source in sources]
     limits += [limit for store in problem.storage for limit in (store.charge_max, store.discharge_max)]
@@ -35,6 +41,11 @@ def system_size(problem: Problem) -> float:
 def mw_tolerance(size: float) -> float:
     """The MW, or MWh, by which a system of this size may pass a limit of 0."""
     return max(min(1e-6, 1e-7 * size), 1e-11 * size)
+
+
+def flow_tolerance(size: float) -> float:
+    """The MW by which the flow on a line, or its overload, may be off."""
+    return mw_tolerance(size) + _FLOW_SHARE * size
 
 
 def level_tolerance(level: Any, size: float) -> Any:
@@ -53,7 +64,7 @@ def money_floor(problem: Problem, size: float) -> float:
     """
     hours = float(np.sum(problem.hours))
     prices = [_unit_price(unit, size, hours) for unit in problem.units] if size else []
-    prices += [_greatest(source.linear_cost) for source in problem.renewables]
+    prices += [_greatest(source.linear_cost) for sources in (problem.renewables, problem.links) for source in sources]
     prices += [
         sum(map(_greatest, (store.charge_cost, store.discharge_cost, store.spill_cost, store.final_value)))
         for store in problem.storage
