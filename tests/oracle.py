@@ -1,4 +1,7 @@
-"""docs/model.md written out naively, sharing no code with the solvers: one binary for each on/off pattern of a unit."""
+"""docs/model.md written out naively, sharing no code with the solvers: one binary for each on/off pattern of a unit.
+
+A network has angles, and a full copy of its flows for each outage.
+"""
 
 import itertools
 import math
@@ -6,11 +9,14 @@ import math
 import highspy
 import numpy as np
 
+from tests.grids import after_outages, islands
 from ucfast import Cooling
 
 PENALTIES = ("unserved_price", "surplus_price", "reserve_shortfall_price")
 #: Above this price, a penalty would drown the other costs in HiGHS's tolerances.
-_STEEP = 1e5
+STEEP = 1e5
+#: A line stores an infinite emergency limit as this.
+_NO_LIMIT = 1e15
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -177,49 +183,131 @@ def minimum(model, cost):
     return model.getObjectiveValue() if status == "kOptimal" else None
 
 
+def add_lines(model, lines, t, angles):
+    """Returns the flow on each line, and what the lines take from each bus."""
+    flows, taken = {}, {bus: 0.0 * angle for bus, angle in angles.items()}
+    # Any multiple of the angles will do. This one keeps the coefficients near 1.
+    typical = float(np.median([abs(line.reactance) for line in lines] or [1.0]))
+    for line in lines:
+        flows[line.name] = flow = model.addVariable(lb=-math.inf)
+        shift = 100 * math.radians(_at(line.phase_shift, t)) / typical
+        model.addConstr(line.reactance / typical * flow - angles[line.source] + angles[line.target] == -shift)
+        taken[line.source], taken[line.target] = taken[line.source] + flow, taken[line.target] - flow
+    return flows, taken
+
+
+class _Programme:
+    """The whole problem. With ``forbids_steep``, what a steep penalty prices is not allowed.
+
+    ``market`` sells and buys up to 1 MW of each bus's supply and each line's limits: see :func:`with_market`.
+    """
+
+    def __init__(self, problem, forbids_steep, market=None):
+        self.model, self.problem, self.forbids_steep, self.market = new_model(), problem, forbids_steep, market
+        self.costs, self.squares, self.steep_slacks = [], [], []
+        self.buses = [bus.name for bus in problem.buses]
+        self.networks = {None: problem.lines} | after_outages(self.buses, problem.lines, problem.contingencies)
+
+    def build(self, caps):
+        """Returns whether each unit has a pattern."""
+        model, problem, hours = self.model, self.problem, self.problem.hours.tolist()
+        parts = [add_unit(model, unit, hours, self.squares) for unit in problem.units]
+        if any(part is None for part in parts):
+            return False
+        parts += [add_store(model, store, hours) for store in problem.storage]
+        self.costs += [cost for cost, _, _ in parts]
+        outputs = {member.name: part[1] for member, part in zip((*problem.units, *problem.storage), parts, strict=True)}
+        for t in range(len(hours)):
+            for source in problem.renewables:
+                outputs.setdefault(source.name, []).append(self._bounded(source, t))
+            self._add_balance(t, outputs)
+            shortfall = self._slack(problem.reserve_shortfall_price, t)
+            model.addConstr(model.qsum(part[2][t] for part in parts) + shortfall >= float(problem.reserve[t]))
+        for names, most, periods, penalty in caps:
+            over = model.addVariable(0, 0 if penalty == math.inf else math.inf)
+            given = (hours[t] * outputs[name][t] for name in names for t in range(len(hours))[periods])
+            model.addConstr(model.qsum(given) - over <= float(most))
+            self.costs.append((0.0 if penalty == math.inf else float(penalty)) * over)
+        return True
+
+    def _add_balance(self, t, outputs):
+        problem, net = self.problem, {}
+        loads = [(bus.name, bus.demand, bus.unserved_price) for bus in problem.buses] or [(None, problem.demand, None)]
+        for bus, demand, price in loads:
+            shed = self._slack(problem.unserved_price if price is None else price, t, max(_at(demand, t), 0.0))
+            net[bus] = shed - self._slack(problem.surplus_price, t) - _at(demand, t) + self._traded(t, bus)
+        for member in (*problem.units, *problem.storage, *problem.renewables):
+            net[member.bus] = net[member.bus] + outputs[member.name][t]
+        for link in problem.links:
+            flow = self._bounded(link, t)
+            net[link.source], net[link.target] = net[link.source] - flow, net[link.target] + link.efficiency * flow
+        if not problem.buses:
+            self.model.addConstr(net[None] == 0)
+            return
+        overloads = {line.name: self._slack(line.overload_price, t) for line in problem.lines}
+        references = {min(island) for island in islands(self.buses, problem.lines)}
+        for outage, lines in self.networks.items():
+            angles = {bus: self.model.addVariable(*(0, 0) if bus in references else (-math.inf,)) for bus in net}
+            flows, taken = add_lines(self.model, lines, t, angles)
+            # After an outage, a reference's balance follows from the others.
+            self.model.addConstrs(net[bus] - taken[bus] == 0 for bus in net if outage is None or bus not in references)
+            for line in lines:
+                limit = line.limit if outage is None or line.emergency_limit is None else line.emergency_limit
+                if limit is not None and _at(limit, t) < _NO_LIMIT:
+                    extra = overloads[line.name] + self._traded(t, line.name, outage)
+                    self.model.addConstrs(sign * flows[line.name] - extra <= _at(limit, t) for sign in (1.0, -1.0))
+
+    def _priced(self, low, high, price, t):
+        mw = self.model.addVariable(low, high)
+        self.costs.append(float(self.problem.hours[t]) * _at(price, t) * mw)
+        return mw
+
+    def _bounded(self, record, t):
+        return self._priced(_at(record.p_min, t), _at(record.p_max, t), record.linear_cost, t)
+
+    def _slack(self, price, t, most=math.inf):
+        is_steep = price is not None and np.max(price) > STEEP
+        if price is None or (is_steep and self.forbids_steep):
+            return self.model.addVariable(0, 0)
+        slack = self._priced(0, most, price, t)
+        self.steep_slacks += [slack] * int(is_steep)
+        return slack
+
+    def _traded(self, t, *key):
+        return 0.0 if self.market is None else self._priced(-1, 1, self.market.get((t, *key), 0.0), t)
+
+
 def optimum(problem, caps=()):
     """The least cost of a problem of ordinary MW and fuel prices, or None if it is infeasible.
 
     Steep penalties take two models that are each well scaled: one forbids what they price, and one counts money in
     them. The second decides only where it pays one. ``caps`` are the arguments of the manual's ``EnergyCap``.
     """
-    prices = {name: np.max(price) for name in PENALTIES if (price := getattr(problem, name)) is not None}
-    steep = {name: price for name, price in prices.items() if price > _STEEP}
+    prices = [getattr(problem, name) for name in PENALTIES]
+    prices += [bus.unserved_price for bus in problem.buses] + [line.overload_price for line in problem.lines]
+    steep = [np.max(price) for price in prices if price is not None and np.max(price) > STEEP]
+    free = _optimum(_Programme(problem, forbids_steep=True), caps)[0]
     if not steep:
-        return _optimum(problem, caps)[0]
-    free = _optimum(problem, caps, forbidden=steep)[0]
-    paying, paid = _optimum(problem, caps, money=min(steep.values()) / _STEEP, watched=steep)
+        return free
+    paying, paid = _optimum(_Programme(problem, forbids_steep=False), caps, money=min(steep) / STEEP)
     return free if free is not None and (paid < 1e-6 or free < paying) else paying
 
 
-def _optimum(problem, caps, forbidden=(), money=1.0, watched=()):
-    """The least cost, and the MW of the ``watched`` penalties in it. HiGHS counts cost in units of ``money``."""
-    model, hours, squares, paid = new_model(), problem.hours.tolist(), [], []
-    parts = [add_unit(model, unit, hours, squares) for unit in problem.units]
-    if any(part is None for part in parts):
+def with_market(problem, market):
+    """The least cost, without steep penalties, if up to 1 MW of each bus's supply and each limit is bought or sold.
+
+    ``market`` gives the prices per MWh by (period, bus) and (period, line, outage); the others are 0. With the
+    commitment fixed, they are valid duals exactly if trading at them saves nothing.
+    """
+    return _optimum(_Programme(problem, forbids_steep=True, market=market), ())[0]
+
+
+def _optimum(programme, caps, money=1.0):
+    """The least cost, and the MW of the steep penalties in it. HiGHS counts cost in units of ``money``."""
+    if not programme.build(caps):
         return None, 0.0
-    parts += [add_store(model, store, hours) for store in problem.storage]
-    total = model.qsum(cost for cost, _, _ in parts)
-    outputs = {member.name: part[1] for member, part in zip((*problem.units, *problem.storage), parts, strict=True)}
-    for t, width in enumerate(hours):
-        supply, reserve = (model.qsum(part[k][t] for part in parts) for k in (1, 2))
-        for source in problem.renewables:
-            output = model.addVariable(_at(source.p_min, t), _at(source.p_max, t))
-            outputs.setdefault(source.name, []).append(output)
-            supply, total = supply + output, total + width * _at(source.linear_cost, t) * output
-        slacks = []
-        for name, most in zip(PENALTIES, (max(problem.demand[t], 0.0), math.inf, math.inf), strict=True):
-            price = None if name in forbidden else getattr(problem, name)
-            slacks.append(model.addVariable(0, 0 if price is None else most))
-            total = total + width * _at(0.0 if price is None else price, t) * slacks[-1]
-            paid += slacks[-1:] * (name in watched)
-        model.addConstr(supply + slacks[0] - slacks[1] == float(problem.demand[t]))
-        model.addConstr(reserve + slacks[2] >= float(problem.reserve[t]))
-    for names, most, periods, penalty in caps:
-        over = model.addVariable(0, 0 if penalty == math.inf else math.inf)
-        given = (hours[t] * outputs[name][t] for name in names for t in range(len(hours))[periods])
-        model.addConstr(model.qsum(given) - over <= float(most))
-        total = total + (0.0 if penalty == math.inf else float(penalty)) * over
+    model, squares, paid = programme.model, programme.squares, programme.steep_slacks
+    total = model.qsum(programme.costs)
     while (least := minimum(model, total * (1 / money))) is not None:
         # Tangents are added until the quadratic terms are as good as exact.
         points = [(square, p, c, *model.vals([square, p]).tolist()) for square, p, c in squares]

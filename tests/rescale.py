@@ -6,15 +6,18 @@ from dataclasses import fields, replace
 import numpy as np
 
 from ucfast import Cooling
+from ucfast.problem.fields import LARGEST
 
 #: The powers of MW and of money in each field's unit of measure.
 _MEASURES = {
     (1, 0): "demand reserve p_min p_max ramp_up ramp_down start_limit stop_limit stop_output_limit start_min stop_min "
     "initial_power charge_max discharge_max energy_max energy_min initial_energy final_energy final_energy_max "
-    "inflow spill_max release_min",
+    "inflow spill_max release_min limit emergency_limit",
+    # The same angles then drive flows that are ``power`` times as large, those of phase shifts too.
+    (-1, 0): "reactance",
     (0, 1): "no_load_cost start_cost stop_cost banking_cost cold fixed",
     (-1, 1): "linear_cost charge_cost discharge_cost spill_cost final_value "
-    "unserved_price surplus_price reserve_shortfall_price",
+    "unserved_price surplus_price reserve_shortfall_price overload_price",
     (-2, 1): "quadratic_cost",
 }
 _MEASURE = {name: measure for measure, names in _MEASURES.items() for name in names.split()}
@@ -24,9 +27,9 @@ def rescaled(record, power, money):
     """A problem or one of its members, with each MW times ``power`` and each cost times ``money``."""
     changes = {}
     for name, value in ((field.name, getattr(record, field.name)) for field in fields(record)):
-        if value is None:
+        if value is None or (name == "emergency_limit" and np.all(value == LARGEST)):
             continue
-        if name in ("units", "renewables", "storage"):
+        if name in ("units", "renewables", "storage", "buses", "lines", "links"):
             changes[name] = [rescaled(member, power, money) for member in value]
         elif isinstance(value, Cooling):
             changes[name] = rescaled(value, power, money)
