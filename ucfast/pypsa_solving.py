@@ -22,6 +22,7 @@ _INSTEAD = {
     "overlap": "pass window and step, in hours",
     "solver_name": "ucfast is the solver",
     "solver_options": "pass gap, time_limit and threads",
+    "branch_outages": "pass contingencies",
     "mip_rel_gap": "pass gap",
 }
 
@@ -33,6 +34,7 @@ def solve_pypsa(
     ignore: Ignore = (),
     snapshots: Any = None,
     ramp_floors: bool = False,
+    contingencies: Any = (),
     window: float | None = None,
     **options: Any,
 ) -> Result:
@@ -47,7 +49,14 @@ def solve_pypsa(
         options["window"] = window
         if isinstance(window, Real) and window < inspect.signature(solver).parameters["step"].default:
             options.setdefault("step", window / 2)
-    problem = from_pypsa(network, reserve=reserve, ignore=ignore, snapshots=snapshots, ramp_floors=ramp_floors)
+    problem = from_pypsa(
+        network,
+        reserve=reserve,
+        ignore=ignore,
+        snapshots=snapshots,
+        ramp_floors=ramp_floors,
+        contingencies=contingencies,
+    )
     result = solver(problem, **options)
     if result.cost is not None:
         to_pypsa(result, network, snapshots=snapshots)

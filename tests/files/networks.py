@@ -67,12 +67,19 @@ def optimised(islands, **weightings):
     return n
 
 
-def optimum(n, snapshots=None):
-    """The objective of PyPSA's own optimiser, with HiGHS, or None if it finds the network infeasible."""
+def optimum(n, snapshots=None, outages=(), **more):
+    """The objective of PyPSA's own optimiser, with HiGHS, or None if it finds the network infeasible.
+
+    ``outages`` are pairs of a kind of branch and a name.
+    """
     # HiGHS would add 1e-7 times each square to a quadratic cost, which shows where a power is in kW.
     options = {"threads": 1, "mip_rel_gap": 0, "output_flag": False, "qp_regularization_value": 1e-13}
     options["time_limit"] = 20  # On some quadratic costs HiGHS never ends.
-    outcome = n.optimize(snapshots, solver_name="highs", solver_options=options, include_objective_constant=False)
+    more |= {"solver_name": "highs", "solver_options": options}
+    if outages:
+        outcome = n.optimize.optimize_security_constrained(snapshots, pd.MultiIndex.from_tuples(outages), **more)
+    else:
+        outcome = n.optimize(snapshots, include_objective_constant=False, **more)
     if outcome[1] == "time_limit":
         raise TimeoutError("PyPSA's solve did not end")
     assert outcome in (("ok", "optimal"), ("warning", "infeasible"))
@@ -87,6 +94,21 @@ def small_network(load=(50, 90), snapshots=None, **coal):
     usual = {"p_nom": 100, "p_min_pu": 0.4, "marginal_cost": 10, "committable": True}
     n.add("Generator", "coal", bus="bus", **usual | coal)
     n.add("Generator", "oil", bus="bus", p_nom=100, marginal_cost=100)
+    return n
+
+
+def meshed_network():
+    """A loop of two lines and a phase shifter, and a link to an island. Three kinds of branch are called "ab"."""
+    n = pypsa.Network(snapshots=range(2))
+    n.add("Bus", ["a", "b", "c", "isle"], v_nom=[100, 100, 20, 1])
+    n.add("Line", "ab", bus0="a", bus1="b", x=10, r=1, s_nom=200)
+    n.add("Line", "ac", bus0="a", bus1="c", x=10, r=2, s_nom=80, s_max_pu=[1, 0.75])
+    n.add("Transformer", "ab", bus0="b", bus1="c", x=0.1, r=0.01, s_nom=100, tap_ratio=1.25, phase_shift=[0, 1])
+    n.add("Link", "ab", bus0="a", bus1="isle", p_nom=15, efficiency=0.8, marginal_cost=2)
+    n.add("Load", "town", bus="c", p_set=[90, 150])
+    n.add("Load", "village", bus="isle", p_set=20)
+    for name, bus, cost in (("coal", "a", 10), ("gas", "b", 30), ("oil", "c", 100), ("diesel", "isle", 200)):
+        n.add("Generator", name, bus=bus, carrier=name, p_nom=300, marginal_cost=cost)
     return n
 
 

@@ -88,14 +88,15 @@ def test_attributes_are_refused_by_name_or_left_out(n):
 def test_buses_become_one_only_if_asked(n):
     n.add("Bus", "far")
     n.add("Load", "village", bus="far", p_set=5)
-    with pytest.raises(InputError, match=r"'buses' \('far' is not connected to 'bus'\)"):
-        ucfast.from_pypsa(n)
     n.add("Line", "tie", bus0="bus", bus1="far", x=1, s_nom=1)
-    with pytest.raises(InputError, match=r"ignore=\['lines'\]"):
-        ucfast.from_pypsa(n)
+    assert [bus.name for bus in ucfast.from_pypsa(n).buses] == ["bus", "far"]
     np.testing.assert_array_equal(ucfast.from_pypsa(n, ignore=["lines"]).demand, np.add(LOAD, 5))
     n.buses.loc["far", "carrier"] = "heat"
     with pytest.raises(InputError, match="'far' has another carrier"):
+        ucfast.from_pypsa(n, ignore=["lines"])
+    n.add("Bus", "isle")
+    n.add("Load", "farm", bus="isle", p_set=5)
+    with pytest.raises(InputError, match="'isle' is not connected to 'bus'"):
         ucfast.from_pypsa(n, ignore=["lines"])
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,7 +14,12 @@ from ucfast.files.tables.headings import field_of, key, without_measure
 from ucfast.files.unmodelled import Unmodelled
 
 #: The kinds of component that are read, and what messages call them.
-WORDS = {"Generator": "generator", "StorageUnit": "storage unit", "Load": "load"}
+MEMBERS = {"Generator": "generator", "StorageUnit": "storage unit", "Load": "load"}
+BRANCHES = {"Line": "line", "Transformer": "transformer", "Link": "link"}
+GRID = {"Bus": "bus", "LineType": "line type", "TransformerType": "transformer type", **BRANCHES}
+WORDS = MEMBERS | GRID
+#: The column that names a link's third or later bus.
+FURTHER_PORT = re.compile(r"bus([2-9]|[1-9]\d+)")
 #: Inputs that bear only on power flow, on investment, or on an attribute that is refused by its own name.
 IRRELEVANT = frozenset(
     {
@@ -29,6 +35,16 @@ COMMITMENT = (
     *("start_up_cost", "shut_down_cost", "stand_by_cost"),
     *("min_up_time", "min_down_time", "up_time_before", "down_time_before"),
 )
+_IRRELEVANT_TO_BRANCHES = (IRRELEVANT - {"efficiency"}) | {
+    *("bus0", "bus1", "model", "g", "b", "tap_side", "v_ang_min", "terrain_factor", "cyclic_delay", "p_init"),
+    *("s_nom_min", "s_nom_max", "s_nom_set", "s_nom_mod", *COMMITMENT),
+}
+#: Of these kinds, the only inputs that bear on the schedule.
+_RELEVANT = {
+    "Bus": ["v_nom"],
+    "LineType": ["x_per_length", "r_per_length"],
+    "TransformerType": ["s_nom", "vsc", "vscr", "phase_shift", "tap_neutral", "tap_step"],
+}
 
 #: Other words for an attribute. Each of ucfast's own fields brings its synonyms from the table reader.
 _OTHER_WORDS = {
@@ -57,6 +73,10 @@ _OTHER_WORDS = {
     "inflow": ("inflow", "influx"),
     "spill_cost": ("spill_cost",),
     "p_set": ("demand", "load", "p_nom"),
+    "s_nom": ("p_nom", "limit", "rating", "rate_a", "capacity"),
+    "s_max_pu": ("p_max_pu", "max_pu"),
+    "tap_ratio": ("tap", "ratio"),
+    "phase_shift": ("shift", "angle"),
 }
 #: A name of at least this many letters is still recognised with two slips, a shorter one with one.
 _LONG_NAME = 8
@@ -65,7 +85,20 @@ _LONG_NAME = 8
 def inputs(kind: Any) -> Any:
     """The defaults of the inputs that bear on the schedule, as a Series by attribute."""
     defaults = kind.defaults
-    return defaults.loc[defaults["status"].str.startswith("Input") & ~defaults.index.isin(IRRELEVANT), "default"]
+    if kind.name in _RELEVANT:
+        return defaults.loc[_RELEVANT[kind.name], "default"]
+    irrelevant = defaults.index.isin(_IRRELEVANT_TO_BRANCHES if kind.name in BRANCHES else IRRELEVANT)
+    if kind.name == "Link":  # A further port, whose attributes end in its number, is refused as a whole.
+        irrelevant |= defaults.index.str.contains(r"\d$") | (defaults.index == "length")
+    return defaults.loc[defaults["status"].str.startswith("Input") & ~irrelevant, "default"]
+
+
+def active(kind: Any) -> Any:
+    """Whether each component is active, as a Series. Buses and types always are."""
+    static = kind.static
+    if "active" in kind.defaults.index:
+        return static["active"].astype(bool)
+    return require("pandas", "pypsa").Series(True, static.index, dtype=bool)
 
 
 def spilling(kind: Any, unmodelled: Unmodelled) -> list[str]:
@@ -75,7 +108,7 @@ def spilling(kind: Any, unmodelled: Unmodelled) -> list[str]:
     pandas, series = require("pandas", "pypsa"), kind.dynamic.get("inflow", ())
     return [
         name
-        for name in kind.static.index[kind.static["active"].astype(bool)]
+        for name in kind.static.index[active(kind)]
         for given in [series[name] if name in series else kind.static.at[name, "inflow"]]
         if (pandas.to_numeric(np.ravel(given), errors="coerce") > ROUNDING).any()
     ]
@@ -107,7 +140,7 @@ def meant(text: str, kind: Any) -> list[str]:
         # Reactive power and voltage have names that are one letter from those of active power.
         if not found and not bare.startswith(("q_", "v_")) and (name := nearest(bare, known)):
             found = [name]
-    # A generator's p_set fixes its output, which is never what "p_nom" or "load" stands for.
+    # A generator's or link's p_set fixes its output, which is never what "p_nom" or "load" stands for.
     return [name for name in found if name in relevant and (name != "p_set" or kind.name == "Load" or "set" in bare)]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ucfast.errors import InputError
 from ucfast.extras import require
 from ucfast.files.conventions import ROUNDING, plain, steady
-from ucfast.files.pypsa.attributes import WORDS, inputs
+from ucfast.files.pypsa.attributes import BRANCHES, WORDS, active, inputs
 from ucfast.files.pypsa.snapshots import Rows
 from ucfast.files.unmodelled import Unmodelled
 from ucfast.problem.fields import Floats
@@ -43,22 +43,40 @@ def times(per_unit: Any, nominal: Any) -> Any:
         return np.where((per_unit == 0) | (nominal == 0), 0.0, per_unit * nominal)
 
 
+def branch_name(network: Any, kind: str, name: str) -> str:
+    """PyPSA lets a line, a transformer and a link share a name, and a Problem does not. The first keeps it."""
+    indices = [network.components[other].static.index for other in BRANCHES]
+    if any(name in index for index in indices[: list(BRANCHES).index(kind)]):
+        while any(name in index for index in indices):
+            name += f" ({BRANCHES[kind]})"
+    return name
+
+
+def frame_of(index: Any, names: Any, rows: Any, columns: Any) -> Any:
+    """Snapshots by ``columns``, from the rows of ``names``, with 0 for the others."""
+    values = np.array(rows if len(names) else np.empty((0, len(index))), dtype=np.float64)
+    frame = require("pandas", "pypsa").DataFrame(values.T, index=index, columns=list(names))
+    return frame.reindex(columns=columns, fill_value=0.0)
+
+
 class Components:
     """The active components of one kind. It remembers the attributes asked for, so that no other is dropped unseen."""
 
     def __init__(self, network: Any, kind: str, rows: Rows, unmodelled: Unmodelled) -> None:
-        self.word, self.rows, self.unmodelled = WORDS[kind], rows, unmodelled
+        self.kind, self.word, self.rows, self.unmodelled = kind, WORDS[kind], rows, unmodelled
         self._network, self._kind = network, network.components[kind]
         static = self._kind.static
-        for name, flag in static["active"].items():
+        for name, flag in static["active"].items() if "active" in self._kind.defaults.index else ():
             if flag not in (True, False):
                 raise InputError(f"{self.word} {name!r}: active must be True or False, not {flag!r}")
-        self._static = static[static["active"].astype(bool)]
+        self._static = static[active(self._kind)]
         self._tables: dict[str, Floats] = {}
-        self.buses = list(self._static["bus"])
-        for name, bus in self._static["bus"].items():
-            if bus not in network.buses.index:
-                raise InputError(f"{self.word} {name!r}: bus {bus!r} is not a bus of the network")
+        self._texts: dict[str, list[str]] = {}
+        known = set(network.buses.index)
+        for port in self._kind.defaults.index.intersection(["bus", "bus0", "bus1"]):
+            for name, bus in self._static[port].items():
+                if bus not in known:
+                    raise InputError(f"{self.word} {name!r}: {port} {bus!r} is not a bus of the network")
 
     def __iter__(self) -> Iterator[Component]:
         return (Component(self, row, name) for row, name in enumerate(self._static.index))
@@ -68,6 +86,13 @@ class Components:
         if attribute not in self._tables:
             self._tables[attribute] = self._dense(attribute)
         return self._tables[attribute]
+
+    def texts(self, attribute: str) -> list[str]:
+        """One a component, and "" where nothing is set."""
+        if attribute not in self._texts:
+            column = self._static[attribute]
+            self._texts[attribute] = list(column.astype(str).where(column.notna(), ""))
+        return self._texts[attribute]
 
     def breakpoints(self, attribute: str, name: str) -> Any:
         """A component's piecewise data, as a DataFrame, or None."""
@@ -130,7 +155,7 @@ class Components:
 
 @dataclass(frozen=True)
 class Component:
-    """One generator, load or storage unit."""
+    """One component, of any kind that is read."""
 
     owner: Components
     row: int
@@ -149,6 +174,9 @@ class Component:
     def optional(self, attribute: str) -> Floats:
         """An array with one value, or one a snapshot, that is NaN where nothing is set."""
         return self.owner.table(attribute)[self.row]
+
+    def text(self, attribute: str) -> str:
+        return self.owner.texts(attribute)[self.row]
 
     def constant(self, attribute: str, values: Any = None) -> float:
         """An attribute that ucfast does not let vary, or the ``values`` made from it."""
@@ -191,3 +219,14 @@ class Component:
             return True
         self.report("sign")
         return False
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        """The buses of a branch."""
+        return self.text("bus0"), self.text("bus1")
+
+    def joins_two_buses(self) -> bool:
+        """Whether a branch is read. Any other is left out if that is ignored by name."""
+        if is_loop := self.text("bus0") == self.text("bus1"):
+            self.report("branches from a bus to itself")
+        return not is_loop

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ucfast.files.pypsa.attributes import WORDS, inputs, meant, nearest, respelt
+from ucfast.files.pypsa.attributes import BRANCHES, MEMBERS, WORDS, inputs, meant, nearest, respelt
 from ucfast.files.pypsa.doubts import warn
 
 _GENERAL = ("network", "snapshots", "investment_periods", "scenarios")
@@ -54,9 +54,10 @@ def _meant(stem: str, network: Any, known: dict[str, bool]) -> str | None:
     stem = re.sub(r"( \(\d+\)| - copy| copy)$", "", stem.casefold())
     if name := respelt(stem, known):
         return name
-    for kind in (network.components[name] for name in WORDS):
-        for cut in re.finditer(r"(_t)?[-_. ]+", stem):
-            first, rest = stem[: cut.start()], stem[cut.end() :]
-            if nearest(first, [kind.list_name]) and (attributes := meant(rest, kind)):
-                return f"{kind.list_name}-{next((name for name in attributes if name in kind.dynamic), attributes[0])}"
+    if re.fullmatch(r"links-[a-z_]+\d+(-pw)?", stem):  # Of a further port.
+        return None
+    kinds = {kind.list_name: kind for kind in network.components.values() if kind.name in MEMBERS | BRANCHES}
+    for cut in re.finditer(r"(_t)?[-_. ]+", stem):
+        if (name := nearest(stem[: cut.start()], kinds)) and (attributes := meant(stem[cut.end() :], kinds[name])):
+            return f"{name}-{next((found for found in attributes if found in kinds[name].dynamic), attributes[0])}"
     return _OTHER_WORDS.get(stem) or nearest(stem, known)

@@ -11,7 +11,8 @@ from typing import Any
 from ucfast.errors import InputError
 from ucfast.extras import require
 from ucfast.files import limits
-from ucfast.files.pypsa.attributes import WORDS, inputs
+from ucfast.files.pypsa.attributes import MEMBERS, WORDS, inputs
+from ucfast.files.pypsa.extent import reads_grid
 from ucfast.files.pypsa.folder import read_folder
 from ucfast.files.pypsa.gaps import warn_of_gaps
 from ucfast.files.unmodelled import Unmodelled
@@ -45,12 +46,12 @@ def load_network(path: Path, unmodelled: Unmodelled | None = None) -> Any:
 
 
 def _warn_of_empty_values(path: Path, dataset: Any, network: Any, unmodelled: Unmodelled) -> None:
-    for kind in (network.components[name] for name in WORDS):
+    for kind in (network.components[name] for name in (WORDS if reads_grid(network, unmodelled) else MEMBERS)):
         for attribute in inputs(kind).index:
             if (values := dataset.get(f"{kind.list_name}_{attribute}")) is not None and values.ndim == 1:
                 cells = values.to_pandas()
                 places = {str(name): repr(name) for name in cells.index[cells.isna()]}
-                warn_of_gaps(kind, attribute, places, path, unmodelled)
+                warn_of_gaps(network, kind, attribute, places, path, unmodelled)
 
 
 @contextmanager

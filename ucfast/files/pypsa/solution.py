@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ucfast.errors import InputError
-from ucfast.extras import require
+from ucfast.files.pypsa.attributes import MEMBERS
 from ucfast.files.pypsa.clock import weightings
-from ucfast.files.pypsa.components import Components, check_network
+from ucfast.files.pypsa.components import Components, check_network, frame_of
+from ucfast.files.pypsa.flows import Flows
 from ucfast.files.pypsa.generators import cost_curve
 from ucfast.files.pypsa.history import snapshots_before
 from ucfast.files.pypsa.snapshots import Rows, rows_of
@@ -19,7 +20,7 @@ from ucfast.result import Result
 
 
 def to_pypsa(result: Result, network: Any, *, snapshots: Any = None) -> None:
-    """Write status, dispatch, storage levels, spill, prices and the objective into the network that was solved.
+    """Write status, dispatch, storage levels, spill, flows, prices and the objective into the network that was solved.
 
     They replace every output series of an earlier solve, so that no stale flow or shadow price is left beside them.
     With ``snapshots``, as given to :func:`from_pypsa`, the rows of all other snapshots are kept.
@@ -32,7 +33,9 @@ def to_pypsa(result: Result, network: Any, *, snapshots: Any = None) -> None:
     outputs = {"Generator": _generators(result, network, rows), "StorageUnit": _storage_units(result, network, rows)}
     loads = network.get_switchable_as_dense("Load", "p_set").iloc[rows].astype(float).fillna(0.0)
     outputs["Load"] = {"p": loads * network.loads["active"].astype(float)}
-    outputs["Bus"] = _buses(result, network, rows, outputs)
+    flows = Flows(result, network, rows) if result.bus_names else None
+    outputs |= flows.branches() if flows else {}
+    outputs["Bus"] = _buses(result, network, rows, outputs) | ({"v_ang": flows.angles()} if flows else {})
 
     others = network.snapshots.delete(rows)
     for kind in network.components.values():
@@ -41,6 +44,11 @@ def to_pypsa(result: Result, network: Any, *, snapshots: Any = None) -> None:
             kind.dynamic[attribute] = _merged(network, kind.dynamic.get(attribute), others, new.get(attribute))
     for static in (network.generators, network.storage_units):
         static["p_nom_opt"] = static["p_nom"]
+    if flows:
+        # As PyPSA's own solve does. It applies the types, and gives branches the carriers that statistics group by.
+        network.calculate_dependent_values()
+        for static, size in ((network.lines, "s_nom"), (network.transformers, "s_nom"), (network.links, "p_nom")):
+            static[f"{size}_opt"] = static[size]
     # PyPSA has no public way to set these, and `is_solved` depends on them.
     network._objective, network._objective_constant = result.cost, 0.0
 
@@ -81,11 +89,11 @@ def _generators(result: Result, network: Any, rows: Rows) -> dict[str, Any]:
     static, index = network.generators, network.snapshots[rows]
     names = {*result.names}
     units = [unit for unit in Components(network, "Generator", rows, Unmodelled()) if unit.name in names]
-    mw = _frame(index, result.names, result.power, static.index)
-    mw += _frame(index, result.renewable_names, result.renewable_power, static.index)
+    mw = frame_of(index, result.names, result.power, static.index)
+    mw += frame_of(index, result.renewable_names, result.renewable_power, static.index)
     outputs = {"p": _in_own_measure(mw, static)}
     if was_on := {unit.name: snapshots_before(unit) > 0 for unit in units if unit.constant("committable")}:
-        status = _frame(index, result.names, result.on, static.index) * static.index.isin(was_on)
+        status = frame_of(index, result.names, result.on, static.index) * static.index.isin(was_on)
         change = status.diff()
         change.iloc[0] = status.iloc[0] - [float(was_on.get(name, False)) for name in static.index]
         outputs |= {"status": status, "start_up": (change > 0).astype(float), "shut_down": (change < 0).astype(float)}
@@ -97,7 +105,7 @@ def _generators(result: Result, network: Any, rows: Rows) -> dict[str, Any]:
             cost, power = np.interp(mw[unit.name], *np.transpose(curve)), outputs["p"][unit.name].to_numpy()
             averages[unit.name] = np.divide(cost, power, out=np.zeros_like(power), where=power > 0)
     if averages:
-        outputs["marginal_cost_piecewise_opt"] = _frame(index, averages, list(averages.values()), static.index)
+        outputs["marginal_cost_piecewise_opt"] = frame_of(index, averages, list(averages.values()), static.index)
     return outputs
 
 
@@ -107,7 +115,7 @@ def _storage_units(result: Result, network: Any, rows: Rows) -> dict[str, Any]:
     twins = list(map(unweighted_name, names))
 
     def frame(values: Any, of: list[str]) -> Any:
-        return _frame(index, result.storage_names, values, of).set_axis(static.index, axis=1)
+        return frame_of(index, result.storage_names, values, of).set_axis(static.index, axis=1)
 
     flows = {"p_store": result.charge, "p_dispatch": result.discharge}
     if result.spill is not None:
@@ -122,26 +130,23 @@ def _storage_units(result: Result, network: Any, rows: Rows) -> dict[str, Any]:
 
 def _buses(result: Result, network: Any, rows: Rows, outputs: dict[str, dict[str, Any]]) -> dict[str, Any]:
     buses, index = network.buses.index, network.snapshots[rows]
-    injection = _frame(index, (), None, buses)
-    for kind, frames in outputs.items():
-        static = network.components[kind].static
-        by_bus = (frames["p"] * static["sign"]).T.groupby(static["bus"]).sum().T
+    injection = frame_of(index, (), None, buses)
+    # As in PyPSA, it is what the lines and transformers take from a bus.
+    feeds = [(outputs[kind]["p"], network.components[kind].static, "bus") for kind in MEMBERS]
+    feeds += [(outputs["Link"][f"p{end}"], network.links, f"bus{end}") for end in (0, 1) if "Link" in outputs]
+    for power, static, port in feeds:
+        by_bus = (power * (static["sign"] if port == "bus" else -1.0)).T.groupby(static[port]).sum().T
         injection += by_bus.reindex(columns=buses, fill_value=0.0)
-    if result.price is None:
+    if (price := result.bus_price if result.bus_names else result.price) is None:
         return {"p": injection}
     # The costs of a problem are scaled wherever its hours are not the objective weightings; see Clock.
     weights = weightings(network, "objective", rows)
-    price = result.price * (1.0 if result.hours is None else result.hours / np.where(weights > 0, weights, np.nan))
-    return {"p": injection, "marginal_price": _frame(index, buses, np.tile(price, (len(buses), 1)), buses)}
+    price = price * (1.0 if result.hours is None else result.hours / np.where(weights > 0, weights, np.nan))
+    names = result.bus_names or buses
+    prices = frame_of(index, names, np.broadcast_to(price, (len(names), len(index))), buses)
+    return {"p": injection, "marginal_price": prices}
 
 
 def _in_own_measure(mw: Any, static: Any) -> Any:
     """From MW at the bus to the measure that each component's sign stands for."""
     return mw / static["sign"].where(static["sign"] > 0, 1.0)
-
-
-def _frame(index: Any, names: Any, rows: Any, columns: Any) -> Any:
-    """Snapshots by ``columns``, from the rows of ``names``, with 0 for the others."""
-    values = np.array(rows if len(names) else np.empty((0, len(index))), dtype=np.float64)
-    frame = require("pandas", "pypsa").DataFrame(values.T, index=index, columns=list(names))
-    return frame.reindex(columns=columns, fill_value=0.0)

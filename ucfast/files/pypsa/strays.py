@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from ucfast.errors import InputError
 from ucfast.extras import require
-from ucfast.files.pypsa.attributes import WORDS, inputs, meant, meant_weighting, nearest, respelt, spilling
+from ucfast.files.pypsa.attributes import WORDS, active, inputs, meant, meant_weighting, nearest, respelt, spilling
 from ucfast.files.pypsa.clock import WEIGHTINGS
 from ucfast.files.pypsa.doubts import listed
 from ucfast.files.tables.columns import RESERVOIR
@@ -17,9 +17,9 @@ from ucfast.files.tables.headings import field_of
 from ucfast.files.unmodelled import Unmodelled
 
 
-def report_strays(network: Any, unmodelled: Unmodelled) -> None:
+def report_strays(network: Any, kinds: Iterable[str], unmodelled: Unmodelled) -> None:
     """An attribute in other letter case or punctuation is refused by name; a mere likeness is a warning."""
-    for name in WORDS:
+    for name in kinds:
         kind = network.components[name]
         for text, values, varies in _custom(kind):
             _report_custom(network, kind, text, values, varies, unmodelled)
@@ -92,7 +92,8 @@ def _report_custom(network: Any, kind: Any, text: str, values: Any, varies: bool
 def _holders(kind: Any, values: Any, default: Any) -> list[str]:
     """The active components with a value that is neither empty nor the default."""
     held = (values.notna() & (values != "") & (values != default)).any()
-    return [name for name in held.index[held] if name in kind.static.index and kind.static.at[name, "active"]]
+    is_active = active(kind)
+    return [name for name in held.index[held] if is_active.get(name, False)]
 
 
 def _values(kind: Any, attribute: str, name: str) -> set[Any]:
