@@ -16,8 +16,10 @@ import numpy as np
 import ucfast
 from tests import modes, oracle
 from tests.generate import CLOCKED, EVERYTHING, RARE, TIMELESS, random_problem
+from tests.grids import with_network
 from tests.rescale import rescaled
 from tests.solving import AS_IF_LARGE
+from ucfast.problem.problem import grid_of
 from ucfast.solver.attempt import Attempt
 from ucfast.solver.entry import METHODS, solve_with
 from ucfast.solver.settings import DEFAULTS
@@ -26,6 +28,10 @@ from ucfast.solver.settings import DEFAULTS
 _FEATURES = (EVERYTHING | RARE,) * 3 + (CLOCKED | RARE, TIMELESS | RARE - {"ends", "surcharge"})
 #: Seeds with these last digits have no reservoirs, which keeps the problems that tests/solver/test_mixed.py pins.
 _DRY = (2, 6)
+#: Seeds that leave these remainders of 11 have a network. None of the pinned ones does.
+_NETWORKS = (5, 7, 8, 10)
+#: The methods that take every problem.
+_GENERAL = ("auto", "decomposition", "milp")
 #: A typical fuel price of the generator, per MWh.
 _FUEL_PRICE = 25.0
 #: The least and the greatest power of ten by which MW, and money, are multiplied.
@@ -36,10 +42,11 @@ _SECONDS = 120
 
 @dataclass(frozen=True)
 class Case:
-    """``plain`` is of ordinary size, for the oracle. ``problem`` is the same, at ``money`` times the cost."""
+    """``plain`` is of ordinary size, for the oracle. ``problem`` is the same, with its MW and money rescaled."""
 
     plain: ucfast.Problem
     problem: ucfast.Problem
+    power: float
     money: float
 
 
@@ -51,9 +58,13 @@ def mixed_case(seed):
     plain = random_problem(seed, features, units=(1, 5), periods=(1, 5))
     if rng.random() < 0.5:
         plain = _ragged(plain, rng)
+    if seed % 11 in _NETWORKS:
+        plain = with_network(plain, seed)
+        if rng.random() < 0.25:
+            buses = [_steeper(bus, "unserved_price", rng) for bus in plain.buses]
+            plain = replace(plain, buses=buses, lines=[_steeper(line, "overload_price", rng) for line in plain.lines])
     for name in oracle.PENALTIES:
-        if getattr(plain, name) is not None and rng.random() < 0.6:
-            plain = replace(plain, **{name: _FUEL_PRICE * 10 ** rng.choice([rng.uniform(2, 8), 8])})
+        plain = _steeper(plain, name, rng)
     problem = plain
     if rng.random() < 0.05:
         plain, problem = _with_backstop(plain, rng)
@@ -61,7 +72,13 @@ def mixed_case(seed):
         # A unit has from 0.4 kW to 200 GW. A problem refuses figures above 1e15.
         power, money = (10 ** rng.choice([0, rng.uniform(*ends), *ends], p=[0.2, 0.6, 0.1, 0.1]) for ends in _SCALES)
         with suppress(ucfast.InputError):
-            return Case(plain, rescaled(problem, power, money), money)
+            return Case(plain, rescaled(problem, power, money), power, money)
+
+
+def _steeper(record, name, rng):
+    if getattr(record, name) is None or rng.random() >= 0.6:
+        return record
+    return replace(record, **{name: _FUEL_PRICE * 10 ** rng.choice([rng.uniform(2, 8), 8])})
 
 
 def _ragged(problem, rng):
@@ -81,7 +98,11 @@ def _with_backstop(problem, rng):
     field, plain = "units", unit
     if rng.random() < 0.4:
         field, plain = "renewables", ucfast.Renewable("backstop", p_max=enough, linear_cost=unit.linear_cost)
-    vast = replace(plain, p_max=10 ** rng.uniform(4, 12))
+    most = 10 ** rng.uniform(4, 12)
+    if problem.buses:
+        # Far more than the demand can pay off where it pushes against an overload.
+        plain = replace(plain, p_max=20 * enough, bus=rng.choice([bus.name for bus in problem.buses]))
+    vast = replace(plain, p_max=max(most, plain.p_max))
     return (replace(problem, **{field: [*getattr(problem, field), last]}) for last in (plain, vast))
 
 
@@ -90,12 +111,16 @@ def faults(seed):
     case = mixed_case(seed)
     optimum, found = oracle.optimum(case.plain), []
     runs = [(method, (0.0, 1e-3, 0.03)[seed % 3] if method == "auto" else 0.0) for method in METHODS]
+    grid = grid_of(case.problem)
     for method, gap in runs:
         try:
-            wrong = _judge(case, optimum, method, gap, AS_IF_LARGE if seed % 2 else DEFAULTS)
+            with_duals = grid is not None and method == _GENERAL[seed // 3 % 3]
+            wrong = _judge(case, optimum, method, gap, AS_IF_LARGE if seed % 2 else DEFAULTS, with_duals)
             found += [f"{method}, gap {gap}: {fault}" for fault in wrong]
+            if method not in _GENERAL and grid is not None and not grid.is_one_bus:
+                found.append(f"{method}: takes a network")
         except ucfast.MethodError as error:
-            if method in ("auto", "decomposition", "milp"):
+            if method in _GENERAL:
                 found.append(f"{method}: {error}")
     if optimum is not None:
         for name, bound in modes.bounds(case.problem, (optimum + abs(optimum) + 1) * case.money, seed):
@@ -104,7 +129,7 @@ def faults(seed):
     return found, "infeasible" if optimum is None else "optimal"
 
 
-def _judge(case, optimum, method, gap, settings):
+def _judge(case, optimum, method, gap, settings, with_duals):
     attempts, conclude = [], Attempt.conclude
     with patch.object(Attempt, "conclude", lambda attempt: attempts.append(attempt) or conclude(attempt)):
         result = solve_with(case.problem, (), settings, gap, _SECONDS, threads=1, method=method)
@@ -128,6 +153,26 @@ def _judge(case, optimum, method, gap, settings):
         most = np.inf if result.status == "feasible" else optimum + max(gap, 1e-6) * abs(cost)
         if not optimum - rounding <= cost <= most + rounding:
             yield f"the cost is {cost}, and the optimum is {optimum}"
+    if with_duals and result.status == "optimal":
+        yield from dual_faults(case, result)
+
+
+def dual_faults(case, result):
+    """Whether the nodal and shadow prices are duals of the dispatch: trading a MW at them must not save anything."""
+    if result.bus_price is None:
+        yield "there are no nodal prices"
+        return
+    market = {(t, result.bus_names[bus]): price for (bus, t), price in np.ndenumerate(result.bus_price)}
+    market |= {(entry.period, entry.line, entry.outage): entry.shadow_price for entry in result.binding}
+    market = {key: price * case.power / case.money for key, price in market.items()}
+    if len(market) < result.bus_price.size + len(result.binding):
+        yield "binding lists a limit twice"
+    # The oracle cannot tell ordinary costs apart beside steep prices.
+    if max(map(abs, market.values())) > oracle.STEEP:
+        return
+    cost, traded = result.cost / case.money, oracle.with_market(case.plain.with_commitment(result.on), market)
+    if traded is not None and traded < cost - 2e-6 * abs(cost) - 1e-6 * sum(map(abs, market.values())) - 1e-5:
+        yield f"the prices are no duals: trading at them lowers the cost from {cost} to {traded}"
 
 
 def main(count, first=0):

@@ -63,8 +63,7 @@ def check_lines(
     if overload is None:
         raised = overload = is_priced * np.nan_to_num(needed)
     else:
-        most = needed + SHARE_TOLERANCE * np.maximum(np.abs(flow), worst_mw)
-        findings.at_most("overload", "overload is given as {} MW, but the flows need {}", raised, most, names)
+        findings.at_most("overload", "overload is given as {} MW, but the flows need {}", raised, needed, names)
     _check_limit("limit", np.abs(flow), limit, raised, None, names, findings)
     _check_limit("emergency_limit", worst_mw, emergency, raised, worst.outage, names, findings)
     return check_slack("overload", overload, price, problem.hours, schedule.overload is None, findings, names)
