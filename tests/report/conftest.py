@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import ucfast
-from ucfast import Problem, Renewable, Result, Storage, Unit
+from ucfast import Bus, Line, Link, Problem, Renewable, Result, Storage, Unit
+from ucfast.result import Binding
 
 
 def checked(problem, **fields):
@@ -105,3 +106,76 @@ def kilowatts():
         unserved=np.array([0, 1e-17, 5e-7]),
         price=np.array([-1e-21, 3e-4, 1e-3]),
     )
+
+
+@pytest.fixture
+def triangle():
+    """Three buses on equal lines, and a fourth behind a link that loses a fifth. Half of what A sends to B on the
+    direct line takes the way through C, and so on. The line to C binds in period 2, and is overloaded in period 3."""
+    demand = np.array([[0.0, 0, 0], [0, 0, 0], [60, 150, 200], [8, 8, 20]])
+    problem = Problem(
+        [Unit("coal", 0, 300, 0, 20, bus="=A1"), Unit("gas", 0, 60, 0, 50, bus="B")],
+        hours=2,
+        buses=[Bus(name, load) for name, load in zip(("=A1", "B", "$C^$", "007"), demand, strict=True)],
+        lines=[
+            Line("AB", "=A1", "B", 0.1),
+            Line("+AC", "=A1", "$C^$", 0.1, limit=90, overload_price=300),
+            Line("BC", "B", "$C^$", 0.1, limit=200),
+        ],
+        links=[Link("cable", "=A1", "007", p_max=20, efficiency=0.8)],
+        unserved_price=1000,
+    )
+    flow = np.array([[20.0, 30, 80 / 3], [40, 90, 340 / 3], [20, 60, 260 / 3]])
+    return checked(
+        problem,
+        on=np.ones((2, 3), dtype=bool),
+        power=np.array([[70.0, 130, 160], [0, 30, 60]]),
+        unserved=np.array([0.0, 0, 4]),
+        price=np.array([(60 * 20 + 8 * 25) / 68, (150 * 80 + 8 * 25) / 158, (200 * 220 + 20 * 1000) / 220]),
+        bus_names=tuple(bus.name for bus in problem.buses),
+        line_names=("AB", "+AC", "BC"),
+        link_names=("cable",),
+        bus_price=np.array([[20.0, 20, 20], [20, 50, 120], [20, 80, 220], [25, 25, 1000]]),
+        bus_demand=demand,
+        bus_unserved=np.outer([0, 0, 0, 1], [0.0, 0, 4]),
+        bus_surplus=np.zeros((4, 3)),
+        flow=flow,
+        flow_limit=np.outer([np.inf, 90, 200], np.ones(3)),
+        overload=np.outer([0, 1, 0], [0, 0, 70 / 3]),
+        link_flow=np.array([[10.0, 10, 20]]),
+        binding=(Binding("+AC", None, 1, 90.0, 90.0, 90.0), Binding("+AC", None, 2, 340 / 3, 90.0, 300.0)),
+    )
+
+
+@pytest.fixture
+def grid(fleet):
+    """Makes figures with the look of a large network's: prices that part at the daily peak, with a few spikes.
+
+    They are for what is shown of many rows, and belong to no problem. Line k is loaded less than line k - 1.
+    """
+
+    def grid(buses, periods):
+        rng, result = np.random.default_rng(0), fleet(10, periods)
+        lines, peak = 3 * buses // 2, np.clip(-np.cos(np.arange(periods) * np.pi / 12), 0, 1).round(9)
+        price = 30 + 10 * peak + np.outer(rng.standard_t(4, buses), 6 * peak)
+        price[7] -= 5000 * (peak > 0.9)
+        share = np.outer(np.geomspace(1, 0.05, lines), 0.5 + 0.5 * peak)
+        pairs = [(f"L{k}", None if k % 3 else f"L{k + 1}", 400 / (k + 1)) for k in (*range(14), lines - 2)]
+        return replace(
+            result,
+            price=30 + 10 * peak,
+            bus_names=tuple(f"B{k}" for k in range(buses)),
+            line_names=tuple(f"L{k}" for k in range(lines)),
+            bus_price=price,
+            bus_unserved=np.outer(np.arange(buses) < 9, peak) * np.arange(buses)[:, None],
+            flow=200 * share * rng.choice([-1, 1], (lines, 1)),
+            flow_limit=np.full(share.shape, 200.0),
+            overload=np.zeros(share.shape),
+            binding=tuple(
+                Binding(line, outage, t, 200.0, 200.0, worth * peak[t])
+                for t in np.flatnonzero(peak > 0.5).tolist()
+                for line, outage, worth in pairs
+            ),
+        )
+
+    return grid

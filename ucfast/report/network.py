@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucfast.problem.fields import Floats
-from ucfast.report.noise import power_noise
+from ucfast.report.noise import flow_noise, power_noise
 from ucfast.report.timeline import period_count, widths
 from ucfast.result import Binding, Result
 
@@ -41,7 +41,7 @@ def loading(result: Result) -> Floats | None:
     if result.flow is None or result.flow_limit is None:
         return None
     flow, limit = np.abs(result.flow), result.flow_limit
-    undefined = np.where((limit == 0) & (flow > power_noise(result)), np.inf, np.nan)
+    undefined = np.where((limit == 0) & (flow > flow_noise(result)), np.inf, np.nan)
     return np.divide(flow, limit, out=undefined, where=np.isfinite(limit) & (limit > 0))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ucfast.problem.fields import Floats
 from ucfast.report.network import Limit, binding_limits, link_losses
-from ucfast.report.noise import power_noise
+from ucfast.report.noise import flow_noise, power_noise
 from ucfast.report.timeline import period_count, widths
 from ucfast.report.wording import amount, counted, energy_and_peak, money, money_span, network_size, period_list
 from ucfast.result import Result
@@ -58,7 +58,7 @@ def _places(
     """The buses or lines that have most of a slack."""
     if power is None or not power.size:
         return
-    noise = power_noise(result)
+    noise = flow_noise(result) if table == "lines" else power_noise(result)
     rows = np.flatnonzero(power.max(axis=1) > noise)
     rows = rows[np.argsort(-power[rows] @ widths(result), kind="stable")]
     texts = [f"{names[row]!r}: {energy_and_peak(power[row], result.hours, noise)}" for row in rows[:_MOST_PLACES]]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator
 
 from ucfast.problem.fields import Floats
 from ucfast.report.plots.frame import COLOURS, INK, TimeAxis, as_label, dress, legend, stacked_panels
@@ -69,8 +70,11 @@ def _compress_spikes(axes: Axes, prices: Floats) -> str:
     usual = float(np.quantile(np.abs(prices), 0.75)) if prices.size else 0.0
     if not usual or np.abs(prices).max() <= _SPIKE * usual:
         return ""
-    limit = 10.0 ** np.ceil(np.log10(usual))
+    decade = 10.0 ** np.floor(np.log10(usual))
+    limit = next(step * decade for step in (2, 5, 10, 20) if step * decade > 1.2 * usual)
     axes.set_yscale("symlog", linthresh=limit, linscale=1.5)
+    ticks = np.append(limit / 2, limit * 10.0 ** np.arange(np.log10(np.abs(prices).max() / limit) + 1))
+    axes.yaxis.set_major_locator(FixedLocator([*-ticks[::-1], 0, *ticks]))
     return f", log scale beyond {limit:,.10g}"
 
 

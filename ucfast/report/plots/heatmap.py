@@ -13,11 +13,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from ucfast.problem.fields import Floats
 from ucfast.report.plots.frame import INK, TimeAxis, dress, name_font
 
-_UNKNOWN = "#f4f5f6"
-ONE_SIGN = LinearSegmentedColormap.from_list("one sign", ["#fffdf2", "#fbe9b0", "#f2b14e", "#d9602f"])
-ONE_SIGN.set_extremes(bad=_UNKNOWN, over="#7a0f2b")
-TWO_SIGNS = LinearSegmentedColormap.from_list("two signs", ["#27598c", "#86b6d8", "#ffffff", "#f2b14e", "#c4452a"])
-TWO_SIGNS.set_extremes(bad="#b9bfc6", under="#12294a", over="#7a0f2b")
+_WARM = LinearSegmentedColormap.from_list("one sign", ["#fdf0c2", "#f7d678", "#eda13c", "#d9602f"])
+_COLD_TO_WARM = LinearSegmentedColormap.from_list("two signs", ["#27598c", "#86b6d8", "#ffffff", "#f2b14e", "#c4452a"])
+ONE_SIGN = _WARM.with_extremes(bad="#f4f5f6", over="#7a0f2b")
+TWO_SIGNS = _COLD_TO_WARM.with_extremes(bad="#b9bfc6", under="#12294a", over="#7a0f2b")
 #: Up to this many steps, each cell has room for its figure.
 _MOST_FIGURES = 12
 

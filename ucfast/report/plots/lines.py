@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ucfast.problem.fields import Floats
 from ucfast.report.network import Limit, binding_limits, loading
-from ucfast.report.noise import power_noise
+from ucfast.report.noise import flow_noise
 from ucfast.report.plots.frame import TimeAxis, as_label, stacked_panels
 from ucfast.report.plots.heatmap import ONE_SIGN, TWO_SIGNS, Heatmap, about_zero
 from ucfast.report.timeline import period_count, time_mean
@@ -48,7 +48,7 @@ def _loadings(result: Result, time: TimeAxis, shares: Floats, limits: list[Limit
     assert result.flow_limit is not None
     percent = np.minimum(100 * shares, _OFF_THE_SCALE)
     # Rounding must not show as an overload.
-    percent[(percent > 100) & (np.abs(result.flow) <= result.flow_limit * (1 + 1e-9) + power_noise(result))] = 100.0
+    percent[(percent > 100) & (np.abs(result.flow) <= result.flow_limit * (1 + 1e-9) + flow_noise(result))] = 100.0
     peaks = np.fmax.reduce(percent, axis=1)
     ranked = np.lexsort((-time_mean(result, np.nan_to_num(percent)), -peaks.round(6)))
     ranked = ranked[~np.isnan(peaks[ranked])]
