@@ -21,11 +21,13 @@ from ucfast.errors import InputError
 from ucfast.files.atomic import atomic_write
 from ucfast.files.entry import Entry, located, show
 from ucfast.files.result_json import result_from_dict, result_to_dict
-from ucfast.planning.fingerprint import ORDER, fingerprint
+from ucfast.planning.fingerprint import ORDER, OUTAGES, fingerprint
 from ucfast.planning.outlook import is_reservoir
-from ucfast.planning.stitching import SERIES, TABLES
+from ucfast.planning.slicing import without_network
+from ucfast.planning.stitching import array_shapes
 from ucfast.planning.windows import Window
 from ucfast.problem import Problem
+from ucfast.problem.problem import grid_of
 from ucfast.result import Result
 
 FORMAT = "ucfast-checkpoint"
@@ -37,12 +39,16 @@ _LONGEST_HEADER = 64 * 2**20
 
 
 class Checkpoint:
-    """The finished windows of one run. ``options`` are those that a run must share to resume from them."""
+    """The finished windows of one run. ``options`` are those that a run must share to resume from them.
+
+    Attributes:
+        problem: The one that the run is to solve. It lacks the network if the file began without it.
+    """
 
     def __init__(self, path: str | os.PathLike[str], problem: Problem, options: dict[str, Any]) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"checkpoint must be the path of a file, or None, not {path!r}")
-        self._path, self._problem = Path(path), problem
+        self._path, self.problem = Path(path), problem
         self._options, self._parts = options, fingerprint(problem)
         if self._path.exists() and not self._path.is_file():
             raise InputError(f"{path}: cannot be a checkpoint: it is a folder or a device, not a file")
@@ -50,6 +56,13 @@ class Checkpoint:
             header = {"format": FORMAT, "format_version": FORMAT_VERSION, "options": options, "problem": self._parts}
             with atomic_write(path) as temporary:
                 temporary.write_bytes(_encode(header) + b"\n")
+        elif _network_is_idle(problem):
+            # A file whose lines have no limits used to be read as one bus, and its checkpoint is of that problem.
+            with self._file_errors("read"), self._path.open("rb") as file:
+                header = _decode(file.readline(_LONGEST_HEADER))
+            parts = fingerprint(plain := without_network(problem))
+            if isinstance(header, dict) and header.get("problem") == parts:
+                self.problem, self._parts = plain, parts
 
     def replay(self, windows: Sequence[Window]) -> Iterator[Result]:
         """The result of each window recorded. At the end, a torn last line is removed to make way for the next."""
@@ -103,13 +116,11 @@ class Checkpoint:
             expected = "no more windows" if window is None else f"the window {show(_periods(window))} here"
             raise InputError(f"holds the periods {show(record.get('periods'))}, but the run has {expected}; {_WAY_OUT}")
         result, periods = result_from_dict(record["result"]), window.end - window.first
-        shapes: dict[str, tuple[int, ...]] = dict.fromkeys(SERIES, (periods,))
-        for kind, fields in TABLES.items():
-            shapes |= dict.fromkeys(fields, (len(getattr(self._problem, kind)), periods))
+        shapes = array_shapes(self.problem, periods)
         # A checkpoint from before reservoirs has neither spill nor water values.
-        if result.spill is None and not any(map(is_reservoir, self._problem.storage)):
+        if result.spill is None and not any(map(is_reservoir, self.problem.storage)):
             result = replace(result, spill=np.zeros(shapes["spill"]))
-        if result.water_value is None and not self._problem.storage:
+        if result.water_value is None and not self.problem.storage:
             result = replace(result, water_value=np.zeros(shapes["water_value"]))
         elif result.water_value is None:
             del shapes["water_value"]
@@ -126,14 +137,20 @@ class Checkpoint:
             raise InputError(f"{self._path}: cannot be {verb}: {error.strerror or error}") from error
 
 
+def _network_is_idle(problem: Problem) -> bool:
+    """Whether there is a network, but one that does not bear on the schedule."""
+    grid = grid_of(problem)
+    return grid is not None and grid.is_one_bus and all(bus.unserved_price is None for bus in problem.buses)
+
+
 def _periods(window: Window) -> list[int]:
     """The first period, the last one kept and the last one solved, counted from 1."""
     return [window.first + 1, window.seam, window.end]
 
 
 def _difference(then: dict[str, Any], now: dict[str, str]) -> str:
-    # A member that is new or missing changes the order too, and says more.
-    for part in sorted(now | then, key=lambda part: part == ORDER):
+    # A member that is new or missing changes the order too, and perhaps the outages, and says more.
+    for part in sorted(now | then, key=lambda part: (part == ORDER, part == OUTAGES)):
         if then.get(part) != now.get(part):
             return f"{part} " + ("is new" if part not in then else "is missing" if part not in now else "has changed")
     return ""

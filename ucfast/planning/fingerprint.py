@@ -10,10 +10,19 @@ from typing import Any
 import numpy as np
 
 from ucfast.problem import Problem
+from ucfast.problem.problem import grid_of
 
 ORDER = "the order of its members"
+OUTAGES = "the list of contingencies"
 
-_MEMBERS = {"units": "unit", "renewables": "renewable", "storage": "storage"}
+_MEMBERS = {
+    "units": "unit",
+    "renewables": "renewable",
+    "storage": "storage",
+    "buses": "bus",
+    "lines": "line",
+    "links": "link",
+}
 _LABELS = ("name", "timestamps")
 
 
@@ -23,7 +32,10 @@ def fingerprint(problem: Problem) -> dict[str, str]:
     Checkpoints hold these, so they must not change between releases or machines. Fields at their defaults are left
     out, which lets a later release add some.
     """
-    parts = {field: _digest(value) for field, value in _given(problem).items() if field not in _MEMBERS}
+    given = {field: value for field, value in _given(problem).items() if field not in (*_MEMBERS, "contingencies")}
+    parts = {field: _digest(value) for field, value in given.items()}
+    if (grid := grid_of(problem)) is not None and grid.outages:
+        parts[OUTAGES] = _hash(json.dumps(sorted(problem.lines[line].name for line in grid.outages)).encode())
     for kind, word in _MEMBERS.items():
         parts |= {f"{word} {member.name!r}": _digest(member) for member in getattr(problem, kind)}
     names = [member.name for kind in _MEMBERS for member in getattr(problem, kind)]
@@ -38,6 +50,8 @@ def _given(record: Any) -> dict[str, Any]:
 def _digest(value: Any) -> str:
     if dataclasses.is_dataclass(value):
         data = " ".join(f"{field}={_digest(item)}" for field, item in sorted(_given(value).items())).encode()
+    elif isinstance(value, str):
+        data = json.dumps(value).encode()
     elif isinstance(value, tuple) and value and isinstance(value[0], tuple) and any(np.ndim(x) for _, x in value):
         # Steps that hold values by period make no rectangular array.
         data = " ".join(f"{_digest(hours)}:{_digest(extra)}" for hours, extra in value).encode()

@@ -12,8 +12,10 @@ from ucfast.planning.levels import Levels
 from ucfast.planning.outlook import block_borders, coarse_problem, is_reservoir
 from ucfast.planning.seam import Seam
 from ucfast.planning.slicing import Slicer, altered
+from ucfast.planning.stitching import charges
 from ucfast.planning.waivers import has_waiver, must_run_between, obliged
 from ucfast.planning.windows import Window, period_edges
+from ucfast.planning.zones import find_zones
 from ucfast.problem import Problem
 from ucfast.result import Result
 from ucfast.solver.resources.thermal.forcing import forced_states
@@ -43,8 +45,9 @@ class Horizon:
         reservoirs = [pair for pair in zip(self._whole.storage, self._levels, strict=True) if is_reservoir(pair[0])]
         if not reservoirs:
             return
-        borders = block_borders(windows, len(reservoirs))
-        plan = solve(coarse_problem(self._whole, reservoirs, borders))
+        zones = find_zones(self._whole, [store for store, _ in reservoirs])
+        borders = block_borders(windows, len(reservoirs), len(zones.problems))
+        plan = solve(coarse_problem(self._whole, zones, reservoirs, borders))
         if plan.energy is None or plan.water_value is None:
             _log.warning("the reservoirs follow straight lines, since planning them failed: %s", plan.reason)
             return
@@ -108,7 +111,10 @@ def _repinned(problem: Problem, guarded: Problem, seam: Seam, solve: Callable[[P
 
 
 def _missing(window: Window, problem: Problem, result: Result) -> float:
-    """The MWh of demand, and of reserve that has a price, which a window's kept periods go without."""
+    """The MWh that a window's kept periods lack: of demand, and of reserve and room on lines that have a price."""
     fined = np.greater(0.0 if problem.reserve_shortfall_price is None else problem.reserve_shortfall_price, 0)
-    missing = (np.asarray(result.unserved) + np.asarray(result.reserve_shortfall) * fined) * problem.hours
-    return float(missing[: window.seam - window.first].sum())
+    missing = np.asarray(result.unserved) + np.asarray(result.reserve_shortfall) * fined
+    if result.overload is not None:
+        paid = charges((line.overload_price for line in problem.lines), problem) > 0
+        missing = missing + (result.overload * paid).sum(axis=0)
+    return float((missing * problem.hours)[: window.seam - window.first].sum())

@@ -10,13 +10,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from ucfast.checker.tolerances import mw_tolerance, system_size
 from ucfast.errors import MethodError
 from ucfast.planning.checkpoint import Checkpoint
 from ucfast.planning.horizon import Horizon
 from ucfast.planning.stitching import Stitched
+from ucfast.planning.warm_starts import shifted
 from ucfast.planning.windows import Window, check_hours, plan_windows
 from ucfast.problem import Problem
 from ucfast.result import Interrupted, Result, Status
@@ -80,6 +79,7 @@ def solve_rolling(
     windows = plan_windows(problem, float(window), float(step))
     decisive = {"window": float(window), "step": float(step), "gap": float(gap), "method": method}
     record = None if checkpoint is None else Checkpoint(checkpoint, problem, decisive)
+    problem = problem if record is None else record.problem
     if len(windows) == 1:
         return _solve_whole(problem, windows[0], options, progress, record, began)
     run = _Run(problem, windows, options, began)
@@ -177,7 +177,7 @@ class _Run:
     def _keep(self, window: Window, result: Result) -> None:
         self._stitched.add(window, result)
         if window.number < len(self._windows):
-            self._warm_start = _shifted_prices(result, window, self._windows[window.number])
+            self._warm_start = shifted(result, window, self._windows[window.number])
 
     def _failure(self, window: Window, result: Result) -> Result:
         reason = re.sub(r"^period (\d+)", lambda found: f"period {int(found[1]) + window.first}", result.reason)
@@ -202,14 +202,3 @@ class _Run:
     @property
     def _seconds(self) -> float:
         return time.perf_counter() - self._began
-
-
-def _shifted_prices(result: Result, window: Window, following: Window) -> Result | None:
-    """A window's prices as a warm start for the next. The periods that are new repeat its last step."""
-    if result.bound_price is None or result.bound_reserve_price is None:
-        return None
-    known, step = window.end - window.first, window.seam - window.first
-    at = np.arange(following.first, following.end) - window.first
-    at = np.where(at < known, at, known - step + (at - known) % step)
-    prices, reserve_prices = result.bound_price[at], result.bound_reserve_price[at]
-    return Result(status="no_solution", method=result.method, bound_price=prices, bound_reserve_price=reserve_prices)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ucfast.problem import Problem
 from ucfast.problem.fields import Record
+from ucfast.problem.problem import grid_of
 
 _Record = TypeVar("_Record", bound=Record)
+_MEMBERS, _NETWORK = ("units", "renewables", "storage"), ("buses", "lines", "links")
 _TUPLES = ("commitment", "timestamps", "start_surcharge")
 
 
@@ -18,6 +21,12 @@ def altered(record: _Record, **changes: Any) -> _Record:
     copy = object.__new__(type(record))
     vars(copy).update(vars(record), **changes)
     return copy
+
+
+def without_network(problem: Problem) -> Problem:
+    """All members and demand at one bus, which sheds at the problem's own price."""
+    members = {kind: tuple(altered(member, bus=None) for member in getattr(problem, kind)) for kind in _MEMBERS}
+    return altered(problem, **members, **dict.fromkeys(_NETWORK, ()), contingencies=(), _grid=None)
 
 
 class Slicer:
@@ -29,8 +38,7 @@ class Slicer:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._series = problem, _series(problem)
         self._members = {
-            kind: [(member, _series(member)) for member in getattr(problem, kind)]
-            for kind in ("units", "renewables", "storage")
+            kind: [(member, _series(member)) for member in getattr(problem, kind)] for kind in (*_MEMBERS, *_NETWORK)
         }
 
     def __call__(self, first: int, end: int) -> Problem:
@@ -40,7 +48,10 @@ class Slicer:
             return altered(record, **{field: _cut(field, values, first, end) for field, values in series.items()})
 
         members = {kind: tuple(cut(*pair) for pair in pairs) for kind, pairs in self._members.items()}
-        return altered(cut(self._problem, self._series), **members)
+        part = altered(cut(self._problem, self._series), **members)
+        if (grid := grid_of(part)) is None:
+            return part
+        return altered(part, _grid=replace(grid, buses=part.buses, total=np.asarray(part.demand)))
 
 
 def _series(record: Record) -> dict[str, Any]:

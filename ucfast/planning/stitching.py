@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,32 @@ from ucfast.planning.seam import Seam
 from ucfast.planning.slicing import Slicer
 from ucfast.planning.windows import Window
 from ucfast.problem import Problem
-from ucfast.result import Result, Status
+from ucfast.problem.fields import Floats, Series
+from ucfast.problem.grid import by_period
+from ucfast.result import Binding, Result, Status
 from ucfast.solver.resources.thermal.fleet import Fleet
 
 #: The arrays of a result that have rows, by the members of the problem that the rows stand for.
-TABLES = {
+_TABLES = {
     "units": ("on", "power"),
     "renewables": ("renewable_power",),
     "storage": ("charge", "discharge", "energy", "spill", "water_value"),
 }
-SERIES = ("price", "reserve_price", "unserved", "surplus", "reserve_shortfall")
+#: Those that only a result with buses has.
+_NETWORK_TABLES = {
+    "buses": ("bus_price", "bus_unserved", "bus_surplus"),
+    "lines": ("flow", "overload"),
+    "links": ("link_flow",),
+}
+_SLACKS = ("unserved", "surplus", "reserve_shortfall")
+
+
+def array_shapes(problem: Problem, periods: int) -> dict[str, tuple[int, ...]]:
+    """The shape of each array that is stitched, for some periods of a problem."""
+    shapes: dict[str, tuple[int, ...]] = dict.fromkeys(("price", "reserve_price", *_SLACKS), (periods,))
+    for kind, fields in (_TABLES | (_NETWORK_TABLES if problem.buses else {})).items():
+        shapes |= dict.fromkeys(fields, (len(getattr(problem, kind)), periods))
+    return shapes
 
 
 class Stitched:
@@ -35,12 +52,13 @@ class Stitched:
 
     def __init__(self, problem: Problem, tolerance: float) -> None:
         self._problem, self._slicer, self._tolerance = problem, Slicer(problem), tolerance
-        self._arrays: dict[str, Any] = {field: np.zeros(problem.periods) for field in SERIES}
-        for kind, fields in TABLES.items():
-            shape = (len(getattr(problem, kind)), problem.periods)
-            self._arrays |= {field: np.zeros(shape, dtype=bool if field == "on" else float) for field in fields}
+        self._arrays: dict[str, Any] = {
+            field: np.zeros(shape, dtype=bool if field == "on" else float)
+            for field, shape in array_shapes(problem, problem.periods).items()
+        }
+        self._binding: list[Binding] = []
         self._costs: dict[str, float] = defaultdict(float)
-        self._penalties = np.zeros(problem.periods)
+        self._penalties, self._network_penalties = np.zeros(problem.periods), 0.0
         self._methods: set[str] = set()
         self.done = self.periods = self.short = 0
         self.seam: Seam | None = None
@@ -52,7 +70,7 @@ class Stitched:
     @property
     def costs(self) -> dict[str, float]:
         """Penalties are summed anew, since a window can change the missing reserve of the period before it."""
-        return self._costs | {"penalties": float(self._penalties[: self.periods].sum())}
+        return self._costs | {"penalties": float(self._penalties[: self.periods].sum()) + self._network_penalties}
 
     def add(self, window: Window, result: Result) -> None:
         """Keep the start of the next window's schedule."""
@@ -68,6 +86,9 @@ class Stitched:
             problem = self.seam.opening(problem)
         for name, cost in _costs(problem, part).items():
             self._costs[name] += cost
+        if problem.buses:
+            self._network_penalties += _network_penalties(problem, part)
+            self._binding += [b._replace(period=b.period + window.first) for b in result.binding if b.period < kept]
         if self.seam is not None and problem.reserve_shortfall_price is not None:
             # The stops in this window's first period settle how much reserve the period before it had.
             self._arrays["reserve_shortfall"][window.first - 1] = self.seam.shortfall(problem, part["on"][:, 0])
@@ -79,10 +100,11 @@ class Stitched:
         self.done, self.periods = window.number, window.seam
 
     def _price_slacks(self, periods: slice) -> None:
+        """With buses, shedding is priced by bus instead."""
         problem = self._problem
         hourly = sum(
             self._arrays[field][periods].clip(0.0) * np.broadcast_to(price, problem.periods)[periods]
-            for field in SERIES[2:]
+            for field in _SLACKS[bool(problem.buses) :]
             if (price := getattr(problem, f"{field}_price")) is not None
         )
         self._penalties[periods] = hourly * np.asarray(problem.hours)[periods]
@@ -97,6 +119,8 @@ class Stitched:
             fields = {field: take(array[..., :shown]) for field, array in self._arrays.items()}
         if self.periods == problem.periods:
             fields |= {"cost": self.cost, "costs": self.costs}
+        if problem.buses:
+            fields |= _network_data(self._slicer(0, shown)) | {"binding": tuple(self._binding)}
         return Result(
             status=status,
             method="+".join(sorted(self._methods)) or method,
@@ -130,4 +154,38 @@ def _costs(problem: Problem, part: dict[str, Any]) -> dict[str, float]:
     # Each part begins at the level that the one before it ends at, so these add up to one term for the horizon.
     ends = zip(problem.storage, part["energy"][:, -1].tolist(), strict=True)
     costs["storage"] += sum(store.final_value * (store.initial_energy - level) for store, level in ends)
+    if problem.links:
+        carried = zip(problem.links, part["link_flow"], strict=True)
+        costs["links"] = float((sum(flow * link.linear_cost for link, flow in carried) * hours).sum())
     return costs
+
+
+def _network_penalties(problem: Problem, part: dict[str, Any]) -> float:
+    """What shedding and overloads cost."""
+    prices = {
+        "bus_unserved": [
+            problem.unserved_price if bus.unserved_price is None else bus.unserved_price for bus in problem.buses
+        ],
+        "overload": [line.overload_price for line in problem.lines],
+    }
+    return sum(
+        float((part[field].clip(0.0) * charges(given, problem) * problem.hours).sum())
+        for field, given in prices.items()
+    )
+
+
+def charges(prices: Iterable[Series | None], problem: Problem) -> Floats:
+    """(prices, periods), with 0 where a slack has no price."""
+    return by_period((0.0 if price is None else price for price in prices), problem.periods)
+
+
+def _network_data(problem: Problem) -> dict[str, Any]:
+    """What a result copies from the network of its problem."""
+    limits = (np.inf if line.limit is None else line.limit for line in problem.lines)
+    return {
+        "bus_names": tuple(bus.name for bus in problem.buses),
+        "line_names": tuple(line.name for line in problem.lines),
+        "link_names": tuple(link.name for link in problem.links),
+        "bus_demand": by_period((bus.demand for bus in problem.buses), problem.periods),
+        "flow_limit": by_period(limits, problem.periods),
+    }
