@@ -13,6 +13,8 @@ from ucfast.problem.fields import Floats
 JUST_NOW = 1e-9
 #: Two figures that should be equal may differ by this share, from the arithmetic of whatever wrote the file.
 ROUNDING = 1e-9
+#: Ignoring this name leaves a system one bus.
+LINES = "Transmission lines"
 
 
 def above(value: float, limit: float) -> bool:

@@ -11,9 +11,10 @@ from typing import Any
 
 _TO_TABLES = "save its units and its demand as CSV or xlsx tables"
 _NETWORK = f"which ucfast does not read; {_TO_TABLES}"
-_MATPOWER = f"is a MATPOWER case, {_NETWORK}"
-_MATLAB = f"is a MATLAB data file, {_NETWORK}"
-_PSSE = f"is a PSS/E power flow case, {_NETWORK}"
+_GRID = f"{_NETWORK}, or convert it to a MATPOWER .m case"
+_MATPOWER = "is a MATPOWER case, which ucfast reads as the case itself, under a name that ends in .m"
+_MATLAB = "is a MATLAB data file, which ucfast does not read; save a MATPOWER case as .m with savecase, or else tables"
+_PSSE = f"is a PSS/E power flow case, {_GRID}"
 _WORKBOOK = "this kind of workbook cannot be read; save it as xlsx or CSV"
 _OLD_OFFICE = f"is an old Office file such as .xls, or has a password; {_WORKBOOK}"
 _BROKEN_ZIP = "is not a text file, but a zip archive or a workbook that is cut off or damaged"
@@ -74,10 +75,10 @@ _SUFFIXES = {
     suffix: cause
     for suffixes, cause in {
         ".xls .xlsb .ods .fods .numbers": _WORKBOOK,
-        ".m": f"is a MATLAB file, such as a MATPOWER case, {_NETWORK}",
+        ".m": "is a MATLAB file, but no MATPOWER case: it does not set mpc.bus, mpc.gen and mpc.branch",
         ".mat": _MATLAB,
         ".raw .rawx .sav .dyr": _PSSE,
-        ".epc .pwb .aux .dss .uct .dgs .pfd": f"is a case of a power flow program, {_NETWORK}",
+        ".epc .pwb .aux .dss .uct .dgs .pfd": f"is a case of a power flow program, {_GRID}",
         ".gms .gdx": _NOT_JSON.format("a GAMS file"),
         ".mod": _NOT_JSON.format("an AMPL model"),
         ".lp": _PROGRAM.format("LP"),
@@ -99,8 +100,8 @@ _SUFFIXES = {
 #: Keys at the top of other programs' JSON.
 _KEYS = {
     ("elements", "system"): f"is an Egret model, {_NETWORK}",
-    ("baseMVA", "bus", "gen"): f"is a MATPOWER or PowerModels case, {_NETWORK}",
-    ("_module", "_class"): f"is a pandapower network, {_NETWORK}",
+    ("baseMVA", "bus", "gen"): f"is a MATPOWER or PowerModels case in JSON, {_GRID}",
+    ("_module", "_class"): f"is a pandapower network, {_GRID}",
     ("network", "time_series_input"): f"is a case of the GO Competition, {_NETWORK}",
     ("data_format_version", "data"): f"is a PowerSystems.jl system, {_NETWORK}",
     ("Is on",): "holds a solution of UnitCommitment.jl, not a problem",
@@ -144,7 +145,7 @@ def not_json(path: Path, data: bytes) -> str | None:
     if re.match(r"\s*[{\[/]", text) or re.search(r'\{\s*"', text):
         return None
     if re.search(r"[\x01-\x08\x0e-\x1f]", text):
-        return "is binary data in no known format; ucfast reads JSON, CSV, xlsx and PyPSA's .nc"
+        return "is binary data in no known format; ucfast reads JSON, CSV, xlsx, MATPOWER's .m and PyPSA's .nc"
     if re.search(r"^[\w ]+:\s*\n\s*(- |[\w ]+:)", text, re.MULTILINE):
         return _SUFFIXES[".yaml"]
     lines = text.strip().splitlines()[:3]

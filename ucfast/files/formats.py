@@ -12,6 +12,7 @@ from ucfast.errors import InputError
 from ucfast.files import foreign, limits
 from ucfast.files.entry import Entry, located
 from ucfast.files.jsonfile import load_json, save_json
+from ucfast.files.matpower import is_case, read_matpower
 from ucfast.files.pglib import problem_from_pglib
 from ucfast.files.problem_json import FORMAT as PROBLEM_FORMAT
 from ucfast.files.problem_json import problem_from_dict, problem_to_dict
@@ -35,10 +36,12 @@ def read(path: PathLike, *, demand: PathLike | None = None, ignore: Ignore = (),
 
     Args:
         path: JSON of ucfast, pglib-uc or UnitCommitment.jl, gzipped or not and told apart by content; a unit table
-            (CSV, TSV, xlsx), a folder of tables, or RTS-GMLC's gen.csv; a PyPSA .nc file or CSV folder.
-        demand: The demand table that goes with a unit table or with gen.csv.
+            (CSV, TSV, xlsx), a folder of tables, or RTS-GMLC's gen.csv or its folder; a MATPOWER .m case; a PyPSA .nc
+            file or CSV folder.
+        demand: The demand table that goes with a unit table, with gen.csv or with a MATPOWER case.
         ignore: Names of things that the file holds and ucfast does not model, to be left out with a logged warning;
-            True for all of them. Otherwise they are refused, and the message gives their names.
+            True for all of them. Otherwise they are refused, and the message gives their names. A network is
+            left out in the same way: "Transmission lines", or True, gives one bus.
         ramp_floors: For a PyPSA network, as in :func:`ucfast.from_pypsa`. No other format has such floors.
     """
     path = _as_path(path)
@@ -49,6 +52,8 @@ def read(path: PathLike, *, demand: PathLike | None = None, ignore: Ignore = (),
         problem = _read_pypsa(path, unmodelled, ramp_floors)
     elif os.path.isdir(path) or (path.suffix.lower() in _TABLES_READ and not _holds_json(path)):
         return _read_tables(path, demand, ignore)
+    elif is_case(path):
+        return read_matpower(path, demand, ignore)
     elif path.suffix.lower() in _SPREADSHEETS_NOT_READ:
         raise InputError(f"{path}: {foreign.by_name(path)}")
     else:
@@ -102,11 +107,13 @@ def _holds_json(path: Path) -> bool:
 
 
 def _read_tables(path: Path, demand: Path | None, ignore: Ignore) -> Problem:
-    from ucfast.files.rts import is_gen_csv, read_rts
+    from ucfast.files.rts import gen_csv, read_rts
     from ucfast.files.tables import read_tables
 
     try:
-        return read_rts(path, demand, ignore) if is_gen_csv(path) else read_tables(path, demand=demand, ignore=ignore)
+        if (generators := gen_csv(path)) is not None:
+            return read_rts(generators, demand, ignore)
+        return read_tables(path, demand=demand, ignore=ignore)
     except InputError as error:
         for file in filter(None, (path, demand)):
             at_fault = os.path.isfile(file) and str(error).startswith(str(file))
@@ -154,7 +161,9 @@ def _problem_from_json(document: Any, name: str, unmodelled: Unmodelled) -> Prob
 
 def _refuse_demand(path: Path, demand: PathLike | None) -> None:
     if demand is not None:
-        raise InputError(f"{path}: holds its own demand; a demand file goes only with a table of units")
+        raise InputError(
+            f"{path}: holds its own demand; a demand file goes only with a table of units or a MATPOWER case"
+        )
 
 
 def _as_path(path: Any) -> Path:

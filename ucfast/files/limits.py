@@ -19,6 +19,8 @@ MAX_NESTING = 32
 MAX_PERIODS = 1_000_000
 #: Points times periods of one cost curve that varies, in which a single number can stand for all periods.
 MAX_CURVE_VALUES = 10_000_000
+#: Buses times periods, where one profile of demand stands for the loads of all buses.
+MAX_BUS_VALUES = 100_000_000
 
 _CHUNK = 2**20
 

@@ -45,15 +45,15 @@ class SeriesFile:
                 raise InputError(f"{line.place}: does not follow the row above; a row is missing or out of order")
             self.times.append(time)
 
-    def total(self) -> Floats:
-        """The sum of the columns of MW: a lone one, or one for each numbered area."""
+    def areas(self) -> list[tuple[str, Floats]]:
+        """The columns of MW with their headings: a lone one, or one for each numbered area."""
         columns = [heading for heading in self._sheet.headings if key(heading) not in map(key, TIME_COLUMNS)]
         if not columns:
             raise InputError(f"{self._sheet.path}: has no column of MW")
         for heading in columns:
             if len(columns) > 1 and self._sheet.parse(heading) is None:
                 raise InputError(f"{self._sheet.path}: column {heading!r} is not the number of an area of the load")
-        return np.sum([self._sheet.numbers(heading) for heading in columns], axis=0)
+        return [(heading, np.array(self._sheet.numbers(heading))) for heading in columns]
 
     def output(self, name: str, capacity: float, times: Sequence[datetime]) -> Floats:
         """The MW of a plant, from a column headed NAME or "NAME (MW)", or "NAME (pu)" for shares of its capacity."""

@@ -21,6 +21,7 @@ from ucfast.files.tables.numerals import decimal_marks, read_numeral
 from ucfast.files.tables.totals import is_just_total
 
 _EMPTY = ("na", "n/a", "nan")
+_NOTES = re.compile(r"notes?|remarks?|comments?")
 
 
 def mentions(path: Path, *headings: str) -> bool:
@@ -34,14 +35,23 @@ def mentions(path: Path, *headings: str) -> bool:
 
 
 def _key(heading: str) -> str:
-    """A spreadsheet may save the number of an area as 1.0."""
-    return key(re.sub(r"^(\d+)[.,]0+$", r"\1", heading))
+    return key(_whole(heading))
+
+
+def _whole(label: str) -> str:
+    """A spreadsheet may save the number of an area or a bus as 1.0."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", label)
+
+
+def loosely(name: str) -> str:
+    """A name in any letter case and punctuation, in which 1_CT_11 is still not 1_CT_1_1."""
+    return " ".join(map(key, re.findall(r"[^\W_]+", _whole(name))))
 
 
 class Sheet:
     """The rows under the first one that has the heading ``marker``. Headings match in any case and punctuation."""
 
-    def __init__(self, path: Path, marker: str) -> None:
+    def __init__(self, path: Path, marker: str, may_be_empty: bool = False) -> None:
         self.path = path
         grid = read_delimited(path)
         self._delimiter = grid.delimiter
@@ -54,7 +64,7 @@ class Sheet:
         for index, heading in enumerate(header.cells):
             if heading is not None and self._columns.setdefault(_key(heading), index) != index:
                 raise InputError(f"{path}: has the column {heading!r} twice")
-        if not self._rows:
+        if not self._rows and not may_be_empty:
             raise InputError(f"{path}: has a header but no rows")
         width = max(self._columns.values()) + 1
         for row in self._rows:
@@ -70,6 +80,11 @@ class Sheet:
 
     def __contains__(self, heading: str) -> bool:
         return _key(heading) in self._columns
+
+    def unknown(self, known: re.Pattern[str]) -> list[str]:
+        """The headings of the columns that hold something, and are neither ``known`` nor notes."""
+        others = (h for h in self.headings if not known.fullmatch(key(h)) and not _NOTES.fullmatch(key(h)))
+        return [heading for heading in others if any(line.text(heading, None) for line in self)]
 
     def index(self, heading: str) -> int:
         if heading not in self:
@@ -126,6 +141,10 @@ class Line:
         if default is REQUIRED:
             raise self.fail(heading, "is empty" if cell is None else f"is empty ({shown(cell)})")
         return default
+
+    def label(self, heading: str) -> str:
+        """A name that may be a number."""
+        return _whole(self.text(heading))
 
     def number(self, heading: str, default: Any = REQUIRED) -> Any:
         cell = self.text(heading, REQUIRED if default is REQUIRED else None)

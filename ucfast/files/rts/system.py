@@ -1,7 +1,8 @@
-"""gen.csv and a demand, put together as one bus."""
+"""gen.csv and a demand, put together with the files beside it."""
 
 from __future__ import annotations
 
+import os
 import re
 from contextlib import suppress
 from datetime import datetime
@@ -13,8 +14,9 @@ import numpy as np
 from ucfast.errors import InputError
 from ucfast.files.entry import located
 from ucfast.files.rts.generators import storage_fields, thermal_fields
+from ucfast.files.rts.network import Network, has_network, or_one_bus
 from ucfast.files.rts.series import TIME_COLUMNS, Pointers, SeriesFile
-from ucfast.files.rts.sheet import Line, Sheet, mentions
+from ucfast.files.rts.sheet import Line, Sheet, loosely, mentions
 from ucfast.files.tables import read_demand
 from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.headings import key
@@ -22,23 +24,26 @@ from ucfast.files.tables.technologies import technology
 from ucfast.files.tables.totals import is_called_total
 from ucfast.files.unmodelled import Ignore, Unmodelled
 from ucfast.problem import Problem, Renewable, Storage, Unit
+from ucfast.problem.fields import Floats
 
 _RENEWABLE_TYPES = ("WIND", "PV", "RTPV", "HYDRO", "ROR")
 _THERMAL_TYPES = ("STEAM", "CC", "CT", "NUCLEAR")
 _LIMITS = {"pmaxmw": "p_max", "pminmw": "p_min"}
-#: The columns that are read; those for power flow, dynamics, reliability and emissions; and notes.
+#: The columns that are read, and those for power flow, dynamics, reliability and emissions.
 _COLUMNS = re.compile(
     r"genuid|unittype|p(max|min)mw|min(up|down)timehr|rampratemwmin|starttime(hot|warm|cold)hr"
     r"|startheat(hot|warm|cold)mm?btu|nonfuel(start|shutdown)cost|fuelpricemmbtu|outputpct\d+|hravg0|hrincr\d+|vom"
     r"|pumploadmw|storageroundtripefficiency"
     r"|busid|genid|unitgroup|category|fuel|(mw|mvar)inj|vsetpointpu|q(max|min)mvar|dampingratio|inertiamjmw|basemva"
     r"|(transformer|unit)xpu|for|mtt[fr]hr|scheduledmaintweeks|fuelsulfurcontent|emissions.*"
-    r"|notes?|remarks?|comments?"
 )
 
 
-def is_gen_csv(path: Path) -> bool:
-    return any(mentions(path, heading, "Output_pct_0") for heading in ("GEN UID", "HR_avg_0"))
+def gen_csv(path: Path) -> Path | None:
+    """The table of generators that ``path`` is, or that it holds as a folder with no members in ucfast's own tables."""
+    if os.path.isdir(path) and {file.stem.lower() for file in path.glob("*.*")}.isdisjoint(("units", "renewables")):
+        path /= "gen.csv"
+    return path if any(mentions(path, heading, "Output_pct_0") for heading in ("GEN UID", "HR_avg_0")) else None
 
 
 def read_rts(path: Path, demand: Path | None, ignore: Ignore) -> Problem:
@@ -50,18 +55,22 @@ def read_rts(path: Path, demand: Path | None, ignore: Ignore) -> Problem:
 def _problem(path: Path, demand: Path | None, ignore: Ignore, doubts: Doubts) -> Problem:
     unmodelled = Unmodelled(ignore, path)
     sheet = Sheet(path, "GEN UID")
-    for heading in sheet.headings:
-        if not _COLUMNS.fullmatch(key(heading)) and any(line.text(heading, None) for line in sheet):
-            unmodelled.add(heading, "an unknown column")
+    for heading in sheet.unknown(_COLUMNS):
+        unmodelled.add(heading, "an unknown column")
     if demand is None or mentions(demand, ",".join(TIME_COLUMNS)):
-        fields = _published_load(path, demand, doubts)
+        fields, areas = _published_load(path, demand, doubts)
     else:
-        fields = read_demand(demand, ignore=ignore)
+        fields, areas = read_demand(demand, ignore=ignore), []
+    network = None
+    if has_network(path.parent, unmodelled):
+        with or_one_bus():
+            network = Network(path.parent, unmodelled, doubts)
+            fields |= network.fields(areas)
     times, hours = _calendar(fields)
     pointers = Pointers(path.parent, hours, doubts)
     profiles: dict[str, list[Line]] = {}
     for pointer in pointers.lines("generator"):
-        profiles.setdefault(_loosely(pointer.text("Object")), []).append(pointer)
+        profiles.setdefault(loosely(pointer.text("Object")), []).append(pointer)
     for pointer in pointers.lines("reserve") if "reserve" not in fields else ():
         unmodelled.add("reserve products", pointer.text("Object"))
 
@@ -69,7 +78,7 @@ def _problem(path: Path, demand: Path | None, ignore: Ignore, doubts: Doubts) ->
     for line in sheet:
         name, kind = line.text("GEN UID"), line.text("Unit Type").upper()
         limits = {}
-        for pointer in profiles.get(_loosely(name), ()):
+        for pointer in profiles.get(loosely(name), ()):
             if kind in _RENEWABLE_TYPES and (field := _LIMITS.get(key(pointer.text("Parameter")))):
                 limits[field] = pointers.file(pointer).output(name, line.number("PMax MW", 0.0), times)
             else:
@@ -79,19 +88,16 @@ def _problem(path: Path, demand: Path | None, ignore: Ignore, doubts: Doubts) ->
                 _check_labels(line, kind, doubts)
             elif member[0] is Storage:
                 _check_reservoirs(line, profiles, doubts)
+            with or_one_bus():
+                bus = network.bus(line, "Bus ID") if network else None
             with located(line.place):
-                members[member[0]].append(member[0](name, **member[1]))
+                members[member[0]].append(member[0](name, bus=bus, **member[1]))
     with located(path):
         problem = Problem(
             members[Unit], renewables=members[Renewable], storage=members[Storage], name=path.stem, **fields
         )
     unmodelled.settle()
     return problem
-
-
-def _loosely(name: str) -> str:
-    """A name in any letter case and punctuation, in which 1_CT_11 is still not 1_CT_1_1."""
-    return " ".join(map(key, re.findall(r"[^\W_]+", name)))
 
 
 def _member(line: Line, kind: str, limits: dict[str, Any], unmodelled: Unmodelled) -> tuple[type, dict] | None:
@@ -132,28 +138,30 @@ def _check_reservoirs(line: Line, profiles: dict[str, list[Line]], doubts: Doubt
     """A series such as Natural_Inflow is listed under the name of a reservoir, not under that of its unit."""
     for row in Sheet(line.sheet.path.with_name("storage.csv"), "GEN UID"):
         if row.text("GEN UID") == line.text("GEN UID"):
-            for pointer in profiles.get(_loosely(row.text("Storage", "")), ()):
+            for pointer in profiles.get(loosely(row.text("Storage", "")), ()):
                 reading = (
                     f"is skipped, so {line.text('GEN UID')!r} is read without it; a reservoir's series is not read"
                 )
                 doubts.add("pointer", pointer.doubt("Parameter", reading))
 
 
-def _published_load(path: Path, demand: Path | None, doubts: Doubts) -> dict[str, Any]:
+def _published_load(path: Path, demand: Path | None, doubts: Doubts) -> tuple[dict[str, Any], list[tuple[str, Floats]]]:
+    """The arguments of Problem, and the load of each area; of none if one series stands for the whole system."""
     if demand is not None:
         load = SeriesFile(demand, doubts)
-        total = load.total()
+        areas = load.areas()
     else:
         pointers = Pointers(path.parent, 1.0, doubts)
-        areas = pointers.lines("load")
-        if not areas:
+        if not (rows := pointers.lines("load")):
             raise InputError(
                 f"{path}: has no demand, and no timeseries_pointers.csv beside it names one; "
                 "name a demand table with --demand FILE, or demand= in Python"
             )
-        load = pointers.file(areas[0])
-        total = np.sum([pointers.file(area).during(area.text("Object"), load.times) for area in areas], axis=0)
-    return {"demand": total, "hours": load.hours, "timestamps": [str(time) for time in load.times]}
+        load = pointers.file(rows[0])
+        areas = [(row.text("Object"), pointers.file(row).during(row.text("Object"), load.times)) for row in rows]
+    total = np.sum([series for _, series in areas], axis=0)
+    fields = {"demand": total, "hours": load.hours, "timestamps": [str(time) for time in load.times]}
+    return fields, areas if demand is None or len(areas) > 1 else []
 
 
 def _calendar(fields: dict[str, Any]) -> tuple[list[datetime], float | None]:

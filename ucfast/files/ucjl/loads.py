@@ -28,7 +28,7 @@ def bus_loads(buses: Mapping[str, Entry], steps: Steps, unmodelled: Unmodelled) 
 
 
 def total(loads: Iterable[Series], periods: int) -> Floats:
-    return sum(loads, np.zeros(periods))  # type: ignore[return-value]
+    return sum((np.asarray(load) for load in loads), np.zeros(periods))
 
 
 def with_shedding_to_storage(problem: Problem, loads: Iterable[Series]) -> Problem:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ucfast.errors import InputError
-from ucfast.files.conventions import plain
+from ucfast.files.conventions import LINES, plain
 from ucfast.files.entry import Entry, nearest, show
 from ucfast.files.ucjl.steps import Steps
 from ucfast.files.unmodelled import Unmodelled
@@ -17,7 +17,7 @@ from ucfast.problem import Bus, Line
 from ucfast.problem.fields import LARGEST
 from ucfast.problem.topology import Topology, some_names
 
-_LINES, _CONTINGENCIES = "Transmission lines", "Contingencies"
+_CONTINGENCIES = "Contingencies"
 _NORMAL, _EMERGENCY = "Normal flow limit (MW)", "Emergency flow limit (MW)"
 _SUSCEPTANCE, _PENALTY, _AFFECTED = "Susceptance (S)", "Flow limit penalty ($/MW)", "Affected lines"
 
@@ -33,12 +33,12 @@ def read_network(top: Entry, loads: Mapping[str, Any], steps: Steps, unmodelled:
     The format has one balance for the whole system, so that without a flow limit the lines do not bear on the
     schedule. Such a file is therefore not refused for a fault in them.
     """
-    lines, cases = top.members(_LINES, "line", {}), top.members(_CONTINGENCIES, "contingency", {})
+    lines, cases = top.members(LINES, "line", {}), top.members(_CONTINGENCIES, "contingency", {})
     limited = [line for line in lines.values() if _NORMAL in line or _EMERGENCY in line]
-    one_bus = len(loads) < 2 or not lines or unmodelled.ignores(_LINES)
+    one_bus = len(loads) < 2 or not lines or unmodelled.ignores(LINES)
     if one_bus:
         for line in limited:
-            unmodelled.add(_LINES, f"flow limit of {line.place}")
+            unmodelled.add(LINES, f"flow limit of {line.place}")
     without_outages = one_bus or unmodelled.ignores(_CONTINGENCIES)
     for case in cases.values():
         _report_contingency(case, bool(limited) and without_outages, unmodelled)
@@ -49,7 +49,7 @@ def read_network(top: Entry, loads: Mapping[str, Any], steps: Steps, unmodelled:
     except InputError as error:
         if limited:
             raise
-        unmodelled.warn(_LINES, f"{error}. No line has a limit, so the file is read as one bus, without flows")
+        unmodelled.warn(LINES, f"{error}. No line has a limit, so the file is read as one bus, without flows")
         return {}
     for line in lines.values():
         line.report_unread(unmodelled, refuse=bool(limited))
@@ -82,7 +82,7 @@ def _network(
         apart = f"no path leads from bus {buses[0].name!r} to bus {buses[topology.references[1]].name!r}"
         if not has_limits:
             raise InputError(apart)
-        unmodelled.warn(_LINES, f"{apart}, so each island meets its own load. UnitCommitment.jl 0.4 needs one island")
+        unmodelled.warn(LINES, f"{apart}, so each island meets its own load. UnitCommitment.jl 0.4 needs one island")
     if not has_limits:
         topology.refuse_if_singular(lines)
     return {"buses": buses, "lines": lines, "contingencies": _outages(cases, lines, topology, unmodelled)}
@@ -124,7 +124,7 @@ def _outages(
     splits = dict(zip((line.name for line in lines), topology.is_bridge.tolist(), strict=True))
     first, several = {}, []
     for name, case in cases.items():
-        affected = [_known(case, _AFFECTED, "names", line, splits, _LINES) for line in case.items(_AFFECTED, [])]
+        affected = [_known(case, _AFFECTED, "names", line, splits, LINES) for line in case.items(_AFFECTED, [])]
         if affected:
             first[affected[0]] = name
         if len(set(affected)) > 1:
