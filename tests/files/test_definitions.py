@@ -37,7 +37,7 @@ def cheapest_start(name, categories, held, start, stops):
     return min(allowed)
 
 
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", ["pglib-uc", "UnitCommitment.jl"])
 def test_start_costs_of_every_commitment(name, tmp_path):
     """A surcharge is set, and a file refused, exactly where some commitment is priced wrongly without that."""
     dice, seen = random.Random(1), Counter()

@@ -7,7 +7,7 @@ import pytest
 
 import ucfast
 from tests.files.documents import REMOVE, SAMPLES, changed, saved
-from ucfast import InputError, Problem, Renewable, Result, Storage, Unit
+from ucfast import Bus, InputError, Line, Problem, Renewable, Result, Storage, Unit
 from ucfast.files import limits
 
 BASE, PEAK, BATTERY = "Generators > base > ", "Generators > peak > ", "Storage units > battery > "
@@ -36,6 +36,7 @@ def test_every_field_with_half_hour_steps():
         must_run=True,
         initial_hours=4,
         initial_power=70,
+        bus="north",
     )
     peak = Unit(
         "peak",
@@ -49,6 +50,7 @@ def test_every_field_with_half_hour_steps():
         provides_reserve=False,
         initial_hours=-1,
         initial_power=0,
+        bus="south",
     )
     battery = Storage(
         "battery",
@@ -64,17 +66,20 @@ def test_every_field_with_half_hour_steps():
         initial_energy=16,
         final_energy=2,
         final_energy_max=20,
+        bus="north",
     )
     assert ucfast.read(SAMPLES / "ucjl-0.4.json") == Problem(
         [base, peak],
         [100, 170, 80],
         0.5,
         [5, 8, 5],
-        renewables=[Renewable("sun", p_min=2, p_max=[10, 25, 5], linear_cost=3)],
+        renewables=[Renewable("sun", p_min=2, p_max=[10, 25, 5], linear_cost=3, bus="south")],
         storage=[battery],
         unserved_price=1400,
         reserve_shortfall_price=200,
         name="ucjl-0.4",
+        buses=[Bus("north", [80, 150, 60]), Bus("south", 20)],
+        lines=[Line("tie", "north", "south", 0.1)],
     )
 
 
@@ -140,7 +145,8 @@ def test_like_reserve_products_add_up(read):
     ],
 )
 def test_curves_keep_their_limits_and_costs_in_every_step(read, mw, cost):
-    unit = read({PEAK + MW: mw, PEAK + COST: cost, PEAK + "Commitment status": None}).units[1]
+    changes = {PEAK + MW: mw, PEAK + COST: cost, PEAK + "Commitment status": None}
+    unit = read(changes, ignore=["Transmission lines"]).units[1]
     mw, cost = (np.array([np.broadcast_to(point, 3) for point in points]) for points in (mw, cost))
     np.testing.assert_array_equal(unit.p_min, mw[0])
     np.testing.assert_array_equal(unit.p_max, mw[-1])
@@ -161,7 +167,6 @@ def test_a_shutdown_limit_below_the_minimum_keeps_the_unit_on(read, caplog, unit
 @pytest.mark.parametrize(
     ("changes", "names"),
     [
-        ({"Transmission lines > tie > Normal flow limit (MW)": 10}, ["Transmission lines", "Contingencies"]),
         ({"Contingencies > tie out > Affected generators": ["base"]}, ["Contingencies"]),
         ({"Price-sensitive loads": {"p": {"Demand (MW)": 5}}}, ["Price-sensitive loads"]),
         ({"Reserves > flex": {**SPIN, "Type": "FlexiRamp"}}, ["flexiramp"]),

@@ -141,6 +141,40 @@ def ucjl_document(seed):
     return {"Parameters": parameters} | {key: section for key, section in sections.items() if section}
 
 
+def ucjl_network_document(seed):
+    """The file of :func:`ucjl_document`, spread over a few buses."""
+    document, dice = ucjl_document(seed), Dice(f"network {seed}")
+    count, buses = len(document["Buses"]["b1"]["Load (MW)"]), document["Buses"]
+    for k in range(len(buses), dice.randint(2, 5)):
+        share = dice.pick(0, 0.25, 0.5)
+        buses[f"b{k + 1}"] = {"Load (MW)": [share * mw for mw in buses["b1"]["Load (MW)"]]}
+        buses["b1"]["Load (MW)"] = [(1 - share) * mw for mw in buses["b1"]["Load (MW)"]]
+    names = list(buses)
+    for member in (*document["Generators"].values(), *document.get("Storage units", {}).values()):
+        member["Bus"] = dice.choice(names)
+    tree = [(dice.choice(names[:k]), names[k]) for k in range(1, len(names))]
+    pairs, limited = tree + [dice.sample(names, 2) for _ in range(dice.randint(0, 3))], dice.pick(0, 0.5, 0.5, 0.8, 0.8)
+    lines = {f"l{k}": _ucjl_line(dice, count, *pair, limited) for k, pair in enumerate(pairs)}
+    if dice.chance(0.2):
+        dice.choice(list(lines.values()))["Susceptance (S)"] = -0.37
+    cases = {
+        f"c{k}": {"Affected lines": dice.choices(list(lines), k=dice.pick(1, 1, 2))} for k in range(dice.randint(0, 4))
+    }
+    return document | {"Transmission lines": lines, "Contingencies": cases}
+
+
+def _ucjl_line(dice, count, source, target, limited):
+    line = {"Source bus": source, "Target bus": target, "Susceptance (S)": dice.randint(2, 30), "Reactance (ohms)": 1}
+    line |= {
+        f"{kind} flow limit (MW)": dice.by_step(count, 0, 30)
+        for kind in ("Normal", "Emergency")
+        if dice.chance(limited)
+    }
+    if dice.chance(0.75):
+        line["Flow limit penalty ($/MW)"] = -1 if dice.chance(0.25) else dice.by_step(count, 0, 60)
+    return line
+
+
 def _ucjl_reserves(dice, count):
     products, penalty = {}, dice.pick(None, -1, 0, *[20, 60, 300] * 4)
     for k in range(dice.pick(0, 0, 1, 1, 1, 2)):

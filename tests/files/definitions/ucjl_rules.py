@@ -1,13 +1,17 @@
-"""UnitCommitment.jl's model on one bus, written from problem.md and format.md of its version 0.4.
+"""UnitCommitment.jl's model, written from problem.md and format.md of its version 0.4.
 
 Its source code settles what those pages leave open: the reserve rows, the start categories that the initial status
 allows, and step 1, where a unit that was off has no ramp rows and one above its shutdown limit cannot stop.
 
-One rule is eased: the shedding at a bus with a negative load is 0, where the printed bounds would cross.
+Two rules are eased: the shedding at a bus with a negative load is 0, where the printed bounds would cross; and a
+negative flow penalty forbids overflow, as version 0.5 has it. Shift factors are exact, and those of an outage are the
+network's without that line.
 """
 
 from collections import defaultdict
 from itertools import pairwise
+
+import numpy as np
 
 from tests.files.definitions.milp import Milp
 
@@ -34,20 +38,51 @@ def ucjl_milp(document):
             low, high, cost = unit.get("Minimum power (MW)", 0), unit["Maximum power (MW)"], unit["Cost ($/MW)"]
             output = {t: model.real(at(low, t), at(high, t), at(cost, t)) for t in steps}
         for t in steps:
-            injections[t].append(output[t])
+            injections[unit["Bus"], t].append(output[t])
     for store in document.get("Storage units", {}).values():
         for t, injection in _storage(model, store, steps, minutes / 60):
-            injections[t].append(injection)
+            injections[store["Bus"], t].append(injection)
     for t in steps:
-        loads = [at(bus["Load (MW)"], t) for bus in document["Buses"].values()]
+        loads = {name: at(bus["Load (MW)"], t) for name, bus in document["Buses"].items()}
         penalty = at(parameters.get("Power balance penalty ($/MW)", 1000), t)
-        shed = [model.real(high=max(load, 0), cost=penalty) for load in loads]
-        model.add(model.sum(injections[t] + shed) == sum(loads))
+        net = [
+            model.sum(injections[bus, t]) + model.real(high=max(load, 0), cost=penalty) - load
+            for bus, load in loads.items()
+        ]
+        model.add(model.sum(net) == 0)
+        _flow_limits(model, document, net, t)
         for name, product in document.get("Reserves", {}).items():
             penalty = at(product.get("Shortfall penalty ($/MW)", -1), t)
             shortfall = [model.real(cost=penalty)] if penalty >= 0 else []
             model.add(model.sum(reserves[name, t] + shortfall) >= at(product["Amount (MW)"], t))
     return model
+
+
+def _flow_limits(model, document, net, t):
+    """One overflow of a line serves the intact network and every contingency."""
+    lines = document.get("Transmission lines", {})
+    outages = [case["Affected lines"][0] for case in document.get("Contingencies", {}).values()]
+    for name, line in lines.items():
+        penalty = at(line.get("Flow limit penalty ($/MW)", 5000), t)
+        overflow = model.real(cost=penalty) if penalty >= 0 else 0
+        for outage in (None, *outages):
+            limit = at(line.get("Emergency flow limit (MW)" if outage else "Normal flow limit (MW)"), t)
+            if limit is not None and name in (factors := _shift_factors(list(document["Buses"]), lines, outage)):
+                flow = model.sum(factor * mw for factor, mw in zip(factors[name], net, strict=True) if factor)
+                model.add(flow - overflow <= limit)
+                model.add(flow + overflow >= -limit)
+
+
+def _shift_factors(buses, lines, outage):
+    """By line, with the first bus as the slack; none if the outage splits the network."""
+    left = {name: line for name, line in lines.items() if name != outage}
+    ends = [[(bus == line["Source bus"]) - (bus == line["Target bus"]) for bus in buses] for line in left.values()]
+    if not left or np.linalg.matrix_rank(ends) < len(buses) - 1:
+        return {}
+    incidence = np.array(ends)[:, 1:]
+    weighted = np.array([[line["Susceptance (S)"]] for line in left.values()]) * incidence
+    factors = (weighted @ np.linalg.inv(incidence.T @ weighted)).round(12)
+    return {name: [0.0, *row] for name, row in zip(left, factors.tolist(), strict=True)}
 
 
 def _states(model, unit, steps, per_hour):
