@@ -20,6 +20,7 @@ from ucfast.solver.runtime.workers import Workers
 from ucfast.solver.saved import attach
 from ucfast.solver.search import Search, log
 from ucfast.solver.settings import DEFAULTS, Settings
+from ucfast.solver.system.nodal import bus_prices, given_fields, mean_price, network_fields
 from ucfast.solver.system.schedule import Schedule, result_fields
 from ucfast.solver.system.system import System
 from ucfast.solver.warm import WarmStart
@@ -84,16 +85,20 @@ class Attempt:
         self, status: Status, reason: str, incumbent: Schedule | None = None, bound: float = -math.inf
     ) -> Result:
         problem, search = self.problem, self.search
-        fields: dict[str, Any] = {}
+        fields: dict[str, Any] = given_fields(problem) if problem.buses else {}
         if search is not None:
             scale = search.fleet.scale
             if incumbent is not None:
-                fields = result_fields(search.system, incumbent)
+                fields |= result_fields(search.system, incumbent)
                 if not problem.units:
                     fields |= {name: fields[name][:0] for name in ("on", "power")}
+                if problem.buses:
+                    fields |= network_fields(search.system, incumbent, fields)
             if search.prices is not None and status != "infeasible":
                 for name, rows in search.system.rows.price_fields():
                     fields[f"bound_{name}"] = search.prices[rows] * scale.price
+                if problem.buses:
+                    fields["bound_price"] = mean_price(search.system, bus_prices(search.system, search.prices))
             if math.isfinite(bound):
                 fields["bound"] = float(bound) * scale.money
         result = Result(

@@ -7,14 +7,18 @@ import time
 import numpy as np
 
 from ucfast.kernels.arrays import Floats
+from ucfast.problem.topology import some_names
+from ucfast.solver.couplings.lines import LineLimits
 from ucfast.solver.resources.resource import MW_TOLERANCE
 from ucfast.solver.resources.thermal.fleet import Fleet
-from ucfast.solver.system.schedule import Schedule, forbidden
+from ucfast.solver.system.schedule import Schedule, forbidden, forbidden_slacks
 from ucfast.solver.system.system import System
 from ucfast.solver.wording import listed, quantity
 
 #: Holes are looked for until the outputs that groups can give fall into more ranges than this.
 _MOST_RANGES = 10_000
+#: The lines that a reason names.
+_MOST_NAMED = 5
 
 
 def plain_reason(system: System) -> str:
@@ -113,14 +117,49 @@ def nearest_reason(system: System, soft: System, nearest: Schedule | None) -> st
         f"the {listed(['output limits', *(rule for resource in system.resources for rule in resource.time_links())])}"
     )
     if nearest is not None:
+        if reason := _cut_off(system, soft, nearest):
+            return reason
         missing = forbidden(system, soft, nearest)
         broken = [
             (row, k, missing[block][row])
-            for k, (_, block) in enumerate(system.rows.blocks)
+            for k, (_, block) in enumerate(soft.rows.blocks)
             for row in np.flatnonzero(np.abs(missing[block]) > MW_TOLERANCE)[:1].tolist()
         ]
         if broken:
             row, k, amount = min(broken)
-            place, words = system.rows.blocks[k][0].describe(row, amount * system.fleet.scale.power)
+            place, words = soft.rows.blocks[k][0].describe(row, amount * system.fleet.scale.power)
             return f"{place}: {cause} leave the nearest schedule found {words}"
     return f"{cause} allow no schedule that meets {listed([coupling.name for coupling, _ in system.rows.blocks])}"
+
+
+def _cut_off(system: System, soft: System, nearest: Schedule) -> str:
+    """The first bus that the network keeps from its balance, with the lines that do; or nothing."""
+    limits, rows = soft.rows.blocks[-1]
+    slack = sum(forbidden_slacks(system, soft, nearest).values())
+    if not isinstance(limits, LineLimits) or not (broken := np.abs(slack) > MW_TOLERANCE).any():
+        return ""
+    t = int(broken.any(axis=0).argmax())
+    problem, mw, prices = system.problem, np.asarray(slack)[:, t], soft.rows.padded(nearest.prices)[rows]
+    bus, others = int(np.abs(mw).argmax()), int(broken[:, t].sum()) - 1
+    # A limit that causes a slack has a price of that slack's size, far above any cost.
+    prices = np.where(limits.period == t, prices, 0.0)
+    causes = [limits.title(row) for row in np.argsort(-prices, kind="stable") if prices[row] > 1e-3 * soft.soft_price]
+    if not causes and (system.circuit is None or len(system.circuit.topology.references) == 1):
+        return ""
+    lacks = "short of its demand" if mw[bus] > 0 else "above its demand"
+    more = f" (and {others} other bus{'es' * (others > 1)} too)" if others else ""
+    named = listed(causes[:_MOST_NAMED] + ["others"] * (len(causes) > _MOST_NAMED))
+    cause = f"the limit{'s' * (len(causes) > 1)} of {named}" if causes else _island_limits(system, bus)
+    return (
+        f"period {t + 1}: bus {problem.buses[bus].name!r} is {_mw(system.fleet, abs(mw[bus]))} {lacks}{more} in the "
+        f"nearest schedule found, because of {cause}"
+    )
+
+
+def _island_limits(system: System, bus: int) -> str:
+    assert system.circuit is not None
+    topology = system.circuit.topology
+    inside = {name for name, k in topology.number.items() if topology.island[k] == topology.island[bus]}
+    links = [link.name for link in system.problem.links if (link.source in inside) != (link.target in inside)]
+    reach = f"only link {some_names(links)} joins" if links else "no line or link joins"
+    return f"the limits of the sources on its island, which {reach} to the other buses"

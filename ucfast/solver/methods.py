@@ -123,6 +123,7 @@ def _nearest(search: Search) -> str:
     nearest = search.aside(soft, gap=0.05, seconds=min(max(time.perf_counter() - search.began, least), most))
     with suppress(Stop, Infeasible, SolverFailure):
         _run_general(nearest, Outcome("auto"), _promising_space(soft), None)
-        if nearest.incumbent is not None and abs(forbidden(system, soft, nearest.incumbent)).max() <= MW_TOLERANCE:
-            dispatch_whole(search, nearest.incumbent.on)
-    return diagnosis.nearest_reason(system, soft, nearest.incumbent)
+        schedule = nearest.incumbent
+        if schedule is not None and abs(forbidden(system, nearest.system, schedule)).max() <= MW_TOLERANCE:
+            dispatch_whole(search, schedule.on)
+    return diagnosis.nearest_reason(system, nearest.system, nearest.incumbent)

@@ -37,7 +37,8 @@ class Scale(NamedTuple):
 
 def system_size(problem: Problem) -> float:
     """The greatest demand or reserve in MW; without any, the greatest power of a source. It is above 0."""
-    if size := float(max(np.abs(problem.demand).max(), np.asarray(problem.reserve).max())):
+    demand = sum(np.abs(bus.demand) for bus in problem.buses) if problem.buses else np.abs(problem.demand)
+    if size := float(max(np.max(demand), np.asarray(problem.reserve).max())):
         return size
     limits = [unit.p_max for unit in problem.units] + [source.p_max for source in problem.renewables]
     limits += [limit for store in problem.storage for limit in (store.charge_max, store.discharge_max)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -37,6 +37,7 @@ class Search:
     """The state of one solve. Methods decide by the work they have done, never by the clock, so that runs repeat.
 
     Attributes:
+        system: It gains lazy rows as they are found broken. Prices from before count as 0 in those.
         incumbent: The cheapest schedule so far.
         unfinished: Makes the incumbent's dispatch exact, if it is not yet.
         bound: The best lower bound so far.
@@ -93,8 +94,20 @@ class Search:
         """The money that is lost in adding up the cost, which matters only where that is near zero."""
         return 1e-9 + (0.0 if self.incumbent is None else 1e-10 * sum(map(abs, self.incumbent.costs.values())))
 
+    def owns(self, system: System) -> bool:
+        """Whether the bounds of a system are this search's: it may lack rows, but holds the units to no more."""
+        return system.committed.forced is self.system.committed.forced
+
+    def screen(self, deliveries: Sequence[Floats], rough: bool = False) -> bool:
+        """Add the lazy rows that the resources break, and tell whether there are any. As :meth:`System.grown`."""
+        if not self.system.lazy or (grown := self.system.grown(deliveries, rough, self.tick)) is None:
+            return False
+        log.debug("%.3f s, %s: %d rows", time.perf_counter() - self.began, self.stage, grown.rows.count)
+        self.system, self.prices = grown, None if self.prices is None else grown.rows.padded(self.prices)
+        return True
+
     def submit(self, schedule: Schedule | None) -> bool:
-        """Keep a schedule if it is the best so far, and tell whether it is."""
+        """Keep a schedule if it is the best so far, and tell whether it is. It has to have been screened."""
         if schedule is None or not schedule.feasible or schedule.cost >= self.cost:
             return False
         self.incumbent, self.unfinished, money = schedule, None, self.fleet.scale.money
@@ -117,6 +130,7 @@ class Search:
     def prove_by_prices(self, bound: float, prices: Floats) -> None:
         """Record a Lagrangian bound of the whole problem."""
         if bound > self.lagrangian_bound:
+            prices = self.system.rows.padded(prices)
             # At steep prices the bound is a small difference of large sums.
             bound -= LOST_DIGITS * float((np.abs(prices * self.system.rows.requirement) * self.system.rows.hours).sum())
         if bound > self.lagrangian_bound:

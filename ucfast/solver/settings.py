@@ -241,6 +241,18 @@ class ModeSettings:
 
 
 @dataclass(frozen=True)
+class NetworkSettings:
+    """Which of the broken line limits become rows."""
+
+    #: Those of so many lines in each period, the worst first.
+    lines_a_period: int = 10
+    #: A new row comes in every period in which the flow is within this share of its limit.
+    near: float = 0.03
+    #: A fractional commitment may break a limit by this share of the system's size.
+    rough: float = 1e-5
+
+
+@dataclass(frozen=True)
 class Settings:
     bundle: BundleSettings = BundleSettings()
     master: MasterSettings = MasterSettings()
@@ -251,6 +263,7 @@ class Settings:
     decomposition: DecompositionSettings = DecompositionSettings()
     recursion: RecursionSettings = RecursionSettings()
     modes: ModeSettings = ModeSettings()
+    network: NetworkSettings = NetworkSettings()
 
 
 DEFAULTS = Settings()

@@ -10,6 +10,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcmp, memcpy
 
+from ucfast.kernels.couplings.entries cimport Entries, entry
 from ucfast.kernels.lagrangian.subproblem cimport Block, Rows, supply
 
 cdef enum:
@@ -18,52 +19,82 @@ cdef enum:
 
 @cython.final
 cdef class ColumnBlock(Block):
-    """``weight`` is (members, slots), and ``on`` (slots, members, periods) has the states behind each column."""
+    """A column is what a member delivers in each cell, and counts in the rows as ``entries`` say.
+
+    ``weight`` is (members, slots), and ``on`` (slots, members, periods) has the states behind each column.
+    """
 
     cdef readonly object weight, on
-    cdef int count, periods
+    cdef Entries entries
+    cdef int count, periods, cells
+    cdef bint weighted  # whether there is more to the entries than a row for each cell
     cdef double[:, ::1] weights, costs
     cdef double[:, :, ::1] columns
     cdef unsigned char[:, :, ::1] states
-    cdef int[:, ::1] places  # the rows in which a member's columns differ
+    cdef int[:, ::1] places  # the cells in which a member's columns differ
     cdef int[::1] used, differing
     cdef unsigned char[::1] moving  # passes that are not full visit only the members that moved in the last full one
+    cdef double[::1] local, changes  # of the member in hand: its prices by cell, and what a step adds to each row
 
-    def __cinit__(self, int count, int periods, int row_count):
-        self.count, self.periods, self.row_count = count, periods, row_count
+    def __cinit__(self, Entries entries not None):
+        count, periods, cells = self.count, self.periods, self.cells = entries.members, entries.periods, entries.cells
         self.weights = self.weight = np.zeros((count, SLOTS))
         self.states = self.on = np.zeros((SLOTS, count, periods), dtype=np.uint8)
-        self.costs, self.columns = np.zeros((count, SLOTS)), np.empty((SLOTS, count, row_count))
-        self.places = np.empty((count, row_count), dtype=np.intc)
+        self.costs, self.columns = np.zeros((count, SLOTS)), np.empty((SLOTS, count, cells))
+        self.places, self.local = np.empty((count, cells), dtype=np.intc), np.empty(cells)
         self.used, self.differing = np.zeros((2, count), dtype=np.intc)
         self.moving = np.zeros(count, dtype=np.uint8)
+        self.count_in(entries)
+
+    def count_in(self, Entries entries not None):
+        """From now on, the columns count in these rows."""
+        self.check_shape(entries.members, entries.cells, self.cells)
+        if not entries.plain:
+            raise ValueError("each cell needs a row of its own")
+        self.entries, self.row_count, self.weighted = entries, entries.row_count, entries.rows.shape[0] > 0
+        self.changes = np.zeros(entries.row_count)
 
     cdef int check_shape(self, Py_ssize_t members, Py_ssize_t width, Py_ssize_t expected) except -1:
         if members != self.count or width != expected:
             raise ValueError(f"expected shape ({self.count}, {expected}), not ({members}, {width})")
         return 0
 
-    cdef double value(self, int i, int slot, const double *multiplier) noexcept nogil:
+    cdef double value(self, int i, int slot, const double *price) noexcept nogil:
         """Cost less revenue, as far as the member's columns differ in it."""
         cdef const double *column = &self.columns[slot, i, 0]
         cdef const int *places = &self.places[i, 0]
         cdef double value = self.costs[i, slot]
         cdef int k
         for k in range(self.differing[i]):
-            value -= column[places[k]] * multiplier[places[k]]
+            value -= column[places[k]] * price[places[k]]
         return value
 
+    cdef const double *local_prices(self, int i, const double *multiplier) noexcept nogil:
+        """By cell, as far as the member's columns differ."""
+        cdef int k, cell
+        cdef Py_ssize_t e
+        cdef double price
+        if not self.weighted:
+            return multiplier
+        for k in range(self.differing[i]):
+            cell = self.places[i, k]
+            price = multiplier[cell]
+            for e in range(self.entries.first[cell], self.entries.first[cell + 1]):
+                price += entry(self.entries, i, e) * multiplier[self.entries.rows[e]]
+            self.local[cell] = price
+        return &self.local[0]
+
     cdef void compare(self, int i) noexcept nogil:
-        cdef int row, slot, found = 0
-        for row in range(self.row_count):
+        cdef int cell, slot, found = 0
+        for cell in range(self.cells):
             for slot in range(1, self.used[i]):
-                if self.columns[slot, i, row] != self.columns[0, i, row]:
-                    self.places[i, found] = row
+                if self.columns[slot, i, cell] != self.columns[0, i, cell]:
+                    self.places[i, found] = cell
                     found += 1
                     break
         self.differing[i] = found
 
-    cdef int make_room(self, int i, const double *multiplier) noexcept nogil:
+    cdef int make_room(self, int i, const double *price) noexcept nogil:
         """A free slot, or else that of the dearest unused column, or else of the least used one."""
         cdef int slot, chosen = 0
         cdef double worst = -INFINITY, value
@@ -73,7 +104,7 @@ cdef class ColumnBlock(Block):
             return self.used[i] - 1
         for slot in range(SLOTS):
             if self.weights[i, slot] == 0:
-                value = self.value(i, slot, multiplier)
+                value = self.value(i, slot, price)
                 if value > worst:
                     chosen, worst = slot, value
             elif self.weights[i, slot] < self.weights[i, chosen]:
@@ -81,15 +112,20 @@ cdef class ColumnBlock(Block):
         return chosen
 
     def add(
-        self, const double[::1] multipliers, const unsigned char[:, ::1] on, const double[:, ::1] columns,
-        const double[::1] value
+        self, const double[:, ::1] prices, const Py_ssize_t[::1] site, const unsigned char[:, ::1] on,
+        const double[:, ::1] columns, const double[::1] value
     ):
-        """Keep what is new among the members' responses to ``multipliers``. ``columns`` is (members, rows)."""
+        """Keep what is new among the responses to ``prices`` (sites, cells). ``columns`` is (members, cells)."""
         self.check_shape(on.shape[0], on.shape[1], self.periods)
-        self.check_shape(columns.shape[0], columns.shape[1], self.row_count)
-        self.check_shape(value.shape[0], multipliers.shape[0], self.row_count)
-        cdef size_t size = self.row_count * sizeof(double)
-        cdef int i, slot, row
+        self.check_shape(columns.shape[0], columns.shape[1], self.cells)
+        self.check_shape(value.shape[0], prices.shape[1], self.cells)
+        self.check_shape(site.shape[0], 0, 0)
+        cdef int k
+        for k in range(self.count):
+            if not 0 <= site[k] < prices.shape[0]:
+                raise IndexError("a site has no prices")
+        cdef size_t size = self.cells * sizeof(double)
+        cdef int i, slot, cell
         cdef double cost
         with nogil:
             for i in range(self.count):
@@ -100,13 +136,13 @@ cdef class ColumnBlock(Block):
                     ):
                         break
                 else:
-                    slot = self.make_room(i, &multipliers[0])
+                    slot = self.make_room(i, &prices[site[i], 0])
                     memcpy(&self.states[slot, i, 0], &on[i, 0], self.periods)
                     memcpy(&self.columns[slot, i, 0], &columns[i, 0], size)
                     self.compare(i)
                     cost = value[i]
-                    for row in range(self.row_count):
-                        cost += columns[i, row] * multipliers[row]
+                    for cell in range(self.cells):
+                        cost += columns[i, cell] * prices[site[i], cell]
                     self.costs[i, slot] = cost
 
     def restrict(self, const signed char[:, ::1] forced):
@@ -126,7 +162,7 @@ cdef class ColumnBlock(Block):
                         continue
                     if kept < slot:
                         memcpy(&self.states[kept, i, 0], &self.states[slot, i, 0], self.periods)
-                        memcpy(&self.columns[kept, i, 0], &self.columns[slot, i, 0], self.row_count * sizeof(double))
+                        memcpy(&self.columns[kept, i, 0], &self.columns[slot, i, 0], self.cells * sizeof(double))
                         self.costs[i, kept], self.weights[i, kept] = self.costs[i, slot], self.weights[i, slot]
                     kept, total = kept + 1, total + self.weights[i, slot]
                 if kept < self.used[i]:
@@ -139,11 +175,13 @@ cdef class ColumnBlock(Block):
 
     cdef double shift(self, int i, Rows *rows) noexcept nogil:
         """Move weight between two columns of a member. Returns what its mix cost more than its cheapest column."""
-        cdef int slot, k, row, cheap = 0, dear = 0
+        cdef int slot, k, cell, cheap = 0, dear = 0
         cdef double *weights = &self.weights[i, 0]
-        cdef double least = INFINITY, most = -INFINITY, mean = 0, curvature = 0, value, change, moved
+        cdef const double *price = self.local_prices(i, rows.multiplier)
+        cdef double least = INFINITY, most = -INFINITY, mean = 0, curvature = 0, value, moved
+        cdef Py_ssize_t row
         for slot in range(self.used[i]):
-            value = self.value(i, slot, rows.multiplier)
+            value = self.value(i, slot, price)
             mean += weights[slot] * value
             if value < least:
                 cheap, least = slot, value
@@ -154,28 +192,41 @@ cdef class ColumnBlock(Block):
         cdef const double *to = &self.columns[cheap, i, 0]
         cdef const double *away = &self.columns[dear, i, 0]
         for k in range(self.differing[i]):
-            row = self.places[i, k]
-            change = to[row] - away[row]
-            # An inequality that stays slack has no multiplier to move.
-            if rows.centre[row] + rows.step[row] * (rows.residual[row] + max(-change, 0.0)) > rows.low[row]:
-                curvature += rows.step[row] * change * change
+            cell = self.places[i, k]
+            curvature += bend(rows, cell, to[cell] - away[cell])
+            if self.weighted:
+                self.spread(i, cell, to[cell] - away[cell], &self.changes[0])
+        for row in range(self.cells, self.row_count):
+            if self.changes[row]:
+                curvature += bend(rows, row, self.changes[row])
         moved = weights[dear] if weights[dear] * curvature <= most - least else (most - least) / curvature
         weights[dear] -= moved
         weights[cheap] += moved
         for k in range(self.differing[i]):
-            row = self.places[i, k]
-            supply(rows, row, moved * (to[row] - away[row]))
+            cell = self.places[i, k]
+            supply(rows, cell, moved * (to[cell] - away[cell]))
+        for row in range(self.cells, self.row_count):
+            if self.changes[row]:
+                supply(rows, row, moved * self.changes[row])
+                self.changes[row] = 0
         return mean - least
 
+    cdef inline void spread(self, int i, int cell, double amount, double *by_row) noexcept nogil:
+        cdef Py_ssize_t e
+        for e in range(self.entries.first[cell], self.entries.first[cell + 1] if amount else 0):
+            by_row[self.entries.rows[e]] += entry(self.entries, i, e) * amount
+
     cdef void enter(self, double *residual) noexcept nogil:
-        cdef int i, slot, row
+        cdef int i, slot, cell
         cdef double weight
         cdef const double *column
         for i in range(self.count):
             for slot in range(self.used[i]):
                 weight, column = self.weights[i, slot], &self.columns[slot, i, 0]
-                for row in range(self.row_count if weight > 0 else 0):
-                    residual[row] -= weight * column[row]
+                for cell in range(self.cells if weight > 0 else 0):
+                    residual[cell] -= weight * column[cell]
+                for cell in range(self.cells if weight > 0 and self.weighted else 0):
+                    self.spread(i, cell, -weight * column[cell], residual)
 
     cdef double improve(self, Rows *rows, int turn, bint full) noexcept nogil:
         cdef double gain = 0, own
@@ -208,3 +259,22 @@ cdef class ColumnBlock(Block):
                     for t in range(self.periods if self.weights[i, slot] > 0 else 0):
                         out[i, t] += self.weights[i, slot] * self.states[slot, i, t]
         return result
+
+    def delivery(self):
+        """(members, cells): what each member's mix delivers."""
+        result = np.zeros((self.count, self.cells))
+        cdef double[:, ::1] out = result
+        cdef int i, cell, slot
+        with nogil:
+            for i in range(self.count):
+                for slot in range(self.used[i]):
+                    for cell in range(self.cells if self.weights[i, slot] > 0 else 0):
+                        out[i, cell] += self.weights[i, slot] * self.columns[slot, i, cell]
+        return result
+
+
+cdef inline double bend(const Rows *rows, Py_ssize_t row, double change) noexcept nogil:
+    """The curvature of a step that adds so much to a row. An inequality that stays slack has no multiplier to move."""
+    if rows.centre[row] + rows.step[row] * (rows.residual[row] + max(-change, 0.0)) > rows.low[row]:
+        return rows.step[row] * change * change
+    return 0

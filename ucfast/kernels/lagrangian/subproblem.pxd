@@ -1,5 +1,8 @@
 # The bundle subproblem as its blocks see it. Multipliers are money per MW of a row, over all of the row's hours.
 
+from ucfast.kernels.couplings.entries cimport Entries
+
+
 cdef struct Rows:
     Py_ssize_t count
     const double *centre  # the stability centre
@@ -31,8 +34,7 @@ cdef struct Quote:
 
 cdef class ConvexBlock(Block):
     cdef int members, periods
-    cdef const Py_ssize_t[:, ::1] term_rows
-    cdef const double[:, ::1] shares, weights
+    cdef Entries entries
     cdef double[:, ::1] output
 
     cdef Quote quote(self, const Rows *rows, int member, int t) noexcept nogil

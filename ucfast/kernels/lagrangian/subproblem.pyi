@@ -1,13 +1,15 @@
-from typing import TypeAlias
-
 from ucfast.kernels.arrays import Floats, Indices
-
-Terms: TypeAlias = tuple[int, Indices, Floats, Floats]
+from ucfast.kernels.couplings.entries import Entries
 
 class Block: ...
 
 class SegmentBlock(Block):
-    def __init__(self, terms: Terms, output: Floats, low: Floats, high: Floats, costs: Floats) -> None: ...
+    def __init__(
+        self, entries: Entries, output: Floats, low: Floats, high: Floats, costs: Floats, idle: bool
+    ) -> None: ...
+
+class ShortfallBlock(Block):
+    def __init__(self, row_count: int, first: Indices, rows: Indices, amounts: Floats) -> None: ...
 
 def solve(
     blocks: list[Block],

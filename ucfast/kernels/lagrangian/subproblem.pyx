@@ -9,6 +9,9 @@ import numpy as np
 cimport cython
 from libc.stdlib cimport free, malloc
 
+from ucfast.kernels.couplings.entries cimport Entries, entry
+
+
 cdef enum:
     FULL_PASS = 5  # one pass in this many visits everything, and measures what is left to gain
 
@@ -27,59 +30,62 @@ cdef class Block:
 
 
 cdef class ConvexBlock(Block):
-    """A block that holds one schedule, and has its ``output`` (members, periods) in the rows of some terms.
+    """A block that holds one schedule, whose ``output`` (members, periods) counts in the rows as ``entries`` say."""
 
-    ``term_rows`` and ``shares`` are (terms, periods), and ``weights`` is (terms, members). Their product is a matrix
-    entry. A share of 0 stands for no entry.
-    """
-
-    def __init__(self, row_count, term_rows, shares, weights, output):
-        self.row_count, self.term_rows, self.shares, self.weights = row_count, term_rows, shares, weights
+    def __init__(self, Entries entries not None, output):
+        self.entries, self.row_count = entries, entries.row_count
         self.output, (self.members, self.periods) = output, output.shape
-        if not term_rows.shape == shares.shape == (len(weights), self.periods) or weights.shape[1] != self.members:
-            raise ValueError("the terms do not fit the members and periods of the output")
-        if term_rows.size and not 0 <= term_rows.min() <= term_rows.max() < row_count:
-            raise IndexError("a term is in a row that does not exist")
+        if output.shape != (entries.members, entries.cells):
+            raise ValueError("the entries do not fit the members and periods of the output")
 
     cdef void enter(self, double *residual) noexcept nogil:
-        cdef int k, member, t
-        cdef double entry
-        for k in range(self.shares.shape[0]):
-            for member in range(self.members):
-                for t in range(self.periods):
-                    entry = self.weights[k, member] * self.shares[k, t]
-                    residual[self.term_rows[k, t]] -= entry * self.output[member, t]
+        cdef int member, t
+        cdef Py_ssize_t e
+        cdef double output
+        for member in range(self.members):
+            for t in range(self.periods):
+                output = self.output[member, t]
+                if self.entries.plain:
+                    residual[t] -= output
+                for e in range(self.entries.first[t], self.entries.first[t + 1] if output else 0):
+                    residual[self.entries.rows[e]] -= entry(self.entries, member, e) * output
 
     cdef Quote quote(self, const Rows *rows, int member, int t) noexcept nogil:
         """A row over several periods ties them together. Its curvature is overstated so that they need not be."""
-        cdef Quote quote = Quote(0, 0)
-        cdef double entry
-        cdef int k
-        for k in range(self.shares.shape[0]):
-            entry = self.weights[k, member] * self.shares[k, t]
-            quote.price += entry * rows.multiplier[self.term_rows[k, t]]
-            quote.curvature += entry * self.weights[k, member] * rows.step[self.term_rows[k, t]]
+        cdef Quote quote = Quote(rows.multiplier[t], rows.step[t]) if self.entries.plain else Quote(0, 0)
+        cdef double value
+        cdef Py_ssize_t e, row
+        for e in range(self.entries.first[t], self.entries.first[t + 1]):
+            value, row = entry(self.entries, member, e), self.entries.rows[e]
+            quote.price += value * rows.multiplier[row]
+            quote.curvature += value * self.entries.weights[member, self.entries.terms[e]] * rows.step[row]
         return quote
 
     cdef void move(self, Rows *rows, int member, int t, double output) noexcept nogil:
         cdef double change = output - self.output[member, t]
-        cdef int k
+        cdef Py_ssize_t e
         self.output[member, t] = output
-        for k in range(self.shares.shape[0] if change else 0):
-            supply(rows, self.term_rows[k, t], self.weights[k, member] * self.shares[k, t] * change)
+        if change and self.entries.plain:
+            supply(rows, t, change)
+        for e in range(self.entries.first[t], self.entries.first[t + 1] if change else 0):
+            supply(rows, self.entries.rows[e], entry(self.entries, member, e) * change)
 
 
 @cython.final
 cdef class SegmentBlock(ConvexBlock):
-    """Members whose output lies between ``low`` and ``high``, at ``costs`` for a MW over each period."""
+    """Members whose output lies between ``low`` and ``high``, at ``costs`` for a MW over each period.
+
+    If ``idle``, most of them stay at 0, as shedding does, and only some passes visit those.
+    """
 
     cdef const double[:, ::1] low, high, costs
+    cdef bint idle
 
-    def __init__(self, terms, output, low, high, costs):
-        super().__init__(*terms, output)
+    def __init__(self, Entries entries, output, low, high, costs, bint idle):
+        super().__init__(entries, output)
         if not output.shape == low.shape == high.shape == costs.shape:
             raise ValueError("output, low, high and costs must have one shape")
-        self.low, self.high, self.costs = low, high, costs
+        self.low, self.high, self.costs, self.idle = low, high, costs, idle
 
     cdef double improve(self, Rows *rows, int turn, bint full) noexcept nogil:
         cdef int member, t
@@ -87,9 +93,12 @@ cdef class SegmentBlock(ConvexBlock):
         cdef Quote quote
         for member in range(self.members):
             for t in range(self.periods):
+                if self.idle and turn % (2 * FULL_PASS) != FULL_PASS and not self.output[member, t]:
+                    continue
                 quote = self.quote(rows, member, t)
-                output = self.output[member, t] + (quote.price - self.costs[member, t]) / quote.curvature
-                self.move(rows, member, t, max(self.low[member, t], min(output, self.high[member, t])))
+                if quote.price != self.costs[member, t]:
+                    output = self.output[member, t] + (quote.price - self.costs[member, t]) / quote.curvature
+                    self.move(rows, member, t, max(self.low[member, t], min(output, self.high[member, t])))
         return 0
 
     cdef double cost(self) noexcept nogil:
@@ -99,6 +108,56 @@ cdef class SegmentBlock(ConvexBlock):
             for t in range(self.periods):
                 cost += self.output[member, t] * self.costs[member, t]
         return cost
+
+
+@cython.final
+cdef class ShortfallBlock(Block):
+    """Groups of inequalities that share a shortfall, which one purchase makes up for in all of them.
+
+    ``rows`` come group by group, from ``first``, and ``amounts`` is by group. The price is the rows' upper limit.
+    """
+
+    cdef const Py_ssize_t[::1] first, rows
+    cdef double[::1] amounts
+    cdef double paid
+
+    def __init__(self, Py_ssize_t row_count, first, rows, amounts):
+        if len(first) != len(amounts) + 1 or first[0] or first[len(amounts)] != len(rows) or np.diff(first).min() < 1:
+            raise ValueError("each group needs its rows and an amount")
+        if not 0 <= rows.min() <= rows.max() < row_count:
+            raise IndexError("a group has a row that does not exist")
+        self.row_count, self.first, self.rows, self.amounts = row_count, first, rows, amounts
+
+    cdef void enter(self, double *residual) noexcept nogil:
+        cdef Py_ssize_t group, k
+        for group in range(self.amounts.shape[0]):
+            for k in range(self.first[group], self.first[group + 1]):
+                residual[self.rows[k]] -= self.amounts[group]
+
+    cdef double improve(self, Rows *rows, int turn, bint full) noexcept nogil:
+        """Buy the amount at which the multipliers add up to the price. Newton's method ends within a step a row."""
+        cdef Py_ssize_t group, k, row, _step
+        cdef double price, amount, total, slope, multiplier
+        self.paid = 0
+        for group in range(self.amounts.shape[0]):
+            price, amount = rows.high[self.rows[self.first[group]]], 0
+            for _step in range(self.first[group], self.first[group + 1]):
+                total = slope = 0
+                for k in range(self.first[group], self.first[group + 1]):
+                    row = self.rows[k]
+                    multiplier = rows.centre[row] + rows.step[row] * (rows.residual[row] + self.amounts[group] - amount)
+                    if multiplier > 0:
+                        total, slope = total + multiplier, slope + rows.step[row]
+                if total <= price:
+                    break
+                amount += (total - price) / slope
+            for k in range(self.first[group], self.first[group + 1] if amount != self.amounts[group] else 0):
+                supply(rows, self.rows[k], amount - self.amounts[group])
+            self.amounts[group], self.paid = amount, self.paid + amount * price
+        return 0
+
+    cdef double cost(self) noexcept nogil:
+        return self.paid
 
 
 def solve(

@@ -1,5 +1,6 @@
 from ucfast.kernels.arrays import Bools, Floats, Indices
-from ucfast.kernels.lagrangian.subproblem import Block, Terms
+from ucfast.kernels.couplings.entries import Entries
+from ucfast.kernels.lagrangian.subproblem import Block
 
 class Stores:
     count: int
@@ -20,4 +21,4 @@ class Stores:
     def respond(self, prices: Floats, site: Indices) -> tuple[Floats, Floats, Floats]: ...
 
 class StoreBlock(Block):
-    def __init__(self, terms: Terms, output: Floats, stores: Stores, flows: Floats, batch: int) -> None: ...
+    def __init__(self, entries: Entries, output: Floats, stores: Stores, flows: Floats, batch: int) -> None: ...

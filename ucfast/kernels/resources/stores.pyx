@@ -320,8 +320,8 @@ cdef class StoreBlock(ConvexBlock):
     cdef int batch
     cdef long long steps
 
-    def __init__(self, terms, output, Stores stores not None, flows, int batch):
-        super().__init__(*terms, output)
+    def __init__(self, entries, output, Stores stores not None, flows, int batch):
+        super().__init__(entries, output)
         if not flows.shape == (FLOWS + 1, *output.shape) == (FLOWS + 1, stores.count, stores.periods):
             raise ValueError("flows and output must be of the stores and their periods")
         self.stores, self.solver, self.flows, self.batch = stores, Solver(stores.periods), flows, batch

@@ -1,13 +1,27 @@
 """What ties the resources together: blocks of rows, each with a price. docs/adding-a-constraint.md shows a new one."""
 
+from collections.abc import Sequence
+
 from ucfast.problem import Problem
 from ucfast.solver.couplings.balance import Balance
-from ucfast.solver.couplings.coupling import ENERGY, RESERVE, Coupling, Member, Slack, Term
+from ucfast.solver.couplings.coupling import ENERGY, RESERVE, Coupling, Member, Scrutiny, Slack, Term
+from ucfast.solver.couplings.islands import Islands
+from ucfast.solver.couplings.lines import LineLimits
 from ucfast.solver.couplings.reserve import Reserve
+from ucfast.solver.network.circuit import Circuit
+from ucfast.solver.network.screening import Screening
 
-__all__ = ["ENERGY", "RESERVE", "Coupling", "Member", "Slack", "Term", "couplings_of"]
+__all__ = ["ENERGY", "RESERVE", "Coupling", "Member", "Scrutiny", "Slack", "Term", "couplings_of"]
 
 
-def couplings_of(problem: Problem) -> list[Coupling]:
-    """Balance and reserve come first, where the methods that take one period at a time look for them."""
-    return [Balance(problem), Reserve(problem)]
+def couplings_of(problem: Problem, circuit: Circuit | None, more: Sequence[Coupling]) -> list[Coupling]:
+    """Balance and reserve come first, where the methods that take one period at a time look for them.
+
+    The lazy one comes last, so that its new rows leave the others their numbers.
+    """
+    couplings = [Balance(problem), Reserve(problem), *more]
+    if circuit is not None and not circuit.grid.is_one_bus:
+        if len(circuit.topology.references) > 1:
+            couplings.append(Islands(circuit))
+        couplings.append(LineLimits(Screening(circuit)))
+    return couplings

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from ucfast.problem import Problem
+import numpy as np
+
+from ucfast.problem import Link, Problem
 from ucfast.solver.couplings.coupling import ENERGY, Coupling, Member, Term
 
 
 class Balance(Coupling):
-    """In each period, the output of all resources equals demand."""
+    """In each period, the output of all resources equals demand. A link takes what it loses."""
 
     name, equality, price_field = "demand", True, "price"
 
@@ -17,4 +19,6 @@ class Balance(Coupling):
         self.requirement, self.hours = problem.demand, problem.hours
 
     def terms(self, members: Sequence[Member]) -> Iterable[Term]:
+        if isinstance(members[0], Link):
+            return [Term(ENERGY, np.array([link.efficiency - 1 for link in members if isinstance(link, Link)]))]
         return [Term(ENERGY)]

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ucfast.kernels.arrays import Floats, Indices
-from ucfast.problem import Renewable, Storage, Unit
+from ucfast.problem import Link, Renewable, Storage, Unit
 from ucfast.problem.fields import Series
+from ucfast.solver.runtime.workers import Workers
+from ucfast.solver.settings import NetworkSettings
 from ucfast.solver.wording import quantity
 
 #: The services that a member of a resource can deliver, in MW.
@@ -23,9 +25,10 @@ class Slack(NamedTuple):
     field: str
     #: No member of a problem has an empty one.
     name: str = ""
+    bus: str | None = None
 
 
-Member: TypeAlias = Unit | Renewable | Storage | Slack
+Member: TypeAlias = Unit | Renewable | Storage | Link | Slack
 
 
 class Term(NamedTuple):
@@ -34,11 +37,23 @@ class Term(NamedTuple):
     Attributes:
         weights: (members,). None is 1 for each.
         rows: (periods,): the coupling's row that each period counts in, or -1. None is row t for period t.
+            Several terms may come as one, with a line of ``weights`` and of ``rows`` each.
+        sites: (members,): equal for members that count alike, also in rows yet to come. None goes by the weights.
     """
 
     service: int
     weights: Floats | None = None
     rows: Indices | None = None
+    sites: Indices | None = None
+
+
+class Scrutiny(NamedTuple):
+    """How a lazy coupling looks for broken rows. It lets pass what is broken by ``tolerance`` MW or less."""
+
+    tolerance: float
+    settings: NetworkSettings
+    workers: Workers
+    tick: Callable[[], object]
 
 
 class Coupling(ABC):
@@ -52,6 +67,9 @@ class Coupling(ABC):
         requirement, hours: (rows,). The hours of a row are those of its periods together.
         equality: Whether the rows may not pass their requirement either.
         shortfall_price: Per MWh by which an inequality is missed; infinite if it may not be.
+        shared: (rows,): equal for rows that one shortfall makes up for together. None gives each its own.
+        firmness: What missing a hard inequality costs in the search for a nearest schedule, where unserved demand is 1.
+        lazy: Whether it has only some of its rows, and gains more by :meth:`grown`.
         price_field, shortfall_field: Where a result holds the prices and the shortfall, if it does.
     """
 
@@ -60,11 +78,18 @@ class Coupling(ABC):
     hours: Series
     equality = False
     shortfall_price: Series = np.inf
+    shared: Indices | None = None
+    firmness = 0.5
+    lazy = False
     price_field = shortfall_field = ""
 
     @abstractmethod
     def terms(self, members: Sequence[Member]) -> Iterable[Term]:
         """Those of the members of one resource. A term for a service that it does not deliver is left out."""
+
+    def grown(self, outputs: Sequence[tuple[Sequence[Member], Floats]], scrutiny: Scrutiny) -> Coupling | None:
+        """A copy with further rows at its end, if the output (members, periods) of the resources breaks any."""
+        return None
 
     def describe(self, row: int, missing: float) -> tuple[str, str]:
         """The place of a row, and what it means that so many MW are ``missing`` there; negative for too many."""

@@ -56,6 +56,8 @@ def dispatch(
                 dual = evaluate(system, guess.prices)
             nearby = _nudged(system, dual.prices)
             return _near(search, system, dual.responses, nearby, dual.prices).run(cutoff, rough, note)
+    if first.feasible and search.screen([plan.delivery for plan in first.plans]):
+        return dispatch(search, on, first.guess, cutoff, rough, note)
     search.submit(first)
     return first
 

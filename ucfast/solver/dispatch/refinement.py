@@ -36,8 +36,8 @@ class Refinement:
     def __init__(self, search: Search, system: System, parts: Sequence[Part], prices: Floats | None) -> None:
         self._search, self._system, self._parts, self._prices = search, system, parts, prices
         self._settings = search.settings.dispatch
-        level = 1.0 if prices is None else system.price_level(prices)
-        self._width = np.full(system.rows.count, self._settings.first_width * level)
+        self._first_width = self._settings.first_width * (1.0 if prices is None else system.price_level(prices))
+        self._width = self._first_width / system.leverage
         self._programme: BoxedProgramme | None = None
         self._best: Schedule | None = None
         self._rounds = self._idle = 0
@@ -48,11 +48,11 @@ class Refinement:
         self, cutoff: float = math.inf, rough: bool = False, note: Callable[[Dual], object] = lambda _: None
     ) -> Schedule | None:
         """As :func:`ucfast.solver.dispatch.exact.dispatch`. It can be called again, to go on."""
-        search, system, schedule = self._search, self._system, None
+        search, schedule = self._search, None
         while self._rounds < _MOST_ROUNDS:
-            if (solved := self._solve()) is None:
+            if (solved := self._solve_screened()) is None:
                 return None
-            schedule, traded = solved
+            (schedule, traded), system = solved, self._system
             note(dual := evaluate(system, schedule.prices))
             if dual.bound >= cutoff:
                 return None if schedule.feasible else schedule
@@ -77,6 +77,25 @@ class Refinement:
         if search.incumbent is self._best:
             search.unfinished = None
         return self._best or schedule
+
+    def _solve_screened(self) -> tuple[Schedule, Floats] | None:
+        """As :meth:`_solve`. A schedule that is feasible also keeps the lazy rows that the system lacks."""
+        while True:
+            self._follow()
+            if (solved := self._solve()) is None or not solved[0].feasible:
+                return solved
+            if not self._search.screen([plan.delivery for plan in solved[0].plans]):
+                return solved
+            self._rounds -= 1
+
+    def _follow(self) -> None:
+        """Take on the lazy rows that the search has gained."""
+        if self._search.system.rows.count > self._system.rows.count:
+            self._system = system = self._search.system.within(self._system.committed.forced)
+            self._prices = None if self._prices is None else system.rows.padded(self._prices)
+            self._width = np.append(self._width, self._first_width / system.leverage[len(self._width) :])
+            if self._programme is not None:
+                self._programme.follow(system)
 
     def _solve(self) -> tuple[Schedule, Floats] | None:
         """The programme's schedule and what it takes from the box; None if it has none."""

@@ -11,12 +11,14 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ucfast.kernels.arrays import Floats, Forced, States
 from ucfast.kernels.lagrangian import subproblem
 from ucfast.kernels.lagrangian.columns import ColumnBlock
+from ucfast.kernels.lagrangian.subproblem import ShortfallBlock
 from ucfast.solver.lagrangian.dual import Dual, evaluate, first_prices
 from ucfast.solver.resources.resource import Plan
 from ucfast.solver.search import Search
@@ -45,21 +47,53 @@ class Bundle:
     def __init__(
         self, search: Search, system: System, first: Dual, convex: Sequence[Plan] | None = None, step: float = 1.0
     ) -> None:
-        self._search, self._system, self._settings = search, system, system.settings.bundle
-        fleet, market, rows = system.fleet, system.market, system.rows
+        self._search, self._settings = search, system.settings.bundle
+        fleet, market = system.fleet, system.market
         self.integrality = self._settings.integrality
         size = float(max((market.demand + market.reserve).mean(), fleet.p_max.max())) or 1.0
-        self._step = step * self._settings.first_step * system.price_level(first.prices) / size * rows.hours
-        self._step_limits = self._step / _STEP_RANGE, self._step * _STEP_RANGE
-        self._unrestricted_step = self._step
-        self._multiplier_limits = rows.low * rows.hours, rows.high * rows.hours
-        self._columns = ColumnBlock(fleet.count, fleet.periods, rows.count)
-        plans = first.responses[1:] if convex is None else convex
-        self._convex = [resource.proximal(plan) for resource, plan in zip(system.convex, plans, strict=True)]
+        self._first_step = step * self._settings.first_step * system.price_level(first.prices) / size
+        self._step = self._unrestricted_step = np.empty(0)
+        self._columns = ColumnBlock(system.committed.incidence.entries)
+        self._count_in(system, first.responses[1:] if convex is None else convex)
         self.objective, self._steps = math.inf, 0
         self.recent: deque[Dual] = deque(maxlen=self._settings.memory)
         self.centre = first
         self._take(first)
+
+    def _count_in(self, system: System, plans: Sequence[Plan]) -> None:
+        """Take on the rows of a system. Those that are new get the first step size."""
+        self._system, rows, known = system, system.rows, len(self._step)
+        step = self._first_step * rows.hours / system.leverage**2
+        self._step, self._unrestricted_step = (
+            np.append(own, step[known:]) for own in (self._step, self._unrestricted_step)
+        )
+        self._step_limits = step / _STEP_RANGE, step * _STEP_RANGE
+        self._multiplier_limits = rows.low * rows.hours, rows.high * rows.hours
+        self._convex = [resource.proximal(plan) for resource, plan in zip(system.convex, plans, strict=True)]
+        self._blocks = [*(proximal.block for proximal in self._convex), self._columns]
+        if len(rows.sharing):
+            first = np.append(np.unique(rows.leader[rows.sharing], return_index=True)[1], len(rows.sharing))
+            self._blocks.append(ShortfallBlock(rows.count, first, rows.sharing, np.zeros(len(first) - 1)))
+
+    def _follow(self) -> bool:
+        """Take on the lazy rows that the search has gained, and tell whether there are any."""
+        if self._search.system.rows.count == self._system.rows.count:
+            return False
+        system = self._search.system.within(self.forced)
+        self._columns.count_in(system.committed.incidence.entries)
+        self._count_in(system, self.guess().convex)
+        self.centre = replace(self.centre, prices=system.rows.padded(self.centre.prices))
+        self.objective, self._steps = math.inf, 0
+        self._solve()
+        return True
+
+    def _screen(self) -> bool:
+        """Look for lazy rows that the mix breaks."""
+        if not self._system.lazy:
+            return False
+        units = self._columns.delivery().reshape(len(self.forced), -1, self._system.fleet.periods).transpose(1, 0, 2)
+        self._search.screen([units, *(plan.delivery for plan in self.guess().convex)], rough=True)
+        return self._follow()
 
     @classmethod
     def at(cls, search: Search, prices: Floats | None = None) -> Bundle:
@@ -79,9 +113,14 @@ class Bundle:
 
     def climb(self, gain: float, most: int | None = None, cutoff: float = math.inf) -> None:
         """Go on until a step predicts less than the share ``gain`` of the bound, or the bound reaches ``cutoff``."""
+        self._follow()
         for _ in range(self._settings.most_steps if most is None else most):
+            if self._search.closed or self.bound >= cutoff:
+                return
             settled = self._steps >= 2 and self.objective - self.bound <= gain * abs(self.bound)
-            if settled or self._search.closed or self.bound >= cutoff:
+            if most is None and (settled or self._steps % 4 == 3) and self._screen():
+                settled = False
+            if settled:
                 return
             self._steps += 1
             dual = evaluate(self._system, self.prices)
@@ -104,17 +143,22 @@ class Bundle:
 
     def _take(self, dual: Dual) -> None:
         """Add the units' responses to the bundle, and find the next prices."""
-        search, system, rows = self._search, self._system, self._system.rows
+        search, system = self._search, self._system
         self.recent.append(dual)
         if dual.bound >= self.bound:
             self.centre = dual
-            if system is search.system:
+            if search.owns(system):
                 search.prove_by_prices(dual.bound, dual.prices)
-        response = dual.committed
-        columns = system.committed.incidence.columns(response.delivery)
-        self._columns.add(dual.prices * rows.hours, response.decisions, columns, response.value)
+        response, incidence = dual.committed, system.committed.incidence
+        local = incidence.local_prices(dual.prices) * system.fleet.hours
+        columns = np.concatenate(response.delivery, axis=1)
+        self._columns.add(local.reshape(len(local), -1), incidence.site, response.decisions, columns, response.value)
+        self._solve()
+
+    def _solve(self) -> None:
+        rows = self._system.rows
         self.objective, multipliers = subproblem.solve(
-            [*(proximal.block for proximal in self._convex), self._columns],
+            self._blocks,
             rows.requirement,
             self.centre.prices * rows.hours,
             self._step,
@@ -123,7 +167,7 @@ class Bundle:
             self._settings.settled * (self.objective - self.bound),
         )
         self.prices = rows.within_limits(multipliers / rows.hours)
-        search.tick()
+        self._search.tick()
 
     def converge(self, gap: float, most: int, cutoff: float) -> None:
         """A step here goes about as far as three iterations of the master."""
@@ -147,7 +191,7 @@ class Bundle:
         dual = evaluate(system, prices)
         if dual.bound == math.inf:
             return False
-        if self._system is not self._search.system:
+        if not self._search.owns(self._system):
             self._step = self._unrestricted_step
         self._unrestricted_step, self._system, self.centre = self._step, system, dual
         self._columns.restrict(forced)

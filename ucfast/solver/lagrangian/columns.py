@@ -9,20 +9,19 @@ from __future__ import annotations
 import numpy as np
 
 from ucfast.kernels.arrays import Bools, Floats, Forced, Indices, States
+from ucfast.solver.couplings.coupled import CoupledModel
 from ucfast.solver.couplings.incidence import Incidence
 from ucfast.solver.lp.highs import LinearProgram, Vertex
-from ucfast.solver.lp.model import Model
 from ucfast.solver.resources.resource import Response
 
 
 class Columns:
     """``key`` is the response to the prices ``local``. Local prices are for a MW over the period."""
 
-    def __init__(self, model: Model, incidence: Incidence, key: Response, local: Floats) -> None:
-        self._model, self._incidence, self._key = model, incidence, key
+    def __init__(self, model: CoupledModel, incidence: Incidence, key: Response, local: Floats) -> None:
+        self._model, self.incidence, self._key = model, incidence, key
         self._key_cost = self._cost(key, local)
-        self._key_columns = incidence.columns(key.delivery)
-        model.fix(self._key_columns.sum(axis=0), self._key_cost.sum())
+        model.deliver_constant(incidence, key.delivery, self._key_cost.sum())
         count, periods = key.decisions.shape
         self._row = np.full(count, -1)  # Of each unit, once it has a second column.
         self._unit = self._columns = self._age = np.empty(0, dtype=np.intp)
@@ -32,7 +31,7 @@ class Columns:
         self._key_code = self._encode(key, slice(None))
 
     def _cost(self, response: Response, local: Floats) -> Floats:
-        return response.value + self._incidence.revenue(response.delivery, local)
+        return response.value + self.incidence.revenue(response.delivery, local)
 
     def _encode(self, response: Response, units: Indices | slice) -> Floats:
         """A number that tells columns apart."""
@@ -54,9 +53,9 @@ class Columns:
         first = units[self._row[units] < 0]
         self._row[first] = model.rows(-np.inf, np.ones(len(first)))
         columns = model.columns((self._cost(response, local) - self._key_cost)[units], 0.0, np.inf)
-        entries = self._incidence.columns(response.delivery, units) - self._key_columns[units]
-        column, row = np.nonzero(np.abs(entries) > 1e-9)
-        model.add(row, columns[column], entries[column, row])
+        change = response.delivery[:, units] - self._key.delivery[:, units]
+        service, k, t = np.nonzero(np.abs(change) > 1e-9)
+        model.deliver(self.incidence, service, units[k], t, columns[k], change[service, k, t])
         model.add(self._row[units], columns, 1.0)
         self._unit, self._code = np.append(self._unit, units), np.append(self._code, code)
         self._columns, self._on = np.append(self._columns, columns), np.vstack([self._on, response.decisions[units]])
@@ -70,13 +69,14 @@ class Columns:
 
     def gains(self, vertex: Vertex, response: Response, local: Floats) -> Floats:
         """The negative of the reduced cost of each unit's response."""
-        key_value = self._key_cost - self._incidence.revenue(self._key.delivery, local)
+        key_value = self._key_cost - self.incidence.revenue(self._key.delivery, local)
         return key_value + np.append(vertex.duals, 0.0)[self._row] - response.value
 
     def drop_old(self, solver: LinearProgram, most_age: int) -> None:
         """Once they are a third of all."""
         if (old := self._age > most_age).sum() > len(old) / 3:
             solver.delete_columns(self._columns[old])
+            self._model.forget(self._columns[old])
             kept = ~old
             self._unit, self._code, self._on = self._unit[kept], self._code[kept], self._on[kept]
             self._columns, self._age, self._weight = self._columns[kept], self._age[kept], self._weight[kept]

@@ -30,6 +30,7 @@ class Dual:
 
 def evaluate(system: System, prices: Floats) -> Dual:
     """The prices have to lie within the limits of their rows."""
+    prices = system.rows.padded(prices)
     responses = [resource.respond(resource.incidence.local_prices(prices)) for resource in system.resources]
     bound = sum(response.value.sum() for response in responses)
     return Dual(prices, responses, float(bound + (prices * system.rows.hours * system.rows.requirement).sum()))

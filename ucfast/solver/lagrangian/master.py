@@ -18,6 +18,7 @@ from ucfast.solver.resources.resource import Plan
 from ucfast.solver.search import Search
 from ucfast.solver.system.programme import BoxedProgramme
 from ucfast.solver.system.schedule import Guess
+from ucfast.solver.system.system import System
 
 #: Wider than this many least widths, the box would drown every real cost.
 _WIDEST = 1e9
@@ -45,13 +46,26 @@ class Master:
         self._columns = Columns(
             self._programme.model, system.committed.incidence, key.committed, self._local(key.prices)
         )
-        level = system.price_level(key.prices)
-        self.prices, self._width = key.prices, np.full(system.rows.count, self._settings.first_width * level)
-        self._least_width = self._settings.least_width * level
+        self._level, self.prices = system.price_level(key.prices), key.prices
+        self._width = self.traded = np.empty(0)
         self.bound, self.objective, self._primal = key.bound, math.inf, False
-        self.traded = np.zeros(system.rows.count)
+        self._count_in(system)
         for dual in duals[1:]:
             self._columns.add(dual.committed, self._local(dual.prices), np.arange(system.fleet.count))
+
+    def _count_in(self, system: System) -> None:
+        """Take on the rows of a system. Those that are new get the first width."""
+        rows, level = system.rows, self._level / system.leverage
+        self._system, self.prices, self.traded = system, rows.padded(self.prices), rows.padded(self.traded)
+        self._width = np.append(self._width, self._settings.first_width * level[len(self._width) :])
+        self._least_width = self._settings.least_width * level
+
+    def _follow(self) -> None:
+        """Take on the lazy rows that the search has gained."""
+        if self._search.system.rows.count > self._system.rows.count:
+            self._count_in(self._search.system.within(self.forced))
+            self._programme.follow(self._system)
+            self._columns.incidence = self._system.committed.incidence
 
     def _local(self, prices: Floats) -> Floats:
         return self._system.committed.incidence.local_prices(prices) * self._system.fleet.hours
@@ -73,11 +87,17 @@ class Master:
             added = self._iterate(gap)
             if self.bound >= cutoff:
                 break
-            if self.feasible and (not added or self.objective - self.bound <= gap * abs(self.objective)):
+            settled = self.feasible and (not added or self.objective - self.bound <= gap * abs(self.objective))
+            if settled and not self._screen():
                 return True
         return False
 
+    def _screen(self) -> bool:
+        """Look for lazy rows that the mix breaks."""
+        return bool(self._system.lazy) and self._search.screen(self._deliveries, rough=True)
+
     def _iterate(self, gap: float) -> bool:
+        self._follow()
         search, system, programme = self._search, self._system, self._programme
         vertex = programme.solve(self.prices, self._width, search, self._primal)
         if vertex is None:
@@ -88,8 +108,9 @@ class Master:
             programme.plans(vertex.values),
         )
         self._columns.note(vertex)
+        self._deliveries = programme.deliveries(vertex) if system.lazy else []
         dual = evaluate(system, programme.prices(vertex))
-        if system is search.system:
+        if search.owns(system):
             search.prove_by_prices(dual.bound, dual.prices)
         local = self._local(dual.prices)
         gain = self._columns.gains(vertex, dual.committed, local)
@@ -133,7 +154,7 @@ class Master:
         response = unit_response(system, prices, units)
         if np.isinf(response.value[units]).any():
             return False
-        self._system, self._primal, self.bound, self.prices = system, False, -math.inf, prices
+        self._system, self._primal, self.bound, self.prices = system, False, -math.inf, system.rows.padded(prices)
         self._columns.add(response, self._local(prices), units)
         self._columns.restrict(self._programme.solver, forced, units)
         return True

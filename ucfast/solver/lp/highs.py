@@ -24,6 +24,8 @@ _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 #: Matrix entries from which a mixed-integer programme can keep HiGHS from calling back for over a second.
 _SILENT_SIZE = 10_000
 _TAKEN = "kNotset"
+#: HiGHS drops entries below this. Its default would move a flow by more than the tolerance.
+_SMALLEST_ENTRY = 1e-12
 
 
 class SolverFailure(Exception):
@@ -88,17 +90,19 @@ class LinearProgram(_Program):
             presolve="off",
             solver="simplex",
             simplex_scale_strategy=0,
+            small_matrix_value=_SMALLEST_ENTRY,
             primal_feasibility_tolerance=tolerance,
         )
-        self._model, self._fixed = model, model.fixed
+        self._model = model
         self._column_count = self._row_count = 0
         self._kept = np.empty(0, dtype=np.intp)  # The model's number of each of HiGHS's columns.
 
     def _catch_up(self) -> None:
         """Hand HiGHS what the model has gained. Its new entries are in new rows or in new columns."""
         model, highs = self._model, self._highs
+        model.complete()
         sizes = (model.row_count, model.column_count)
-        if sizes == (self._row_count, self._column_count) and model.fixed is self._fixed:
+        if sizes == (self._row_count, self._column_count) and not model.refixed:
             return
         rows, columns, values = model.take_entries()
         new = columns >= self._column_count
@@ -111,10 +115,11 @@ class LinearProgram(_Program):
             cost, low, high, _ = model.column_data()[:, self._column_count :]
             self._check(highs.addCols(count, cost, low, high, len(entries[-1]), *entries))
             self._kept = np.append(self._kept, np.arange(self._column_count, model.column_count))
-        if model.fixed is not self._fixed:
-            count = len(model.fixed)
-            self._check(highs.changeRowsBounds(count, _int32(np.arange(count)), *model.row_data()[:, :count]))
-        (self._row_count, self._column_count), self._fixed = sizes, model.fixed
+        while model.refixed:
+            rows = model.refixed.pop()
+            if len(rows := np.sort(rows[rows < self._row_count])):
+                self._check(highs.changeRowsBounds(len(rows), _int32(rows), *model.row_data()[:, rows].copy()))
+        self._row_count, self._column_count = sizes
 
     def _places(self, columns: Indices) -> Indices:
         return self._kept.searchsorted(columns)
@@ -179,6 +184,7 @@ class LinearProgram(_Program):
 
 def pass_model(highs: Any, model: Model) -> object:
     """Give a ``highspy.Highs`` the whole of a model. Returns its status."""
+    model.complete()
     cost, low, high, integer = model.column_data()
     rows, columns, values = model.take_entries()
     matrix = compress(columns, rows, values, model.column_count)

@@ -14,12 +14,13 @@ class Model:
     It may go on growing after a :class:`ucfast.solver.lp.highs.LinearProgram` has been made of it.
 
     Attributes:
-        fixed: What constants give to the first rows.
+        refixed: The rows whose constants have changed since that last looked.
     """
 
     def __init__(self) -> None:
         self.offset = 0.0
-        self.fixed: Floats = np.empty(0)
+        self.refixed: list[Indices] = []
+        self._fixed: Floats = np.empty(0)
         self.column_count = self.row_count = 0
         self._columns: list[Floats] = [np.empty((4, 0))]
         self._rows: list[Floats] = [np.empty((2, 0))]
@@ -47,10 +48,14 @@ class Model:
         """Add to matrix entries. Those in row or column -1 are left out."""
         self._entries.append(_stack(rows, columns, values).reshape(3, -1))
 
-    def fix(self, activity: Floats, cost: float) -> None:
-        """Add constants to the first rows, always the same number of them, and to the objective."""
-        self.fixed = self.fixed + activity if len(self.fixed) else activity
-        self.offset += float(cost)
+    def fix(self, rows: Indices, activity: Floats) -> None:
+        """Set what constants give to some rows."""
+        self._fixed = np.append(self._fixed, np.zeros(self.row_count - len(self._fixed)))
+        self._fixed[rows] = activity
+        self.refixed.append(rows)
+
+    def complete(self) -> None:
+        """Write out any entries that have been put off. A solver calls this before it reads the model."""
 
     def column_data(self) -> Floats:
         """(4, columns): cost, lower bound, upper bound, and 1 for an integer."""
@@ -60,7 +65,7 @@ class Model:
     def row_data(self) -> Floats:
         """(2, rows): lower and upper bound."""
         bounds = np.concatenate(self._rows, axis=1)
-        bounds[:, : len(self.fixed)] -= self.fixed
+        bounds[:, : len(self._fixed)] -= self._fixed
         return bounds
 
     def take_entries(self) -> tuple[Indices, Indices, Floats]:

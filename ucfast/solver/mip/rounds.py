@@ -27,18 +27,20 @@ _STEEPEST, _CEILING_GROWTH = 1e4, 100.0
 def solve_milp(search: Search, forced: Forced | None = None, outside: float = math.inf) -> None:
     """Close the gap over the schedules within ``forced``. Any other is known to cost at least ``outside``.
 
-    Approximate parts take rounds: each is made exact where the last solution and its exact dispatch lay.
+    Approximate parts take rounds: each is made exact where the last solution and its exact dispatch lay. So do lazy
+    rows: each round has those that the last one broke.
     """
-    system = search.system if forced is None else search.system.within(forced)
+    forced = search.fleet.forced if forced is None else forced
     if reason := lack_of_memory(search.fleet.problem, milp=True):
-        raise Stop(reason + window_advice(system.problem))
+        raise Stop(reason + window_advice(search.system.problem))
     search.enter("milp")
     # Only the convex resources differ between the relaxations, so only theirs are built anew.
-    units = system.committed.whole(search.gap, search.tick)
+    units = search.system.committed.within(forced).whole(search.gap, search.tick)
     found = [] if search.incumbent is None else [search.incumbent.plans]
     gap = search.gap * (0.7 if units.approximate else 0.999)
     ceiling, tolerance = 0.0, _TOLERANCE
     for _ in range(_MOST_ROUNDS):
+        system = search.system.within(forced)
         ceiling = max(ceiling, _penalty_ceiling(search))
         relaxed = system.relaxed(ceiling) if system.dearest_price > ceiling else system
         for plans in found:
@@ -46,13 +48,14 @@ def solve_milp(search: Search, forced: Forced | None = None, outside: float = ma
         parts = [units, *(resource.whole(search.gap, search.tick) for resource in relaxed.convex)]
         programme = Programme(relaxed, parts)
         program = IntegerProgram(programme.model, gap, tolerance, _start(search, parts))
-        found = _run_program(search, programme, program, outside, exact=relaxed is system and not units.approximate)
+        exact = relaxed is system and not units.approximate and not system.lazy
+        found = _run_program(search, programme, program, outside, exact)
         if search.closed or program.values is None:
             return
         search.tick()
         if system.underpaid(relaxed, found[0], programme.shortfall(program.values)) > _FINE_TOLERANCE:
             ceiling, found = ceiling * _CEILING_GROWTH, []
-        elif not units.approximate:
+        elif not units.approximate and search.system.rows.count == system.rows.count:
             if not gap:
                 break
             gap, tolerance = 0.0, _FINE_TOLERANCE
@@ -100,6 +103,8 @@ def _run_program(
     if values is None:
         search.tick()
         return []
+    if not search.closed:
+        search.screen([plan.delivery for plan in plans])
     if not search.closed and (schedule is None or not schedule.feasible):
         schedule = dispatch_whole(search, on)
     return [plans] if schedule is None else [plans, schedule.plans]

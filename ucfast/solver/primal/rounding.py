@@ -34,7 +34,7 @@ def top_up(search: Search, on: States, guess: Guess, cutoff: float, ruled_out: B
     """
     system, fleet, market = search.system, search.fleet, search.system.market
     wanted = market.demand + market.reserve - market.capacity(guess.convex, search.settings.rounding.store_share)
-    if system.allows("unserved") or len(system.rows.penalised):
+    if "unserved" in system.penalties or len(system.rows.penalised):
         plain = dispatch(search, on, guess, cutoff, rough=True)  # Going short may be cheaper.
         if plain is not None and plain.feasible and not plain.costs["penalties"]:
             return
@@ -77,7 +77,7 @@ def _cover(search: Search, on: States, prices: Floats, wanted: Floats, forced: F
         held[:] = np.where(on == 1, 1, forced)
         idle = np.flatnonzero((held[:, np.convolve(short, np.ones(3))[1:-1] > 0] < 0).any(axis=1))
         willing = on.copy()
-        rewarded = prices + system.market.by_row(np.tile(reward * (short > 0), (2, 1)))
+        rewarded = system.rows.padded(prices) + system.market.by_row(np.tile(reward * (short > 0), (2, 1)))
         willing[idle] = unit_response(system, rewarded, idle).decisions[idle]
         units = np.flatnonzero((willing != on).any(axis=1))
         held[:] = willing

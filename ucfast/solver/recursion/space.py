@@ -102,8 +102,8 @@ def is_timeless(fleet: Fleet, free: Bools | Indices) -> bool:
 
 def obstacle(system: System, times: bool = True, limits: bool = True) -> str:
     """What keeps the group recursion from being exact, or nothing. The flags say what the method can honour."""
-    if system.obstacle:
-        return system.obstacle
+    if reason := system.obstacle or system.lazy:
+        return reason
     fleet = system.fleet
     free = free_units(fleet)
     features = {"the ramps": fleet.ramped, "provides_reserve=False": free & ~fleet.holds_reserve}

@@ -1,31 +1,55 @@
-"""Resources whose output is free between two limits in each period: renewables, unserved demand and surplus."""
+"""Resources whose output is free between two limits in each period, and the renewables as the plainest of them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ucfast.kernels.arrays import Floats
+from ucfast.kernels.arrays import Bools, Floats
 from ucfast.kernels.lagrangian.subproblem import SegmentBlock
 from ucfast.problem import Problem
-from ucfast.solver.couplings import ENERGY, Member, Slack
+from ucfast.solver.couplings import ENERGY, Member
+from ucfast.solver.couplings.coupled import CoupledModel
 from ucfast.solver.couplings.incidence import Incidence
 from ucfast.solver.couplings.rows import Rows
-from ucfast.solver.lp.model import Model
+from ucfast.solver.resources.merging import Merged
 from ucfast.solver.resources.resource import ConvexResource, Part, Plan, Proximal, Response
 from ucfast.solver.resources.trimming import trim_renewables
 from ucfast.solver.scale import Scale
 
+#: Up to so many members are always looked at. Of more, a programme takes in as many at a time as it has, or this many.
+_FEW = 16
+
 
 class Continuous(ConvexResource):
-    """``table`` is (3, members, periods): the least output, the most output and the price."""
+    """``table`` is (3, members, periods): the least output, the most output and the price.
+
+    Members of one site and one price are merged into one, and use the same share of their ranges.
+
+    Attributes:
+        idle: Whether most members stay at 0, so that a programme takes in only those that are wanted.
+    """
+
+    idle = False
 
     def __init__(self, rows: Rows, members: Sequence[Member], table: Floats, scale: Scale) -> None:
         self.incidence, self.hours, self._scale = Incidence(rows, members, ENERGY + 1), rows.period_hours, scale
-        self._table = table
-        self.low, self.high, self.price = table
+        self._merged = Merged(table, self.incidence.site)
+        if len(self._merged.firsts) < len(members):
+            self.incidence = Incidence(rows, [members[k] for k in self._merged.firsts], ENERGY + 1)
+        self.low, self.high, self.price = self._merged.table
+        self.idle = self.idle and len(self.low) > _FEW
+
+    @staticmethod
+    def plan(output: Floats) -> Plan:
+        return Plan(output[None], output, True)
+
+    def each(self, plan: Plan) -> Floats:
+        """The output of the members as they were given."""
+        return self._merged.spread(plan.decisions)
 
     def respond(self, local_prices: Floats) -> Response:
         margin = self.price - local_prices[self.incidence.site, ENERGY]
@@ -39,87 +63,81 @@ class Continuous(ConvexResource):
         return float((np.maximum(self.low * self.price, self.high * self.price) * self.hours).sum())
 
     def whole(self, accuracy: float, tick: Callable[[], object]) -> Part:
-        return _ContinuousPart(self)
+        return _ContinuousPart(self, np.ones(self.low.shape, dtype=bool))
 
     def near(self, plan: Plan, nearby: Sequence[Plan]) -> Part:
-        return _ContinuousPart(self)
+        return _ContinuousPart(self, (plan.decisions != 0) | (not self.idle or not len(nearby)))
 
     def proximal(self, plan: Plan) -> Proximal:
         output = plan.delivery[ENERGY].copy()
-        block = SegmentBlock(self.incidence.kernel_terms(ENERGY), output, self.low, self.high, self.price * self.hours)
-        return Proximal(block, lambda: self.from_segments(output.copy(), None))
+        block = SegmentBlock(self.incidence.entries, output, self.low, self.high, self.price * self.hours, self.idle)
+        return Proximal(block, lambda: self.plan(output.copy()))
 
     def output_range(self) -> Floats:
         return np.array([self.low.sum(axis=0), self.high.sum(axis=0)])
 
+    def reach(self) -> float:
+        return float(np.maximum(-self.low, self.high).sum(axis=0).max())
+
+    @cached_property
+    def _at_one_site(self) -> Merged:
+        return Merged(self._merged.table, np.zeros(len(self.low), dtype=np.intp))
+
     def segments(self, held: Plan | None) -> Floats:
-        return self._table
+        return self._at_one_site.table if self.incidence.weighted else self._merged.table
 
     def from_segments(self, output: Floats, held: Plan | None) -> Plan:
-        return Plan(output[None], output, True)
+        return self.plan(self._at_one_site.spread(output) if self.incidence.weighted else output)
 
 
 class _ContinuousPart(Part):
-    def __init__(self, resource: Continuous) -> None:
-        self._resource = resource
-        self._model: Model | None = None
+    """Each output that is ``wanted`` is a column. The others are 0."""
 
-    def update(self, model: Model) -> None:
+    def __init__(self, resource: Continuous, wanted: Bools) -> None:
+        self._resource, self._wanted = resource, wanted
+        self._model: CoupledModel | None = None
+
+    def update(self, model: CoupledModel) -> None:
+        resource = self._resource
         if model is not self._model:
-            self._model, resource = model, self._resource
-            self._columns = model.columns(resource.price * resource.hours, resource.low, resource.high)
-            members, periods = map(np.arange, self._columns.shape)
-            resource.incidence.add(model, ENERGY, members[:, None], periods, self._columns, 1.0)
+            self._model, self._columns = model, np.full(self._wanted.shape, -1)
+        elif not resource.idle:
+            return
+        new = members, periods = np.nonzero(self._wanted & (self._columns < 0))
+        cost = resource.price[new] * resource.hours[periods]
+        self._columns[new] = columns = model.columns(cost, resource.low[new], resource.high[new])
+        model.deliver(resource.incidence, ENERGY, members, periods, columns, 1.0)
 
     def read(self, values: Floats) -> Plan:
         resource = self._resource
-        return resource.from_segments(values[self._columns].clip(resource.low, resource.high), None)
+        return resource.plan(np.append(values, 0.0)[self._columns].clip(resource.low, resource.high))
+
+    def include(self, plan: Plan, gain: Floats) -> bool:
+        """Those that gain most for each MW come first."""
+        if not self._resource.idle:
+            return False
+        new = (plan.decisions != 0) & ~self._wanted
+        members = np.flatnonzero((gain > 0) & new.any(axis=1))
+        order = np.argsort(-gain[members] / np.abs(plan.decisions[members]).sum(axis=1), kind="stable")
+        members = members[order[: max(_FEW, int(self._wanted.any(axis=1).sum()))]]
+        self._wanted[members] |= new[members]
+        return bool(len(members))
 
 
 class Renewables(Continuous):
-    """Those of one site and one price are merged into one member, and are curtailed by the same share.
-
-    If ``trimmed_to`` is the system's size, capacities that stand for "unlimited" are cut.
-    """
+    """If ``trimmed_to`` is the system's size, capacities that stand for "unlimited" are cut."""
 
     cost_parts = ("renewables",)
 
     def __init__(self, problem: Problem, rows: Rows, scale: Scale, trimmed_to: float | None) -> None:
-        sources = problem.renewables
-        low, high, price = each = np.empty((3, len(sources), problem.periods))
-        for k, source in enumerate(sources):
+        low, high, price = each = np.empty((3, len(problem.renewables), problem.periods))
+        for k, source in enumerate(problem.renewables):
             low[k], high[k], price[k] = source.p_min, source.p_max, source.linear_cost
         if trimmed_to is not None:
             trim_renewables(problem, each, trimmed_to)
         if scale != (1.0, 1.0):
             each /= np.array([scale.power, scale.power, scale.price])[:, None, None]
-        first: dict[tuple[int, bytes], int] = {}
-        keys = zip(Incidence(rows, sources, ENERGY + 1).site.tolist(), map(np.ndarray.tobytes, price), strict=True)
-        firsts, self._merged_into = np.unique(
-            [first.setdefault(key, k) for k, key in enumerate(keys)], return_inverse=True
-        )
-        merged_low, merged_high, merged_price = merged = np.zeros((3, len(firsts), problem.periods))
-        merged_price[:] = price[firsts]
-        for k, member in enumerate(self._merged_into.tolist()):
-            merged_low[member] += low[k]
-            merged_high[member] += high[k]
-        self._own_limits = low, high
-        super().__init__(rows, [sources[k] for k in firsts], merged, scale)
+        super().__init__(rows, problem.renewables, each, scale)
 
     def report(self, plan: Plan, local_prices: Callable[[], Floats]) -> dict[str, Any]:
-        (low, high), width = self._own_limits, self.high - self.low
-        share = np.divide(plan.decisions - self.low, width, out=np.zeros_like(width), where=width > 0)
-        return {"renewable_power": (low + (high - low) * share.clip(0.0, 1.0)[self._merged_into]) * self._scale.power}
-
-
-class Imbalance(Continuous):
-    """Unserved demand, and surplus as negative output. ``slacks`` has the (3, periods) table of each, by its field."""
-
-    cost_parts = ("penalties",)
-
-    def __init__(self, rows: Rows, slacks: Mapping[str, Floats], scale: Scale) -> None:
-        self.slacks = slacks
-        super().__init__(rows, list(map(Slack, slacks)), np.stack(list(slacks.values()), axis=1), scale)
-
-    def report(self, plan: Plan, local_prices: Callable[[], Floats]) -> dict[str, Any]:
-        return dict(zip(self.slacks, np.abs(plan.decisions) * self._scale.power, strict=True))
+        return {"renewable_power": self.each(plan) * self._scale.power}

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ucfast.kernels.arrays import Floats, Indices
 from ucfast.kernels.lagrangian.subproblem import Block
+from ucfast.solver.couplings.coupled import CoupledModel
 from ucfast.solver.couplings.incidence import Incidence
-from ucfast.solver.lp.model import Model
+from ucfast.solver.couplings.rows import Rows
 
 #: A solver accepts this much imbalance or excess, in its own MW: at most half of what docs/model.md promises.
 MW_TOLERANCE = 5e-7
@@ -58,7 +60,7 @@ class Part(ABC):
         return False
 
     @abstractmethod
-    def update(self, model: Model) -> None:
+    def update(self, model: CoupledModel) -> None:
         """Add what the model lacks. That is everything, if it is another model than last time."""
 
     @abstractmethod
@@ -83,6 +85,12 @@ class Resource(ABC):
 
     incidence: Incidence
     cost_parts: tuple[str, ...]
+
+    def in_rows(self, rows: Rows) -> Self:
+        """The same members, once the couplings have grown."""
+        other = copy.copy(self)
+        other.incidence = self.incidence.in_rows(rows)
+        return other
 
     @abstractmethod
     def respond(self, local_prices: Floats) -> Response:
@@ -143,6 +151,10 @@ class ConvexResource(Resource):
     @abstractmethod
     def output_range(self) -> Floats:
         """(2, periods): the least and the most output of all members together."""
+
+    def reach(self) -> float:
+        """A limit on the MW of all members together in a period, whatever their signs."""
+        return float(np.abs(self.output_range()).sum(axis=0).max())
 
     @abstractmethod
     def segments(self, held: Plan | None) -> Floats:

@@ -1,7 +1,7 @@
 """Cuts capacities that stand for "unlimited", such as 1e9 MW of load shedding, to what could ever be used.
 
-Beyond that they would only cost the digits of every sum that they are in. No output exceeds demand plus charging,
-unless surplus is allowed and it pays to spill, so the optimum stays as it is.
+Beyond that they would only cost the digits of every sum that they are in. No output exceeds demand plus charging and
+the losses of links, unless surplus is allowed and it pays to spill, so the optimum stays as it is.
 """
 
 from __future__ import annotations
@@ -39,4 +39,5 @@ def trim_renewables(problem: Problem, renewables: Floats, size: float) -> None:
 
 def _trim(problem: Problem, p_max: Floats, size: float, *floors: Series) -> None:
     charge = sum(np.max(store.charge_max) for store in problem.storage)
+    charge += sum(abs(1 - link.efficiency) * max(np.max(link.p_max), -np.min(link.p_min)) for link in problem.links)
     np.minimum(p_max, _VAST * size + charge + max(np.max(floor) for floor in floors), out=p_max)

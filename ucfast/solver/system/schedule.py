@@ -67,18 +67,22 @@ def assess(system: System, plans: Sequence[Plan], prices: Floats) -> Schedule:
     if len(short := rows.penalised):
         lost = _LOST_SHORTFALL * (np.abs(rows.requirement[short]) + plans[0].delivery[ENERGY].sum(axis=0).max())
         shortfall[short], missing[short] = missing[short] * (missing[short] > lost), 0.0
-        costs["penalties"] += float((shortfall[short] * rows.high[short]) @ rows.hours[short])
+        costs["penalties"] += rows.shortfall_cost(shortfall)
     feasible = valid and bool((np.abs(missing) <= MW_TOLERANCE + 5e-10 * np.abs(rows.requirement)).all())
     return Schedule(plans, prices, shortfall, missing, feasible, costs, sum(costs.values()))
 
 
+def forbidden_slacks(system: System, soft: System, schedule: Schedule) -> dict[str, Floats]:
+    """The slacks in a schedule of the ``soft`` system, as far as ``system`` does not allow them."""
+    slacks = soft.imbalance(schedule.plans)
+    return {field: mw * np.isinf(system.penalties.get(field, np.inf)) for field, mw in slacks.items()}
+
+
 def forbidden(system: System, soft: System, schedule: Schedule) -> Floats:
-    """(rows,): what a schedule of the ``soft`` system lacks, as far as ``system`` does not allow it."""
-    missing = schedule.shortfall * (system.rows.high == np.inf)
-    balance, _ = system.market.prices(missing)
-    for slack, amount in soft.imbalance(schedule.plans).items():
-        if not system.allows(slack):
-            balance += amount
+    """(rows,): what that schedule lacks in all. Slacks that are not allowed count in the balance, unserved first."""
+    missing = soft.rows.padded(schedule.shortfall) * soft.rows.hard
+    unserved, surplus = (mw.sum(axis=0) for mw in forbidden_slacks(system, soft, schedule).values())
+    soft.market.prices(missing)[0] += np.where(unserved > MW_TOLERANCE, unserved, surplus)
     return missing
 
 

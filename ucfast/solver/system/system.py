@@ -10,17 +10,25 @@ import numpy as np
 
 from ucfast.kernels.arrays import Floats, Forced
 from ucfast.problem import Problem
-from ucfast.problem.fields import Series
-from ucfast.solver.couplings import Coupling, couplings_of
+from ucfast.problem.problem import grid_of
+from ucfast.solver.couplings import ENERGY, Coupling, Scrutiny, couplings_of
 from ucfast.solver.couplings.rows import Rows
-from ucfast.solver.resources.continuous import Imbalance, Renewables
-from ucfast.solver.resources.resource import ConvexResource, Plan, Resource
+from ucfast.solver.network.circuit import Circuit
+from ucfast.solver.resources.continuous import Renewables
+from ucfast.solver.resources.imbalance import BySlack, Imbalance, penalties_of
+from ucfast.solver.resources.links import Links
+from ucfast.solver.resources.resource import MW_TOLERANCE, ConvexResource, Plan, Resource
 from ucfast.solver.resources.storage.resource import Stores
 from ucfast.solver.resources.thermal.fleet import Fleet, with_a_unit
 from ucfast.solver.resources.thermal.resource import Thermal
 from ucfast.solver.runtime.workers import Workers
 from ucfast.solver.settings import DEFAULTS, Settings
 from ucfast.solver.system.market import Market
+
+#: A schedule may break a lazy row that the system lacks by this share of its size, beside the tolerance in MW.
+_UNSEEN = 2e-9
+#: No row counts as further from the units than by this root mean square of its weights.
+_LEAST_LEVERAGE = 0.003
 
 
 class System:
@@ -30,7 +38,8 @@ class System:
         committed: The resource that takes commitment decisions. ``fleet`` has its arrays.
         convex: The others, as far as they have members. Imbalance comes last, if it is allowed.
         resources: All of them, the committed one first. Plans and responses come in this order.
-        obstacle: What keeps the periods from being dispatched one at a time, the units' own rules aside; or nothing.
+        circuit: The power flow, if the problem has buses.
+        obstacle: What keeps merit order from dispatching it, the units' own rules and future rows aside; or nothing.
     """
 
     def __init__(
@@ -45,37 +54,79 @@ class System:
         tick: Callable[[], object] = lambda: None,
     ) -> None:
         self.problem, self.workers, self.settings = problem, workers, settings
+        grid = grid_of(problem)
+        self.circuit = None if grid is None else Circuit(problem, grid)
+        couplings = couplings_of(problem, self.circuit, more)
         # Another row could make it pay to spill any amount.
-        trimmed = trimmed and not (more and problem.surplus_price is not None)
+        trimmed = trimmed and not (len(couplings) > Market.COUPLINGS and problem.surplus_price is not None)
         self.fleet = fleet = Fleet(with_a_unit(problem), normalised, trimmed, tick)
-        self.rows = rows = Rows([*couplings_of(problem), *more], fleet.hours, fleet.scale)
+        self.rows = rows = Rows(couplings, fleet.hours, fleet.scale)
         self.committed = Thermal(fleet, rows, workers)
         self._sources: list[ConvexResource] = []
         if problem.renewables:
             self._sources.append(Renewables(problem, rows, fleet.scale, fleet.size if trimmed else None))
         if problem.storage:
             self._sources.append(Stores(problem.storage, rows, fleet.scale, settings))
-        obstacles = [source.obstacle for source in self._sources] + [c.name for c, _ in rows.blocks[Market.COUPLINGS :]]
-        self.obstacle = next(filter(None, obstacles), "")
-        prices = (problem.unserved_price, problem.surplus_price)
-        self._allow(self._slacks(*(None if price is None else np.divide(price, fleet.scale.price) for price in prices)))
+        if problem.links:
+            self._sources.append(Links(problem, rows, fleet.scale))
+        self.soft_price = np.inf
+        self._allow(penalties_of(problem, fleet.scale))
 
-    def _slacks(self, unserved_price: Series | None, surplus_price: Series | None) -> dict[str, Floats]:
-        """The tables of :class:`Imbalance`, for the prices that are given."""
-        slacks, demand = {}, self.rows.requirement[: self.fleet.periods]
-        if unserved_price is not None:
-            slacks["unserved"] = np.array(np.broadcast_arrays(0.0, np.maximum(demand, 0.0), unserved_price))
-        if surplus_price is not None:
-            most = self.fleet.p_max.sum(axis=0) + sum(source.output_range()[1] for source in self._sources)
-            slacks["surplus"] = np.array(np.broadcast_arrays(-most - np.abs(demand), 0.0, np.negative(surplus_price)))
-        return slacks
-
-    def _allow(self, slacks: dict[str, Floats]) -> None:
+    def _allow(self, penalties: BySlack) -> None:
         """Complete the system, or a copy of it with other penalties."""
-        self._slack_tables = slacks
-        self.convex = (*self._sources, Imbalance(self.rows, slacks, self.fleet.scale)) if slacks else (*self._sources,)
+        self.penalties, self._imbalance = penalties, None
+        if penalties:
+            demand, fleet = self._demand, self.fleet
+            ends = {"unserved": np.maximum(demand, 0.0)}
+            if "surplus" in penalties:
+                most = fleet.p_max.sum(axis=0) + sum(source.output_range()[1] for source in self._sources)
+                ends["surplus"] = np.broadcast_to(-most - np.abs(demand).sum(axis=0), demand.shape)
+            buses: list[str | None] = [bus.name for bus in self.problem.buses] or [None]
+            self._imbalance = Imbalance(self.rows, buses, penalties, ends, fleet.scale)
+        self._assemble()
+
+    def _assemble(self) -> None:
+        self.convex = (*self._sources,) if self._imbalance is None else (*self._sources, self._imbalance)
         self.market = Market(self.rows, self.convex, len(self._sources))
-        vars(self).pop("cost_ceiling", None)
+        others = [coupling.name for coupling, block in self.rows.blocks[Market.COUPLINGS :] if block.stop > block.start]
+        self.obstacle = next(filter(None, [source.obstacle for source in self._sources] + others), "")
+        for name in ("cost_ceiling", "leverage"):
+            vars(self).pop(name, None)
+
+    @property
+    def _demand(self) -> Floats:
+        """(buses, periods)."""
+        if self.circuit is None:
+            return self.rows.requirement[None, : self.fleet.periods]
+        return self.circuit.demand / self.fleet.scale.power
+
+    @property
+    def lazy(self) -> str:
+        """The name of the coupling that may gain rows, or nothing."""
+        coupling, _ = self.rows.blocks[-1]
+        return coupling.name if coupling.lazy else ""
+
+    def grown(self, deliveries: Sequence[Floats], rough: bool, tick: Callable[[], object]) -> System | None:
+        """The same system with further lazy rows, if what the resources deliver breaks any.
+
+        What is ``rough`` is no schedule, and may break them a little.
+        """
+        fleet, settings, (*couplings, lazy) = self.fleet, self.settings.network, (c for c, _ in self.rows.blocks)
+        tolerance = MW_TOLERANCE * fleet.scale.power + (settings.rough if rough else _UNSEEN) * fleet.size
+        each = zip(self.resources, deliveries, strict=True)
+        outputs = [(resource.incidence.members, mw[ENERGY] * fleet.scale.power) for resource, mw in each]
+        if (grown := lazy.grown(outputs, Scrutiny(tolerance, settings, self.workers, tick))) is None:
+            return None
+        other = self._in_rows(Rows([*couplings, grown], fleet.hours, fleet.scale, self.soft_price))
+        other._imbalance = None if self._imbalance is None else self._imbalance.in_rows(other.rows)
+        other._assemble()
+        return other
+
+    def _in_rows(self, rows: Rows) -> System:
+        other = copy.copy(self)
+        other.rows, other.committed = rows, self.committed.in_rows(rows)
+        other._sources = [source.in_rows(rows) for source in self._sources]
+        return other
 
     @property
     def resources(self) -> tuple[Resource, ...]:
@@ -90,39 +141,44 @@ class System:
     def softened(self, price: float) -> System:
         """The same system, in which what the problem forbids is allowed: unserved demand at this price.
 
-        Missing an inequality costs half of it, and surplus twice as much.
+        Surplus costs twice as much, and missing an inequality as its coupling's firmness says.
         """
-        hard = (self.rows.high == np.inf) & ~self.rows.equality
-        slacks = self._slacks(price, 2 * price) | self._slack_tables
-        return self._repriced(np.where(hard, price / 2, self.rows.high), slacks)
+        other, forbidden = copy.copy(self), np.full(self._demand.shape, np.inf)
+        other.rows = Rows([coupling for coupling, _ in self.rows.blocks], self.fleet.hours, self.fleet.scale, price)
+        other.soft_price = price
+        own = {field: self.penalties.get(field, forbidden) for field in ("unserved", "surplus")}
+        other._allow({field: np.nan_to_num(own[field], posinf=k * price) for k, field in enumerate(own, 1)})
+        return other
 
     def relaxed(self, ceiling: float) -> System:
         """The same system with no penalty above ``ceiling``, so that any bound of its cost is one of this system's."""
-        slacks = {
-            field: np.array([low, high, price.clip(-ceiling, ceiling)])
-            for field, (low, high, price) in self._slack_tables.items()
-        }
-        return self._repriced(np.where(self.rows.high < np.inf, np.minimum(self.rows.high, ceiling), np.inf), slacks)
-
-    def _repriced(self, shortfall_prices: Floats, slacks: dict[str, Floats]) -> System:
         other = copy.copy(self)
-        other.rows = self.rows.with_shortfall_prices(shortfall_prices)
-        other._allow(slacks)
+        other.rows = self.rows.capped(ceiling)
+        other._allow(
+            {field: np.where(own < np.inf, own.clip(max=ceiling), own) for field, own in self.penalties.items()}
+        )
         return other
 
-    def imbalance(self, plans: Sequence[Plan]) -> dict[str, Floats]:
-        """The MW of each slack in a solution's plans, by its field; surplus is negative."""
-        return dict(zip(self._slack_tables, plans[-1].decisions, strict=False))
-
-    def allows(self, slack: str) -> bool:
-        return slack in self._slack_tables
+    def imbalance(self, plans: Sequence[Plan]) -> BySlack:
+        """The MW of each slack in a solution's plans; surplus is negative."""
+        return {} if self._imbalance is None else self._imbalance.by_bus(plans[-1])
 
     def underpaid(self, relaxed: System, plans: Sequence[Plan], shortfall: Floats) -> float:
         """The most MW by which a solution of a relaxed system goes short, or over, where that was made cheaper."""
         amounts = [shortfall[relaxed.rows.high < self.rows.high]]
-        for field, amount in self.imbalance(plans).items():
-            amounts.append(np.abs(amount)[(relaxed._slack_tables[field] != self._slack_tables[field]).any(axis=0)])
+        for field, amount in relaxed.imbalance(plans).items():
+            amounts.append(np.abs(amount)[relaxed.penalties[field] < self.penalties[field]])
         return float(np.concatenate(amounts).max(initial=0.0))
+
+    @cached_property
+    def leverage(self) -> Floats:
+        """(rows,): the MW by which a typical MW of the units moves each row. A row's price varies inversely."""
+        if not self.committed.incidence.weighted:
+            return np.ones(self.rows.count)
+        sizes = self.fleet.p_max.max(axis=1).clip(max=self.fleet.size / self.fleet.scale.power) + 1e-9
+        leverage = np.sqrt(self.committed.incidence.mean_square(sizes / sizes.sum())).clip(min=_LEAST_LEVERAGE)
+        self.market.prices(leverage)[:] = 1.0
+        return leverage
 
     @property
     def dearest_price(self) -> float:
@@ -141,9 +197,9 @@ class System:
 
     def _most_against(self) -> Floats:
         """A limit on how far the resources can push each row below 0."""
-        ranges = [self.fleet.p_max.sum(axis=0), *(np.abs(source.output_range()) for source in self.convex)]
-        each = zip(self.resources, ranges, strict=True)
-        return np.sum([resource.incidence.heaviest() * float(limits.max()) for resource, limits in each], axis=0)
+        reaches = [float(self.fleet.p_max.sum(axis=0).max()), *(source.reach() for source in self.convex)]
+        each = zip(self.resources, reaches, strict=True)
+        return np.sum([resource.incidence.heaviest() * reach for resource, reach in each], axis=0)
 
     def price_level(self, prices: Floats) -> float:
         """A size, above 0, against which changes of these prices are measured."""

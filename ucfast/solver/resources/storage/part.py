@@ -10,8 +10,8 @@ import numpy as np
 
 from ucfast.kernels.arrays import Bools, Floats, Indices
 from ucfast.solver.couplings import ENERGY
+from ucfast.solver.couplings.coupled import CoupledModel
 from ucfast.solver.couplings.incidence import Incidence
-from ucfast.solver.lp.model import Model
 from ucfast.solver.resources.resource import Part, Plan
 from ucfast.solver.resources.storage.tables import CHARGE, DISCHARGE, FLOWS, LEVEL, OUTFLOWS, StoreTables
 
@@ -28,13 +28,13 @@ class StorePart(Part):
         self._most_columns = most_columns
         self._owner = np.empty(0, dtype=np.intp)  # The store of each column.
         self._moves = held.decisions[:, :0]  # Each column's difference from the held plan.
-        self._model: Model | None = None
+        self._model: CoupledModel | None = None
 
     @property
     def mixes(self) -> bool:
         return not self._free.all()
 
-    def update(self, model: Model) -> None:
+    def update(self, model: CoupledModel) -> None:
         self.outgrown = False
         if model is not self._model:
             held = ~self._free[self._owner]
@@ -53,13 +53,13 @@ class StorePart(Part):
             if len(self._owner):  # A constant fills the row of a freed store, which leaves its columns no weight.
                 model.add(self._row[new], model.columns(0.0, 1.0, 1.0), 1.0)
 
-    def _hold(self, model: Model, stores: Bools, sign: float) -> None:
+    def _hold(self, model: CoupledModel, stores: Bools, sign: float) -> None:
         """Make the plan of these stores a constant of the model, or with a negative ``sign`` take it out again."""
         if stores.any():
-            activity = self._incidence.activity(self._held.delivery * stores[:, None])
-            model.fix(sign * activity, sign * self._tables.costs(self._held.decisions)[stores].sum())
+            delivery, cost = self._held.delivery * stores[:, None], self._tables.costs(self._held.decisions)[stores]
+            model.deliver_constant(self._incidence, sign * delivery, sign * cost.sum())
 
-    def _add_columns(self, model: Model) -> None:
+    def _add_columns(self, model: CoupledModel) -> None:
         first = len(self._weights)
         stores, moves = self._owner[first:], self._moves[:, first:]
         weights = model.columns(np.einsum("kst,kst->s", self._tables.cost[:, stores], moves), 0.0, np.inf)
@@ -68,10 +68,10 @@ class StorePart(Part):
         model.add(self._row[stores], weights, 1.0)
         output = moves[DISCHARGE] - moves[CHARGE]
         column, t = np.nonzero(np.abs(output) > 1e-9)
-        self._incidence.add(model, ENERGY, stores[column], t, weights[column], output[column, t])
+        model.deliver(self._incidence, ENERGY, stores[column], t, weights[column], output[column, t])
         self._weights = np.append(self._weights, weights)
 
-    def _add_variables(self, model: Model, stores: Indices) -> None:
+    def _add_variables(self, model: CoupledModel, stores: Indices) -> None:
         tables = self._tables
         low, high, rate = tables.low[:, stores], tables.high[:, stores], tables.rate[:, stores]
         model.offset += float((tables.final_value * tables.initial)[stores].sum())
@@ -86,7 +86,7 @@ class StorePart(Part):
             releases = model.rows(tables.release[stores][needed], np.inf)
             model.add(releases, variables[OUTFLOWS][:, needed], -rate[OUTFLOWS][:, needed])
         for flow, sign in ((DISCHARGE, 1.0), (CHARGE, -1.0)):
-            self._incidence.add(model, ENERGY, stores[:, None], np.arange(low.shape[-1]), variables[flow], sign)
+            model.deliver(self._incidence, ENERGY, stores[:, None], np.arange(low.shape[-1]), variables[flow], sign)
 
     def read(self, values: Floats) -> Plan:
         tables, mixed, weights = self._tables, self._held.decisions.copy(), values[self._weights]

@@ -65,9 +65,8 @@ class Stores(ConvexResource):
         return StorePart(self.tables, self.incidence, plan, free, self._settings.dispatch.store_columns)
 
     def proximal(self, plan: Plan) -> Proximal:
-        variables, terms = plan.decisions.copy(), self.incidence.kernel_terms(ENERGY)
-        batch = self._settings.bundle.stores_a_pass
-        block = StoreBlock(terms, plan.delivery[ENERGY].copy(), self.tables.compiled, variables, batch)
+        variables, batch = plan.decisions.copy(), self._settings.bundle.stores_a_pass
+        block = StoreBlock(self.incidence.entries, plan.delivery[ENERGY].copy(), self.tables.compiled, variables, batch)
         return Proximal(block, lambda: plan_of(variables.copy()))
 
     def output_range(self) -> Floats:

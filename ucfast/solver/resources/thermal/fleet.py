@@ -36,7 +36,8 @@ def with_a_unit(problem: Problem) -> Problem:
     if problem.units:
         return problem
     longest = max([source.name for source in problem.renewables] + [store.name for store in problem.storage], key=len)
-    return replace(problem, units=[Unit(f"not {longest}", 0.0, 0.0, outage=True)])
+    bus = problem.buses[0].name if problem.buses else None
+    return replace(problem, units=[Unit(f"not {longest}", 0.0, 0.0, outage=True, bus=bus)])
 
 
 class Fleet:

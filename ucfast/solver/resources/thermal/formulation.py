@@ -16,8 +16,8 @@ import numpy as np
 
 from ucfast.kernels.arrays import Bools, Floats, Forced, Indices
 from ucfast.solver.couplings import ENERGY, RESERVE
+from ucfast.solver.couplings.coupled import CoupledModel
 from ucfast.solver.couplings.incidence import Incidence
-from ucfast.solver.lp.model import Model
 from ucfast.solver.resources.resource import Part, Plan
 from ucfast.solver.resources.thermal.fleet import Fleet
 from ucfast.solver.resources.thermal.forcing import MW_SLACK
@@ -46,7 +46,7 @@ class Formulation(Part):
         pieces = _even_pieces(fleet, self.accuracy) if self.approximate else 1
         self.tangents = [fleet.p_min + (fleet.p_max - fleet.p_min) * k / pieces for k in range(1, pieces)]
 
-    def update(self, model: Model) -> None:
+    def update(self, model: CoupledModel) -> None:
         """The model has to be a new one."""
         fleet, forced = self.fleet, self.forced
         model.offset += float(fleet.banking.sum() * fleet.edges[-1])
@@ -90,7 +90,7 @@ def _even_pieces(fleet: Fleet, accuracy: float) -> int:
 class _Kind:
     """The output of one unit, or of several identical ones. ``above`` is the output above p_min."""
 
-    def __init__(self, model: Model, whole: Formulation, members: Indices) -> None:
+    def __init__(self, model: CoupledModel, whole: Formulation, members: Indices) -> None:
         self._i = i = int(members[0])
         fleet, forced = whole.fleet, whole.forced[i]
         self.members, self._model, self._fleet, self._incidence = members, model, fleet, whole.incidence
@@ -145,7 +145,7 @@ class _Kind:
             self._deliver(RESERVE, self.above, -1.0)
 
     def _deliver(self, service: int, columns: Indices, amounts: Floats | float) -> None:
-        self._incidence.add(self._model, service, self._i, np.arange(len(columns)), columns, amounts)
+        self._model.deliver(self._incidence, service, self._i, np.arange(len(columns)), columns, amounts)
 
     def _cost_pieces(self, tangents: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
         """The fuel at p_min; and the corners and slopes of straight pieces from there, (pieces, periods)."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from ucfast.kernels.arrays import Floats, Indices
 from ucfast.solver.couplings import ENERGY, RESERVE
+from ucfast.solver.couplings.coupled import CoupledModel
 from ucfast.solver.couplings.incidence import Incidence
-from ucfast.solver.lp.model import Model
 from ucfast.solver.resources.resource import Part, Plan
 from ucfast.solver.resources.thermal.fleet import Fleet
 
@@ -29,22 +29,22 @@ class Windows(Part):
         self._wanted_low, self._wanted_high, self._cut = low, high, base.delivery[ENERGY]
         self.approximate = bool(fleet.quadratic.any())
         self._fineness = _FIRST_FINENESS / _REFINEMENT
-        self._model = Model()
+        self._model: CoupledModel | None = None
         on = base.decisions
         linked = np.zeros(on.shape, dtype=bool)
         linked[:, :-1] = on[:, :-1] & on[:, 1:] & fleet.ramped[:, None]
         self._linked = linked.ravel()  # Whether a ramp ties the cell to the next one.
 
-    def _begin(self, model: Model) -> None:
+    def _begin(self, model: CoupledModel) -> None:
         self._model, base, power = model, self._last, self._last.delivery[ENERGY]
         self._base, self._fineness = power.ravel(), max(_REFINEMENT * self._fineness, _FINEST)
         self._low, self._high = self._base.copy(), self._base.copy()
-        model.fix(self._incidence.activity(base.delivery), self._fleet.units.costs(base.decisions, power).sum())
+        model.deliver_constant(self._incidence, base.delivery, self._fleet.units.costs(base.decisions, power).sum())
         self._row = np.full(power.size, -1)  # The row of the ramp after each cell, once the windows could break it.
         self._cells = self._columns = np.empty(0, dtype=np.intp)
         self._bounds = np.empty((2, 0))
 
-    def update(self, model: Model) -> None:
+    def update(self, model: CoupledModel) -> None:
         if model is not self._model:
             self._begin(model)
         low, high = self._wanted_low.ravel(), self._wanted_high.ravel()
@@ -52,8 +52,8 @@ class Windows(Part):
         cells = np.append(below, above)
         ranges = np.append(low[below], self._high[above]), np.append(self._low[below], high[above])
         self._low[below], self._high[above] = low[below], high[above]
-        self._add_ramps(cells)
-        self._add_pieces(cells, *ranges)
+        self._add_ramps(model, cells)
+        self._add_pieces(model, cells, *ranges)
 
     def include(self, plan: Plan, gain: Floats) -> bool:
         self._cut, moved = plan.delivery[ENERGY], gain > 0
@@ -61,7 +61,7 @@ class Windows(Part):
         self._wanted_low[moved], self._wanted_high[moved] = np.minimum(low, power), np.maximum(high, power)
         return bool(((power < low) | (power > high)).any())
 
-    def _add_ramps(self, widened: Indices) -> None:
+    def _add_ramps(self, model: CoupledModel, widened: Indices) -> None:
         fleet, low, high = self._fleet, self._low, self._high
         near = np.zeros(len(low), dtype=bool)
         near[widened] = near[widened - 1] = True
@@ -71,14 +71,14 @@ class Windows(Part):
         binds = (high[cells + 1] - low[cells] > up + 1e-9) | (high[cells] - low[cells + 1] > down + 1e-9)
         if not len(cells := cells[binds]):
             return
-        rise, first_row = self._base[cells + 1] - self._base[cells], self._model.row_count
-        self._row[cells] = self._model.rows(-down[binds] - rise, up[binds] - rise)
+        rise, first_row = self._base[cells + 1] - self._base[cells], model.row_count
+        self._row[cells] = model.rows(-down[binds] - rise, up[binds] - rise)
         rows = self._row[[self._cells, self._cells - 1]]
         side, old = np.nonzero(rows >= first_row)
-        self._model.add(rows[side, old], self._columns[old], 2.0 * side - 1)
+        model.add(rows[side, old], self._columns[old], 2.0 * side - 1)
 
-    def _add_pieces(self, cells: Indices, low: Floats, high: Floats) -> None:
-        fleet, model = self._fleet, self._model
+    def _add_pieces(self, model: CoupledModel, cells: Indices, low: Floats, high: Floats) -> None:
+        fleet = self._fleet
         i, t = np.divmod(cells, fleet.periods)
         later = (t + 1) % fleet.periods
         # Up to this output, each MW more makes one more available in the next period.
@@ -96,9 +96,9 @@ class Windows(Part):
         slopes = fleet.units.fuel_at(i, t, middle[:, None])[1, :, 0]
         columns = model.columns(slopes * fleet.hours[t], *bounds)
         holds, frees = fleet.holds_reserve[i], middle < knee[k]
-        self._incidence.add(model, ENERGY, i, t, columns, 1.0)
-        self._incidence.add(model, RESERVE, i[holds], t[holds], columns[holds], -1.0)
-        self._incidence.add(model, RESERVE, i[frees], t[frees] + 1, columns[frees], 1.0)
+        model.deliver(self._incidence, ENERGY, i, t, columns, 1.0)
+        model.deliver(self._incidence, RESERVE, i[holds], t[holds], columns[holds], -1.0)
+        model.deliver(self._incidence, RESERVE, i[frees], t[frees] + 1, columns[frees], 1.0)
         model.add(self._row[[cells, cells - 1]], columns, [[-1.0], [1.0]])
         self._cells, self._columns = np.append(self._cells, cells), np.append(self._columns, columns)
         self._bounds = np.hstack([self._bounds, bounds])

@@ -1,0 +1,1 @@
+"""The matrix between what members deliver and the rows of the couplings."""

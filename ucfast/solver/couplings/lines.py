@@ -1,0 +1,145 @@
+"""The limits of the lines, as far as some schedule has broken them (Xavier, Qiu, Wang and Thimmapuram 2019)."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ucfast.kernels.arrays import Floats, Indices
+from ucfast.solver.couplings.coupling import ENERGY, Coupling, Member, Scrutiny, Term
+from ucfast.solver.network.screening import INTACT, Screening
+from ucfast.solver.wording import quantity
+
+#: A shift factor below this is rounding.
+_NO_FACTOR = 1e-12
+#: The buses whose median shift factor is taken as 0.
+_SAMPLE = 255
+
+
+class LineLimits(Coupling):
+    """A *limit* is a watched line, an outage or none, and a direction. It has a row in some of the periods.
+
+    A row holds exact shift factors. Those of one line and period share its overload.
+
+    Attributes:
+        limits: (3, limits): the line's place among those watched, the line that is out, and the sign of the flow.
+        limit, period: Of each row.
+    """
+
+    name, lazy, firmness = "the line limits", True, 100.0
+
+    def __init__(self, screening: Screening) -> None:
+        self.screening, self._circuit = screening, screening.circuit
+        self.limits = np.empty((3, 0), dtype=np.intp)
+        self.limit = self.period = np.empty(0, dtype=np.intp)
+        self.requirement = self.hours = self.shortfall_price = self._distribution = np.empty(0)
+        self._weights, self._idle = (
+            np.empty((0, len(self._circuit.demand))),
+            np.empty((0, self._circuit.problem.periods)),
+        )
+        self._rows = np.empty(self._idle.shape, dtype=np.intp)
+
+    def terms(self, members: Sequence[Member]) -> Iterable[Term]:
+        weights = (self._circuit.placement(members).T @ self._weights.T).T
+        return [Term(ENERGY, weights, self._rows, self._circuit.sites(members))]
+
+    def loading(self, flows: Floats) -> tuple[Floats, Floats]:
+        """(limits, periods): the flow in the direction of each limit, and the limit."""
+        watched, outage, sign = self.limits
+        flow = flows[self.screening.watched[watched]] + self._distribution[:, None] * flows[outage]
+        intact = (outage == INTACT)[:, None]
+        return sign[:, None] * flow, np.where(intact, self.screening.normal[watched], self.screening.emergency[watched])
+
+    def grown(self, outputs: Sequence[tuple[Sequence[Member], Floats]], scrutiny: Scrutiny) -> LineLimits | None:
+        """A line that breaks a row already counts only if another limit of it is broken by more."""
+        circuit, screening, settings = self._circuit, self.screening, scrutiny.settings
+        flows = circuit.flows(circuit.balanced(circuit.injection(outputs)))
+        allowed = np.zeros(screening.normal.shape)
+        excess = np.subtract(*self.loading(flows))[self.limit, self.period]
+        np.maximum.at(allowed, (self.limits[0, self.limit], self.period), excess)
+        allowed += scrutiny.tolerance
+        worst, cause = screening.secure(flows, allowed, scrutiny.workers, scrutiny.tick)
+        worst -= allowed
+        if not worst.any():
+            return None
+        count = min(settings.lines_a_period, len(worst))
+        watched = np.argsort(-worst, axis=0, kind="stable")[:count]
+        watched, period = watched.ravel(), np.tile(np.arange(worst.shape[1]), count)
+        broken = worst[watched, period] > 0
+        grown = copy.copy(self)
+        grown._add(watched[broken], cause[watched, period][broken], period[broken], flows, settings.near)
+        return grown if len(grown.limit) > len(self.limit) else None
+
+    def _add(self, watched: Indices, outage: Indices, period: Indices, flows: Floats, near: float) -> None:
+        """Rows for these pairs in these periods, and in any other in which the flows come ``near`` their limits."""
+        pairs, pair = np.unique([watched, outage], axis=1, return_inverse=True)
+        factors, distribution = self._shift_factors(self.screening.watched[pairs[0]], pairs[1])
+        flow = flows[self.screening.watched[watched], period] + distribution[pair] * flows[outage, period]
+        numbers = {key: k for k, key in enumerate(map(tuple, self.limits.T.tolist()))}
+        keys = zip(watched.tolist(), outage.tolist(), np.where(flow < 0, -1, 1).tolist(), strict=True)
+        limit = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+        distinct, first = np.unique(limit, return_index=True)
+        new = pair[first[distinct >= self.limits.shape[1]]]
+        self._add_limits(np.array(list(numbers), dtype=np.intp).T, factors[new], distribution[new])
+        flow, most = self.loading(flows)
+        wanted = np.zeros(self._rows.shape, dtype=bool)
+        wanted[distinct] = (flow > (1 - near) * most)[distinct]
+        wanted[limit, period] = True
+        limit, period = np.nonzero(wanted & (self._rows < 0))
+        self._rows[limit, period] = len(self.limit) + np.arange(len(limit))
+        self.limit, self.period = np.append(self.limit, limit), np.append(self.period, period)
+        line = self.limits[0, self.limit]
+        self.requirement = (self._idle - most)[self.limit, self.period]
+        self.hours = np.asarray(self._circuit.problem.hours)[self.period]
+        self.shortfall_price = self.screening.overload_price[line, self.period]
+        self.shared = line * most.shape[1] + self.period
+
+    def _shift_factors(self, lines: Indices, outages: Indices) -> tuple[Floats, Floats]:
+        """Of each line after its outage; and the share of the lost flow that it takes over."""
+        distinct, place = np.unique([lines, np.where(outages == INTACT, lines, outages)], return_inverse=True)
+        own, lost = self._circuit.shift_factors(distinct)[place.reshape(2, -1)]
+        (source, target), k = self._circuit.topology.ends[:, outages], np.arange(len(lines))
+        taken, rest = own[k, source] - own[k, target], 1 - lost[k, source] + lost[k, target]
+        distribution = np.divide(taken, rest, out=np.zeros(len(k)), where=outages != INTACT)
+        return own + distribution[:, None] * lost, distribution
+
+    def _add_limits(self, limits: Indices, factors: Floats, distribution: Floats) -> None:
+        """``limits`` has the known ones first.
+
+        An island's balance allows any constant to be added to its factors. The median makes most of them small, and
+        those outside a radial part 0.
+        """
+        circuit, first = self._circuit, self.limits.shape[1]
+        self.limits, self._distribution = limits, np.append(self._distribution, distribution)
+        idle = self.loading(self._idle_flows)[0][first:]
+        island, sign = circuit.topology.island, limits[2, first:, None]
+        own = island[circuit.topology.ends[0, self.screening.watched[limits[0, first:]]]]
+        for number in np.unique(own):
+            buses, chosen = np.flatnonzero(island == number), np.flatnonzero(own == number)
+            sample = factors[np.ix_(chosen, buses[:: 1 + len(buses) // _SAMPLE])]
+            median = np.sort(sample, axis=1)[:, sample.shape[1] // 2, None]
+            factors[np.ix_(chosen, buses)] -= median
+            idle[chosen] += sign[chosen] * median * circuit.demand[buses].sum(axis=0)
+        factors[np.abs(factors) < _NO_FACTOR] = 0.0
+        self._weights, self._idle = np.vstack([self._weights, -sign * factors]), np.vstack([self._idle, idle])
+        self._rows = np.vstack([self._rows, np.full(idle.shape, -1)])
+
+    @cached_property
+    def _idle_flows(self) -> Floats:
+        """If the reference buses met all demand."""
+        return self._circuit.flows(-self._circuit.demand)
+
+    def names(self, row: int) -> tuple[str, str | None]:
+        """Of a row's line and of the line that is out."""
+        lines, (watched, outage, _) = self._circuit.problem.lines, self.limits[:, self.limit[row]]
+        return lines[self.screening.watched[watched]].name, None if outage == INTACT else lines[outage].name
+
+    def title(self, row: int) -> str:
+        line, outage = self.names(row)
+        return f"line {line!r}" + ("" if outage is None else f" after the outage of {outage!r}")
+
+    def describe(self, row: int, missing: float) -> tuple[str, str]:
+        return f"period {self.period[row] + 1}", f"{quantity(missing)} over the limit of {self.title(row)}"
