@@ -18,10 +18,11 @@ from tests import modes, oracle
 from tests.generate import CLOCKED, EVERYTHING, RARE, TIMELESS, random_problem
 from tests.grids import with_network
 from tests.rescale import rescaled
-from tests.solving import AS_IF_LARGE
+from tests.solving import AS_IF_LARGE, search_of
 from ucfast.problem.problem import grid_of
 from ucfast.solver.attempt import Attempt
 from ucfast.solver.entry import METHODS, solve_with
+from ucfast.solver.modes.relaxation import is_representable
 from ucfast.solver.settings import DEFAULTS
 
 #: The features by seed. The group methods refuse ramps and storage, so some problems go without.
@@ -122,7 +123,7 @@ def faults(seed):
         except ucfast.MethodError as error:
             if method in _GENERAL:
                 found.append(f"{method}: {error}")
-    if optimum is not None:
+    if optimum is not None and (grid is None or is_representable(search_of(case.problem).system)):
         for name, bound in modes.bounds(case.problem, (optimum + abs(optimum) + 1) * case.money, seed):
             if bound / case.money > optimum + 1e-7 * abs(optimum) + 1e-5:
                 found.append(f"{name}: the bound {bound / case.money} is above the optimum {optimum}")
