@@ -77,6 +77,8 @@ def optimum(n, snapshots=None, outages=(), **more):
     options["time_limit"] = 20  # On some quadratic costs HiGHS never ends.
     more |= {"solver_name": "highs", "solver_options": options}
     if outages:
+        for kind in (n.components["Line"], n.components["Transformer"]):  # PyPSA's outages fail beside inactive ones.
+            n.remove(kind.name, kind.static.index[~kind.static["active"]])
         outcome = n.optimize.optimize_security_constrained(snapshots, pd.MultiIndex.from_tuples(outages), **more)
     else:
         outcome = n.optimize(snapshots, include_objective_constant=False, **more)

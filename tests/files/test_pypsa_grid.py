@@ -261,6 +261,8 @@ def test_a_fault_in_a_saved_grid_is_named_unless_the_grid_is_ignored(saved, tmp_
 def test_what_is_doubtful_in_a_saved_grid_is_named(saved, tmp_path, caplog):
     read_folder(saved, tmp_path, "lines.csv", "200.0", "")
     assert "lines.csv: s_nom is empty for line 'ab' in row 2" in logged(caplog)
+    read_folder(saved, tmp_path, "buses.csv", "b,100.0", "b,")
+    assert "buses.csv: v_nom is empty for bus 'b' in row 3" in logged(caplog)
     standard = "243-AL1/39-ST1A 110.0"
     renamed = (None, {name: text.replace("own", standard) for name, text in saved[1].items()})
     assert read_folder(renamed, tmp_path).lines[2].reactance == pytest.approx(0.39 * 40 / 100)

@@ -1,7 +1,8 @@
 """Random awkward networks: ucfast's optimum, or its proof that there is none, against PyPSA's own optimiser.
 
 ``python -m tests.files.test_pypsa_random COUNT [FIRST_SEED]`` compares any number of them. With ``--reservoirs``,
-each has a storage unit with an inflow.
+each has a storage unit with an inflow. With ``--grid``, each has meshed lines, transformers, links and islands, and
+some have outages; the flows and prices that are written back are then held against PyPSA's model too.
 """
 
 import logging
@@ -16,12 +17,18 @@ import pytest
 
 import ucfast
 from tests.files.networks import optimum, pd, pypsa
+from tests.files.pypsa_model import assert_flows_fit, assert_prices_fit
 from ucfast.files.pypsa.saved import load_network
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 #: What the networks may hold that ucfast refuses by name.
-REFUSED = ("standing_loss with a stores weighting of 0", "unequal stores weightings", "earlier status against minimum")
+REFUSED = (
+    "unlimited links in a loop",
+    "standing_loss with a stores weighting of 0",
+    "unequal stores weightings",
+    "earlier status against minimum",
+)
 
 
 class Dice:
@@ -102,7 +109,91 @@ def reservoir(dice):
     return unit | dice.one({}, {"p_min_pu": 0}, {"p_min_pu": 0, "efficiency_store": 0})
 
 
-def random_network(seed, reservoirs=False):
+def line(dice, v_nom):
+    attributes = {"x": dice.one(0.5, 1, 2, 5, 9) * 1e-3 * v_nom**2, "r": dice.one(1, 3, 4) * 1e-3 * v_nom**2}
+    if dice.chance(0.05):
+        attributes["x"] = -0.13e-3 * v_nom**2
+    elif v_nom > 1 and dice.chance(0.3):
+        attributes |= {"type": dice.one("Al/St 240/40 2-bundle 220.0", "own"), "length": dice.one(90, 400)}
+    attributes |= {"s_nom": dice.one(15, 30, 60, 120, np.inf), "num_parallel": dice.one(1, 1, 2, 0.5)}
+    return attributes | dice.some(0.3, s_max_pu=dice.values(0.5, 0.7, 1, 1.2, dice.one(0, 1, 1), varying=0.7))
+
+
+def transformer(dice):
+    attributes = {"x": dice.one(0.05, 0.1, 0.2), "r": 0.07, "s_nom": dice.one(40, 80, 150)}
+    if dice.chance(0.25):
+        attributes |= {"type": dice.one("160 MVA 380/110 kV", "own"), "tap_position": dice.one(-3, 0, 5)}
+    return attributes | dice.some(
+        0.5,
+        tap_ratio=dice.one(0.9, 1.1),
+        tap_side=1,
+        num_parallel=2,
+        phase_shift=dice.values(-3, 0, 1, 2, varying=0.4),
+        s_max_pu=dice.values(0.4, 1),
+    )
+
+
+def link(dice):
+    fixed = np.where(dice.rng.random(dice.periods) < 0.3, 5.0, np.nan)
+    return (
+        {"p_nom": dice.one(20, 50, 50, 200, np.inf)}
+        | dice.some(
+            0.5,
+            p_min_pu=dice.values(-1, -0.3, 0),
+            p_max_pu=dice.values(0.5, 1),
+            efficiency=dice.one(0.5, 0.9, 0.97, 2),
+            marginal_cost=dice.values(-2, 1, 8),
+        )
+        | dice.some(0.15, p_set=fixed)
+    )
+
+
+def add_grid(n, dice):
+    """Spread the members over up to three sub-networks. The three kinds of branch, and buses, share their names."""
+    n.add("LineType", "own", x_per_length=0.4, r_per_length=0.2)
+    n.add("TransformerType", "own", s_nom=70, vsc=12, vscr=3, phase_shift=1.5, tap_neutral=1, tap_step=2)
+    islands, buses = [], iter(["bus", *map(str, range(20))])
+    for size in dice.one([3], [4], [6], [4, 1], [3, 3], [5, 2], [4, 3, 1], [1, 1, 1]):
+        islands.append(island := [next(buses) for _ in range(size)])
+        carrier = dice.one("AC", "AC", "AC", "DC")
+        for bus in island:
+            n.add("Bus", bus, v_nom=dice.one(1, 220, 380), carrier=carrier, overwrite=True)
+        ends = [(bus, island[dice.rng.integers(k)]) for k, bus in enumerate(island) if k]
+        ends += [dice.rng.choice(island, 2, replace=False) for _ in range(dice.one(1, 2, 4) * (size > 1))]
+        for k, (bus0, bus1) in enumerate(ends):
+            kind = dice.one("Line", "Line", "Transformer")
+            attributes = line(dice, n.buses.v_nom[bus0]) if kind == "Line" else transformer(dice)
+            attributes |= dice.some(0.1 * (k >= size), active=False)
+            n.add(kind, str(len(n.components[kind].static)), bus0=bus0, bus1=bus1, **attributes)
+    names = list(n.buses.index)
+    for k in range(dice.one(0, 1, 2, 3)):
+        bus0, bus1 = dice.rng.choice(names, 2, replace=False)
+        n.add("Link", str(k), bus0=bus0, bus1=bus1, **link(dice), **dice.some(0.1, active=False))
+    for static in (n.generators, n.storage_units, n.loads):
+        static["bus"] = dice.rng.choice(names, len(static))
+    for bus in names:
+        if dice.chance(0.9) or [bus] in islands:
+            n.add(
+                "Generator",
+                f"peak {bus}",
+                bus=bus,
+                p_nom=dice.one(250, np.inf),
+                marginal_cost=dice.rng.uniform(70, 400),
+            )
+        if dice.chance(0.6):
+            n.add("Load", bus, bus=bus, p_set=dice.rng.uniform(5, 50, dice.periods))
+
+
+def random_outages(n, seed):
+    """For half of the seeds, some or all of the branches whose outage splits nothing."""
+    graph = n.graph(branch_components=["Line", "Transformer"], include_inactive=False)
+    bridges = set(map(frozenset, pytest.importorskip("networkx").bridges(graph)))
+    dice = Dice(seed + 1)
+    share = dice.one(0, 0, 0.4, 1)
+    return [key for *ends, key in graph.edges(keys=True) if frozenset(ends) not in bridges and dice.chance(share)]
+
+
+def random_network(seed, reservoirs=False, grid=False):
     """The network, and the snapshots of each solve in turn."""
     dice = Dice(seed)
     n = pypsa.Network(snapshots=dice.one(range(dice.periods), pd.date_range("2030", periods=dice.periods, freq="h")))
@@ -131,6 +222,8 @@ def random_network(seed, reservoirs=False):
     n.add("Load", "town", bus="bus", p_set=load)
     if dice.chance(0.2) and (stores or np.all(load >= 10)):
         n.add("Load", "roofs", bus="bus", p_set=5, sign=1)
+    if grid:
+        add_grid(n, dice)
     if dice.periods < 4 or dice.chance(0.7):
         return n, [None]
     cut = int(dice.rng.integers(1, dice.periods - 1))
@@ -138,19 +231,19 @@ def random_network(seed, reservoirs=False):
     return n, dice.one([first, second], [first, second], [None, second], [second], [n.snapshots[::2]])
 
 
-def compare(seed, reservoirs=False):
+def compare(seed, reservoirs=False, grid=False):
     """Solve with ucfast, and with PyPSA from the same state. Returns what each solve came to."""
-    n, turns = random_network(seed, reservoirs)
-    outcomes = []
+    n, turns = random_network(seed, reservoirs, grid)
+    outcomes, outages = [], random_outages(n, seed)
     for snapshots in turns:
         try:
-            problem = ucfast.from_pypsa(n, snapshots=snapshots, ramp_floors=True)
+            problem = ucfast.from_pypsa(n, snapshots=snapshots, ramp_floors=True, contingencies=outages)
         except ucfast.InputError as error:
             if not any(f"does not model '{name}" in str(error) for name in REFUSED):
                 raise
             return [*outcomes, "refused by name"]
-        expected = optimum(n.copy(), snapshots)
-        result = ucfast.solve_pypsa(n, snapshots=snapshots, ramp_floors=True, gap=0, threads=1)
+        expected = optimum(theirs := n.copy(), snapshots, outages)
+        result = ucfast.solve_pypsa(n, snapshots=snapshots, ramp_floors=True, contingencies=outages, gap=0, threads=1)
         if expected is None:
             assert result.status == "infeasible"
             return [*outcomes, "infeasible"]
@@ -158,7 +251,10 @@ def compare(seed, reservoirs=False):
         assert ucfast.check(problem, result).ok
         assert result.cost == pytest.approx(expected, rel=2e-6, abs=1e-3)
         assert_levels_add_up(n, n.snapshots if snapshots is None else snapshots)
-        outcomes.append("same optimum")
+        outcomes += ["same optimum", *["of them with outages"] * bool(outages)]
+        if problem.buses:
+            assert_flows_fit(n, theirs.model)
+            outcomes += assert_prices_fit(n, theirs.model, limits=not outages)
     return outcomes
 
 
@@ -181,11 +277,11 @@ def assert_levels_add_up(n, snapshots):
         assert (spill <= np.maximum(inflow, 0) + 1e-5).all()
 
 
-def compare_saved(seed, folder, reservoirs=False):
+def compare_saved(seed, folder, reservoirs=False, grid=False):
     """The CSV folder that PyPSA writes gives the same problem as the network."""
-    n, _ = random_network(seed, reservoirs)
+    n, _ = random_network(seed, reservoirs, grid)
     n.export_to_csv_folder(folder)
-    found, expected = (ucfast.from_pypsa(m, ignore=REFUSED[:2], ramp_floors=True) for m in (load_network(folder), n))
+    found, expected = (ucfast.from_pypsa(m, ignore=REFUSED[:3], ramp_floors=True) for m in (load_network(folder), n))
     assert found == expected
 
 
@@ -199,20 +295,20 @@ def test_same_optimum_as_pypsa_with_reservoirs(seed):
     assert "same optimum" in compare(seed, reservoirs=True)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_a_saved_network_is_the_same_problem(seed, tmp_path):
-    compare_saved(seed, tmp_path)
+@pytest.mark.parametrize(("seed", "grid"), [(0, False), (1, False), (3, True)])
+def test_a_saved_network_is_the_same_problem(seed, grid, tmp_path):
+    compare_saved(seed, tmp_path, grid=grid)
 
 
-def main(count, first=0, reservoirs=False):
+def main(count, first=0, reservoirs=False, grid=False):
     warnings.simplefilter("ignore")
     logging.disable(logging.WARNING)
     tally = Counter()
     for seed in range(first, first + count):
         try:
-            tally.update(compare(seed, reservoirs))
+            tally.update(compare(seed, reservoirs, grid))
             with tempfile.TemporaryDirectory() as folder:
-                compare_saved(seed, Path(folder), reservoirs)
+                compare_saved(seed, Path(folder), reservoirs, grid)
         except TimeoutError:
             tally["no answer from PyPSA"] += 1
         except Exception as error:
@@ -223,6 +319,5 @@ def main(count, first=0, reservoirs=False):
 
 
 if __name__ == "__main__":
-    sys.exit(
-        main(*(int(word) for word in sys.argv[1:] if word != "--reservoirs"), reservoirs="--reservoirs" in sys.argv)
-    )
+    flags = {word.removeprefix("--"): True for word in sys.argv[1:] if word.startswith("--")}
+    sys.exit(main(*(int(word) for word in sys.argv[1:] if not word.startswith("--")), **flags))

@@ -6,7 +6,6 @@ the files are read here, and each cell is either understood or named.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -23,9 +22,18 @@ from ucfast.files.pypsa.attributes import (
     WORDS,
     active,
     inputs,
-    nearest,
     respelt,
     spilling,
+)
+from ucfast.files.pypsa.columns import (
+    Static,
+    bus_named,
+    check_buses,
+    column_values,
+    custom_values,
+    mended_headings,
+    open_static,
+    read_column,
 )
 from ucfast.files.pypsa.doubts import listed, warn
 from ucfast.files.pypsa.extent import PASSIVE, reads_grid
@@ -34,20 +42,9 @@ from ucfast.files.pypsa.listing import list_tables
 from ucfast.files.pypsa.sheet import Sheet
 from ucfast.files.unmodelled import Unmodelled
 
-#: Parts of the names of attributes that are shares, and so may be written as percentages.
-_SHARES = ("_pu", "efficiency", "ramp_limit", "standing_loss")
 #: Series in which an empty cell is refused.
 _NEEDED = ("p_min_pu", "p_max_pu", "marginal_cost", "s_max_pu", "efficiency", "phase_shift")
 _TYPES = ("LineType", "TransformerType")
-
-
-@dataclass(frozen=True)
-class _Static:
-    """The file of one kind of component, with its names and the attribute in each of its other columns."""
-
-    sheet: Sheet
-    names: list[str]
-    columns: dict[str, int]
 
 
 def read_folder(folder: Path, network: Any, unmodelled: Unmodelled) -> None:
@@ -76,28 +73,9 @@ def read_folder(folder: Path, network: Any, unmodelled: Unmodelled) -> None:
             _read_types(network, kind, tables, unmodelled)
 
 
-def _open_static(kind: Any, tables: dict[str, Path]) -> _Static | None:
-    """None if there is no such component."""
-    if kind.list_name not in tables:
-        return None
-    sheet = Sheet(tables[kind.list_name], list(kind.defaults.index))
-    headings = _headings(sheet, dict(sheet.columns()), kind.defaults.index)
-    index = _name_column(sheet, kind, headings)
-    if not (names := sheet.cells(index)):
-        return None
-    for row in np.flatnonzero(
-        require("pandas", "pypsa").Index(names).duplicated() | np.array([not name for name in names])
-    ).tolist():
-        cause = "is empty" if names[row] is None else f"{names[row]!r} is there twice"
-        raise InputError(f"{sheet.place(row, index)}: {cause}; each of the {kind.list_name} needs its own name")
-    return _Static(
-        sheet, names, {text: column for column, text in headings.items() if column != index and text != "name"}
-    )
-
-
-def _add_components(network: Any, kind: Any, tables: dict[str, Path]) -> _Static | None:
+def _add_components(network: Any, kind: Any, tables: dict[str, Path]) -> Static | None:
     """With their texts, their custom columns, and whether they are active."""
-    if (static := _open_static(kind, tables)) is None:
+    if (static := open_static(kind, tables)) is None:
         return None
     sheet, names = static.sheet, static.names
     curves = tables.get(f"{kind.list_name}-marginal_cost-pw") if kind.name in MEMBERS else None
@@ -106,13 +84,13 @@ def _add_components(network: Any, kind: Any, tables: dict[str, Path]) -> _Static
         if kind.name == "Link" and FURTHER_PORT.fullmatch(attribute):
             kind.static[attribute] = [cell or "" for cell in sheet.cells(column)]
         elif attribute not in kind.defaults.index:
-            kind.static[attribute] = _custom(sheet, column)
+            kind.static[attribute] = custom_values(sheet, column)
         elif attribute in ("bus", "bus0", "bus1"):
-            kind.static[attribute] = [_bus(cell, network.buses.index) for cell in sheet.cells(column)]
+            kind.static[attribute] = [bus_named(cell, network.buses.index) for cell in sheet.cells(column)]
         elif kind.defaults.at[attribute, "typ"] is str:
             kind.static[attribute] = [cell or kind.defaults.at[attribute, "default"] for cell in sheet.cells(column)]
         elif attribute in ("active", "p_nom_mod"):
-            _read_column(sheet, column, kind, attribute)
+            read_column(sheet, column, kind, attribute)
         elif kind.name == "Load" and attribute == "p":
             values = np.tile(sheet.numbers(column), (len(network.snapshots), 1))
             kind.dynamic["p"] = require("pandas", "pypsa").DataFrame(values, network.snapshots, names)
@@ -120,15 +98,15 @@ def _add_components(network: Any, kind: Any, tables: dict[str, Path]) -> _Static
 
 
 def _read_inputs(
-    network: Any, kind: Any, static: _Static | None, tables: dict[str, Path], unmodelled: Unmodelled
+    network: Any, kind: Any, static: Static | None, tables: dict[str, Path], unmodelled: Unmodelled
 ) -> None:
     """The numbers and flags that bear on the schedule, static and by snapshot."""
     attributes, gaps = inputs(kind).index, {}
     if static is not None:
         for attribute, column in static.columns.items():
             if attribute in attributes and attribute != "spill_cost":
-                gaps[attribute] = _read_column(static.sheet, column, kind, attribute)
-        _check_buses(static, kind, network.buses.index)
+                gaps[attribute] = read_column(static.sheet, column, kind, attribute)
+        check_buses(static, kind, network.buses.index)
         for attribute in attributes if kind.name in BRANCHES else ():
             if file := tables.get(f"{kind.list_name}-{attribute}-pw"):
                 kind.piecewise[attribute] = _curves(file, static.names, attribute)
@@ -138,7 +116,7 @@ def _read_inputs(
             if not spilling(kind, unmodelled):
                 continue
             if static is not None and attribute in static.columns:
-                gaps[attribute] = _read_column(static.sheet, static.columns[attribute], kind, attribute)
+                gaps[attribute] = read_column(static.sheet, static.columns[attribute], kind, attribute)
         if file := tables.get(f"{kind.list_name}-{attribute}"):
             _read_series(network, kind, attribute, file)
     # A load's p is a result. It is read only to tell if it was mistaken for p_set.
@@ -166,88 +144,6 @@ def _read_types(network: Any, kind: Any, tables: dict[str, Path], unmodelled: Un
     kind.static = require("pandas", "pypsa").concat([standard, own.drop(twice)])
 
 
-def _read_column(sheet: Sheet, column: int, kind: Any, attribute: str) -> dict[str, str]:
-    """Set a static attribute. Returns, by component, where its cell is empty."""
-    values, names = _values(sheet, column, kind, attribute), kind.static.index
-    empty = np.flatnonzero(np.isnan(values))
-    values[empty] = kind.defaults.at[attribute, "default"]
-    kind.static[attribute] = values.astype(kind.defaults.at[attribute, "typ"])
-    return {names[row]: f"{names[row]!r} in row {sheet.rows[row].label}" for row in empty}
-
-
-def _headings(sheet: Sheet, texts: dict[int, str], known: Any) -> dict[int, str]:
-    """The headings, with those put right that differ from a ``known`` one in letter case or punctuation only."""
-    headings, changes = dict(texts), []
-    for column, text in texts.items():
-        if text not in known and (name := respelt(text, known)) and name not in headings.values():
-            headings[column] = name
-            if name != "name":
-                changes.append(f"{text!r} as {name!r}")
-    if changes:
-        warn(f"{sheet.path}: ucfast reads column {listed(changes)}, which PyPSA itself would not do; rename it")
-    return headings
-
-
-def _name_column(sheet: Sheet, kind: Any, headings: dict[int, str]) -> int:
-    """PyPSA takes the first column, whatever its heading. Older releases head it with the kind of component."""
-    first = sheet.filled()[0]
-    if respelt(sheet.header[first], [kind.name]):
-        return first
-    named = [column for column, text in headings.items() if text == "name"]
-    if not named and headings.get(first) in kind.defaults.index:
-        raise InputError(f"{sheet.path}: has no column 'name'")
-    return named[0] if named else first
-
-
-def _bus(cell: str | None, known: Any) -> str:
-    """A column of whole numbers with a gap in it is saved with decimals."""
-    return cell if cell is not None and cell in known else (cell or "").removesuffix(".0")
-
-
-def _check_buses(static: _Static, kind: Any, known: Any) -> None:
-    sheet = static.sheet
-    for port in kind.defaults.index.intersection(["bus", "bus0", "bus1"]):
-        if port not in static.columns:
-            raise InputError(f"{sheet.path}: has no column {port!r}; its columns are {listed(map(repr, sheet.header))}")
-        for row in np.flatnonzero(~kind.static[port].isin(known) & active(kind)).tolist():
-            bus = kind.static[port].iloc[row]
-            close = nearest(bus, known) if bus else None
-            cause = f"{bus!r} is not in buses.csv" if bus else "is empty"
-            advice = (
-                f"write {close!r} if that is meant" if close else f"give the {WORDS[kind.name]}'s bus or delete the row"
-            )
-            raise InputError(f"{sheet.place(row, static.columns[port])}: {cause}; {advice}")
-
-
-def _values(sheet: Sheet, column: int, kind: Any, attribute: str) -> Any:
-    typ = kind.defaults.at[attribute, "typ"]
-    if typ is bool:
-        values = sheet.flags(column)
-        if attribute == "active" and (empty := np.isnan(values)).any() and not empty.all():
-            # PyPSA's default is True, and yet its import reads this cell as False.
-            raise InputError(f"{sheet.place(int(empty.argmax()), column)}: is empty; write True or False")
-        return values
-    values = sheet.numbers(column, share=any(part in attribute for part in _SHARES))
-    if typ is not int:
-        return values
-    steps = "steps" if attribute.startswith("tap_") else "snapshots"
-    for row in np.flatnonzero(np.isinf(values)).tolist():
-        raise InputError(f"{sheet.place(row, column)}: must be a whole number of {steps}, not {values[row]}")
-    whole = np.trunc(np.round(values, 9))
-    for row in np.flatnonzero(np.abs(values - whole) > 1e-9)[:1]:
-        warn(f"{sheet.place(row, column)}: {values[row]:g} is read as {whole[row]:g}, as in PyPSA; give whole {steps}")
-    return whole
-
-
-def _custom(sheet: Sheet, column: int) -> Any:
-    for read in (sheet.numbers, sheet.flags):
-        try:
-            return read(column)
-        except InputError:
-            continue
-    return sheet.cells(column)
-
-
 def _read_series(network: Any, kind: Any, attribute: str, path: Path) -> None:
     names, word = kind.static.index, WORDS[kind.name]
     sheet = Sheet(path, list(names))
@@ -255,7 +151,7 @@ def _read_series(network: Any, kind: Any, attribute: str, path: Path) -> None:
     unheaded = (column for column in filled if not sheet.header[column])
     index = next(unheaded, None) if sheet.header[filled[0]] in names else filled[0]
     order = timeline.row_order(sheet, index, network.snapshots)
-    headings = _headings(sheet, dict(sheet.columns(index)), names)
+    headings = mended_headings(sheet, dict(sheet.columns(index)), names)
     if unknown := [repr(name) for name in headings.values() if name not in names]:
         warn(f"{path}: column {listed(unknown)} is not read, since {kind.list_name}.csv has no such {word}; rename it")
     elif not headings and sheet.header[filled[0]]:
@@ -266,7 +162,7 @@ def _read_series(network: Any, kind: Any, attribute: str, path: Path) -> None:
     series, is_active = {}, active(kind)
     for column, name in headings.items():
         if name in names:
-            series[name] = _values(sheet, column, kind, attribute)[order]
+            series[name] = column_values(sheet, column, kind, attribute)[order]
             if is_active[name]:
                 _settle_gaps(sheet, column, order, kind, attribute, series[name])
     kind.dynamic[attribute] = (
