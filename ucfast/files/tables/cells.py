@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from ucfast.errors import InputError
 from ucfast.files.tables import columns
-from ucfast.files.tables.grid import letters, shown
+from ucfast.files.tables.grid import as_word, letters, shown
 from ucfast.files.tables.headings import Heading
 from ucfast.files.tables.measures import ENERGY, HOURS, RAMP, WATER, Quantity, is_percent, parse_measure
 from ucfast.files.tables.numerals import Numeral, read_numeral
@@ -87,9 +87,10 @@ class Column:
 
     def word(self, row: int) -> str | None:
         cell = self._cell(row)
-        if cell is None:
-            return None
-        return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+        return None if cell is None else as_word(cell)
+
+    def says_unlimited(self, row: int) -> bool:
+        return str(self.cells[row]).casefold() in _UNLIMITED
 
     def flag(self, row: int) -> bool | None:
         cell = self._cell(row)
@@ -135,7 +136,9 @@ class Column:
             raise self.fail(row, f"{shown(cell)} is not a finite number of at most {LARGEST:g}{self._spill_advice}")
         if is_share and value:
             if whole is None:
-                raise self.fail(row, f"{shown(cell)} is a share of {self.whole}, which the plant's row does not give")
+                raise self.fail(
+                    row, f"{shown(cell)} is a share of {self.whole}, which the {self._row_of}'s row does not give"
+                )
             scale *= Fraction(repr(whole))
         return value if scale == 1 else float(Fraction(repr(value)) * scale)
 
@@ -158,6 +161,10 @@ class Column:
     def whole(self) -> str | None:
         """The field of which this column may hold shares."""
         return columns.whole_of(self.field, by_period=self.owner is not None)
+
+    @property
+    def _row_of(self) -> str:
+        return {"limit": "line", "demand": "bus"}.get(self.whole or "", "plant")
 
     def _is_plain(self, cell: Any) -> bool:
         """Whether ``float`` reads the cell rightly, as it does nearly every cell of a long table."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from ucfast.files.tables import electrical
 from ucfast.files.tables import measures as m
 from ucfast.files.tables.measures import Quantity
 from ucfast.problem import Renewable, Storage, Unit
@@ -70,14 +71,15 @@ PAIRS = {
     "start_cost": ("start_hours_", "start_cost_"),
     "start_surcharge": ("surcharge_hours_", "surcharge_cost_"),
 }
-#: The sizes of a plant. By period, each may be given as a share of its value in the plant's row.
-CAPACITIES = ("p_max", "charge_max", "discharge_max", "energy_max")
+#: The sizes of a plant, line or bus. By period, each may be given as a share of its value in the row.
+CAPACITIES = ("p_max", "charge_max", "discharge_max", "energy_max", "limit", "demand")
 #: The columns that may be given as a share, and what they are then a share of.
 SHARE_OF = {
     **dict.fromkeys(("p_min", "ramp_up", "ramp_down", "initial_power", "curve_mw_"), "p_max"),
     **dict.fromkeys(("start_limit", "stop_limit", "stop_output_limit", "start_min", "stop_min"), "p_max"),
     **dict.fromkeys(("energy_min", "initial_energy", "final_energy", "final_energy_max"), "energy_max"),
     "reserve": "demand",
+    "emergency_limit": "limit",
 }
 #: Where "none" and the like mean the same as an empty cell.
 OPTIONAL = (
@@ -90,6 +92,9 @@ OPTIONAL = (
     "initial_power",
     "final_energy",
     "final_energy_max",
+    "limit",
+    "emergency_limit",
+    "overload_price",
 )
 
 #: The fields that the demand table may give by period, in a column NAME.FIELD.
@@ -139,10 +144,93 @@ SYNONYMS = {
     "notes": ("note", "comment", "comments", "remark", "remarks", "description", "fuel_type", "technology", "owner"),
 }
 
+#: The tables of a network, and what a row of each is.
+NETWORK = {"buses": "bus", "lines": "line", "links": "link"}
+NETWORK_NUMBERS = {
+    "share": m.FACTOR,
+    "voltage": electrical.VOLTAGE,
+    "reactance": electrical.REACTANCE,
+    "base_mva": electrical.RATING,
+    "tap_ratio": m.FACTOR,
+    "limit": electrical.RATING,
+    "emergency_limit": electrical.RATING,
+    "phase_shift": electrical.ANGLE,
+    "overload_price": m.PRICE,
+    "contingency_order": m.FACTOR,
+    "efficiency": m.FACTOR,
+}
+#: The fields that the demand table may give by period for a bus, a line or a link.
+NETWORK_BY_PERIOD = {
+    "buses": ("demand", "unserved_price"),
+    "lines": ("limit", "emergency_limit", "phase_shift", "overload_price"),
+    "links": ("p_min", "p_max", "linear_cost"),
+}
+#: Headings for the fields of a link that no plant shares.
+OF_FLOW = {"p_min": "flow_min", "p_max": "flow_max", "linear_cost": "flow_cost"}
+#: The headings under which a table of plants names their buses. Of several, the first counts.
+BUS_HEADINGS = ("bus", "bus_name", "bus_id", "bus_number", "node", "node_name", "node_id", "zone", "area", "region")
+#: The columns that may hold the names of a network's rows.
+NAMES = ("name", "id", "zone")
+
+_VOLTAGES = ("kv", "base_kv", "v_nom", "nominal_voltage")
+_BRANCH = {
+    "source": ("from", "from_bus", "bus_from", "fbus", "source_bus", "from_node", "from_zone", "bus0"),
+    "target": ("to", "to_bus", "bus_to", "tbus", "target_bus", "to_node", "to_zone", "bus1"),
+    "in_service": ("status", "br_status", "active"),
+}
+#: The columns of each table of a network, with their other names.
+NETWORK_COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
+    "buses": {
+        "name": ("bus_name", "node_name", "zone_name"),
+        "id": ("bus", "bus_id", "bus_i", "bus_number", "number", "node", "node_id"),
+        "zone": (),
+        "demand": ("load", "pd", "mw_load", "peak_load", "peak_demand"),
+        "share": ("load_share", "demand_share", "share_of_load", "share_of_demand", "load_distribution_factor"),
+        "unserved_price": ("voll", "value_of_lost_load"),
+        "voltage": _VOLTAGES,
+        "is_total": (),
+        "notes": (*SYNONYMS["notes"], "area", "region", "x", "y", "lat", "lon", "lng", "latitude", "longitude"),
+    },
+    "lines": {
+        "name": ("line", "line_name", "branch", "branch_name"),
+        "id": ("uid", "line_id", "branch_id"),
+        **_BRANCH,
+        "reactance": ("x", "br_x", "series_reactance"),
+        "voltage": _VOLTAGES,
+        "base_mva": ("mva_base", "s_base"),
+        "tap_ratio": ("tap", "ratio"),
+        "limit": (
+            *("rating", "normal_rating", "continuous_rating", "cont_rating", "rate_a", "s_nom", "capacity"),
+            *("flow_limit", "thermal_limit", "normal_limit", "max_flow"),
+        ),
+        "emergency_limit": ("emergency_rating", "emergency_flow_limit", "contingency_limit", "contingency_rating"),
+        "phase_shift": ("shift", "angle", "shift_angle", "phase_shift_angle"),
+        "overload_price": ("overload_cost", "overload_penalty", "flow_limit_penalty"),
+        "contingency": ("contingencies", "n-1", "outage", "outages"),
+        "contingency_order": (),
+        "notes": (*SYNONYMS["notes"], "r", "br_r", "resistance", "b", "br_b", "length", "circuit", "ckt"),
+    },
+    "links": {
+        "name": ("link", "link_name", "interconnector"),
+        "id": ("uid", "link_id"),
+        **_BRANCH,
+        "p_min": ("flow_min", "min_flow", *SYNONYMS["p_min"]),
+        "p_max": ("flow_max", "max_flow", "rating", "limit", "ntc", *SYNONYMS["p_max"]),
+        "efficiency": (),
+        "linear_cost": ("flow_cost", "cost", "wheeling_charge", "hurdle_rate", *SYNONYMS["linear_cost"]),
+        "notes": (*SYNONYMS["notes"], "length"),
+    },
+}
+
 
 def quantity(field: str) -> Quantity | None:
     """What the column holds, or None if that is not a number."""
-    return MEMBER_NUMBERS.get(family(field)) or SYSTEM_NUMBERS.get(field)
+    return MEMBER_NUMBERS.get(family(field)) or SYSTEM_NUMBERS.get(field) or NETWORK_NUMBERS.get(field)
+
+
+def row_of(role: str) -> str:
+    """What a row of a table with this role is."""
+    return "period" if role == "demand" else NETWORK.get(role, "plant")
 
 
 def whole_of(field: str, *, by_period: bool = False) -> str | None:

@@ -22,14 +22,15 @@ _DELIMITERS = ",;\t|"
 _SINGLE_COLUMN = "\x1f"
 
 
-def read_delimited(path: Path) -> Grid:
+def read_delimited(path: Path, role: str | None = None) -> Grid:
+    """``role`` helps to find the delimiter of a table that is neither of plants nor of demand."""
     text = decode(limits.read_bytes(path), path)
     if text.lstrip().startswith("```"):  # The fence of a table that was pasted from Markdown.
         text = re.sub(r"^```\w*(?=\r?$)", "", text, flags=re.MULTILINE)
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = _delimiter(text)
+        delimiter = _delimiter(text, role)
     rows: list[list[str]] = []
     try:
         for row in _split(text, delimiter):
@@ -46,14 +47,15 @@ def _split(text: str, delimiter: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
 
 
-def _delimiter(text: str) -> str:
-    """The delimiter that yields the most headings known to ucfast, and then the most cells beside them."""
+def _delimiter(text: str, role: str | None) -> str:
+    """The delimiter that yields the most headings known to ucfast, or else words, and then the most cells."""
 
-    def merit(delimiter: str) -> tuple[int, int]:
-        best = (0, 0)
+    def merit(delimiter: str) -> tuple[int, int, int]:
+        best = (0, 0, 0)
         with suppress(csv.Error):
             for row in islice(filter(any, _split(text, delimiter)), HEADER_WITHIN):
-                best = max(best, (known_headings(row), len(row)))
+                known = known_headings(row, role)
+                best = max(best, (known, 0 if known else sum(cell[:1].isalpha() for cell in row), len(row)))
         return best
 
     best = max(_SINGLE_COLUMN + _DELIMITERS, key=merit)

@@ -9,17 +9,20 @@ from typing import Any
 
 import numpy as np
 
+from ucfast.errors import InputError
 from ucfast.files.tables import columns, magnitudes
+from ucfast.files.tables.cells import Column
 from ucfast.files.tables.numerals import is_numeral
 from ucfast.files.tables.periods import read_periods
 from ucfast.files.tables.table import Table
 
 
-def system_fields(table: Table) -> dict[str, Any]:
-    """The keyword arguments of Problem that the table gives."""
-    if "demand" not in table.columns:
-        raise table.no_column("demand")
-    demand = table.columns["demand"].series()
+def system_fields(table: Table, demand: list[float] | None = None) -> dict[str, Any]:
+    """The keyword arguments of Problem that the table gives. ``demand`` is that of all buses, if they give it."""
+    if demand is None:
+        if "demand" not in table.columns:
+            raise table.no_column("demand")
+        demand = table.columns["demand"].series()
     wholes = [max(value, 0.0) for value in demand]
     fields = {"demand": demand} | {
         field: table.columns[field].series(0.0, wholes)
@@ -32,15 +35,23 @@ def system_fields(table: Table) -> dict[str, Any]:
     return fields | read_periods(table)
 
 
-def check_against_fleet(table: Table, fields: dict[str, Any], members: dict[str, list[Any]]) -> None:
-    column, demand = table.columns["demand"], fields["demand"]
-    if min(demand) < 0 and not members["storage"] and "surplus_price" not in fields:
+def check_against_fleet(
+    table: Table, fields: dict[str, Any], members: dict[str, list[Any]], by_bus: tuple[Column, list[float]] | None
+) -> None:
+    """``by_bus`` is the column with the largest demand of a bus, and its values."""
+    column, demand = table.columns.get("demand"), fields["demand"]
+    if min(demand) < 0 and not members["storage"] and "surplus_price" not in fields and not fields.get("links"):
         row = next(row for row, value in enumerate(demand) if value < 0)
         cause = f"must be at least 0, not {demand[row]:g}, unless storage or a surplus_price can take the power"
+        if column is None:
+            raise InputError(f"{table.place(row)}: the demand of all buses together {cause}")
         raise column.fail(row, cause)
     if members["units"]:
         sizes = [float(np.max(unit.p_max)) for unit in members["units"]]
-        magnitudes.check_demand(column, demand, statistics.median_low(sizes))
+        if column is not None:
+            magnitudes.check_demand(column, demand, statistics.median_low(sizes))
+        elif by_bus and magnitudes.is_tiny(max(map(abs, demand)), statistics.median_low(sizes)):
+            magnitudes.check_demand(*by_bus, statistics.median_low(sizes))
 
 
 def _note_gaps(table: Table) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ucfast.errors import InputError
 from ucfast.extras import require
-from ucfast.files.tables.columns import TIMES
+from ucfast.files.tables.columns import NAMES, NETWORK, TIMES
 from ucfast.files.tables.grid import Grid
 from ucfast.files.tables.headings import field_of
 from ucfast.files.tables.numbering import names_a_span
@@ -66,6 +66,8 @@ def _cells(column: Any, pd: Any) -> list[Any]:
 def _index_heading(index: Any, role: str, given: set[str | None], pd: Any) -> str | None:
     if index.name is not None and (field := field_of(str(index.name), role)) is not None:
         return None if field in given else str(index.name)
+    if role in NETWORK and pd.api.types.is_numeric_dtype(index) and (role != "buses" or given & set(NAMES)):
+        return None  # It only counts the rows.
     if role != "demand":
         return None if "name" in given else "name"
     if not pd.api.types.is_numeric_dtype(index):

@@ -35,6 +35,11 @@ def trimmed(cell: Any) -> Any:
     return cell.strip(_PADDING) or None if isinstance(cell, str) else cell
 
 
+def as_word(cell: Any) -> str:
+    """A cell as a name. Spreadsheets and pandas may hold the name 7 as 7.0."""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
 def letters(index: int) -> str:
     """A spreadsheet's name for the column with this index, counted from 0."""
     return (letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

@@ -11,12 +11,20 @@ from ucfast.errors import InputError
 from ucfast.files.tables import columns
 from ucfast.files.tables.cells import DASHES, Column, as_span
 from ucfast.files.tables.doubts import Doubts
-from ucfast.files.tables.grid import Grid, Row, shown
-from ucfast.files.tables.headings import HEADER_WITHIN, field_of, known_headings
+from ucfast.files.tables.electrical import is_electrical
+from ucfast.files.tables.grid import Grid, Row, as_word, shown
+from ucfast.files.tables.headings import HEADER_WITHIN, Claim, field_of, known_headings
 from ucfast.files.tables.measures import WATER, parse_measure
 from ucfast.files.tables.numerals import is_numeral
 
-_NEEDED = {"demand": "demand", "storage": "name, charge_max, discharge_max, energy_max", "renewables": "name, p_max"}
+_NEEDED = {
+    "demand": "demand",
+    "storage": "name, charge_max, discharge_max, energy_max",
+    "renewables": "name, p_max",
+    "buses": "name",
+    "lines": "source, target, reactance",
+    "links": "source, target, p_max",
+}
 #: What a row of measures says of columns that hold no amounts.
 _FORMS = re.compile(
     r"[(\[]?(y(es)?/no?|true/false|[01]/[01]|bool(ean)?|text|hh:?mm|utc|[ymd]{2,4}[-/.][ymd/.h: -]+)[)\]]?"
@@ -28,12 +36,15 @@ _SCALES = {
 }
 
 
-def find(grid: Grid, role: str, doubts: Doubts) -> int:
+def find(grid: Grid, role: str, doubts: Doubts, claim: Claim | None = None) -> int:
     """The index of the header among the grid's rows."""
     rows = grid.rows
     if not rows:
         raise InputError(f"{grid.source}: is empty")
     merits = [known_headings(row.cells, role) for row in rows[:HEADER_WITHIN]]
+    if claim is not None:  # Below the first row, a number is more likely to be an amount than the name of a bus.
+        for k, row in enumerate(rows[:HEADER_WITHIN]):
+            merits[k] += sum(bool(claim(as_word(cell))) for cell in _filled(row) if not k or not is_numeral(cell))
     if not any(merits):
         raise InputError(
             f"{grid.source}: has no header row with the columns {_NEEDED.get(role, 'name, p_min, p_max')}; "
@@ -43,8 +54,11 @@ def find(grid: Grid, role: str, doubts: Doubts) -> int:
     index = merits.index(best)
     while merits[index + 1 : index + 2] == [best]:  # A title, such as "Demand", above the header.
         index += 1
-    if _is_transposed(rows[:HEADER_WITHIN], index, role):
-        each = "period" if role == "demand" else "plant"
+    top = rows[:HEADER_WITHIN]
+    if claim is not None:
+        top[index] = Row("", [cell for cell in _filled(top[index]) if not claim(as_word(cell))])
+    if _is_transposed(top, index, role) or (claim is not None and _lists_buses(rows[:HEADER_WITHIN], claim)):
+        each = columns.row_of(role)
         raise InputError(
             f"{grid.source}: has a column for each {each}; transpose it, so that each {each} has a row and the "
             "headings are at the top"
@@ -76,6 +90,12 @@ def _is_transposed(rows: Sequence[Row], index: int, role: str) -> bool:
     return known_headings(headings, role) == 1 and amounts(rows[index]) >= 2
 
 
+def _lists_buses(rows: Sequence[Row], claim: Claim) -> bool:
+    """Whether several rows of a demand table begin with the name of a bus, and go on with amounts."""
+    starts = (cells[0] for cells in map(_filled, rows) if len(cells) > 1 and all(map(is_numeral, cells[1:])))
+    return sum(not is_numeral(first) and claim(first) is not None for first in starts) >= 2
+
+
 def holds_measures(row: Row, top: Row, role: str) -> bool:
     """Whether this row, the first under the header, has no name and nothing but MW, $/MWh, dashes and the like."""
     fields = [field_of(str(cell), role) for cell in top.cells] + [None] * len(row.cells)
@@ -88,7 +108,7 @@ def holds_measures(row: Row, top: Row, role: str) -> bool:
 
 
 def _is_measure(cell: str) -> bool:
-    return bool(parse_measure(WATER.sub("MW", cell)) or _FORMS.fullmatch(cell.casefold()))
+    return bool(parse_measure(WATER.sub("MW", cell)) or _FORMS.fullmatch(cell.casefold()) or is_electrical(cell))
 
 
 def _is_dash(cell: Any) -> bool:

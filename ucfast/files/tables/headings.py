@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 from ucfast.files.tables import columns
 from ucfast.files.tables.measures import parse_measure
@@ -27,6 +27,10 @@ class Heading(NamedTuple):
     owner: str | None = None
 
 
+#: Gives the meaning of a heading of the demand table, if it belongs to a bus, line or link.
+Claim: TypeAlias = Callable[[str], Heading | None]
+
+
 def key(text: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 
@@ -39,19 +43,31 @@ _PLAIN_NUMBERS = [field for field in columns.MEMBER_NUMBERS if not field.endswit
 _MEMBERS = _vocabulary(["name", "kind", *_PLAIN_NUMBERS, *columns.MEMBER_FLAGS, "is_total", "notes"])
 _NUMBERED = {key(field): field for pair in columns.PAIRS.values() for field in pair}
 _SYSTEM = _vocabulary([*columns.SYSTEM_NUMBERS, *columns.TIMES, "is_total", "notes"])
+_NETWORK_SPELLINGS = {
+    role: {word: field for field, others in fields.items() for word in (field, *others)}
+    for role, fields in columns.NETWORK_COLUMNS.items()
+}
+_OF_ROLE = {"demand": _SYSTEM} | {
+    role: {key(word): field for word, field in words.items()} for role, words in _NETWORK_SPELLINGS.items()
+}
 
 
 def read_heading(text: str, role: str) -> Heading:
-    """The meaning of a heading in the ``demand`` table, or in any other."""
+    """The meaning of a heading in the ``demand`` table, in one of a network, or else in one of plants."""
     if len(text) > _LONGEST or not _LETTER.search(text):
         return Heading(None)
-    heading = _look_up(text, _SYSTEM if role == "demand" else _MEMBERS)
+    heading = _look_up(text, _OF_ROLE.get(role, _MEMBERS))
     if heading.field is None and role == "demand":
-        for dot in (match.start() for match in re.finditer(r"\.", text)):
-            field, measure, _ = _look_up(text[dot + 1 :], _MEMBERS)
-            if field is not None and dot and "." not in without_measure(text[dot + 1 :])[0]:
-                return Heading(field, measure, text[:dot].strip())
+        return next(owned_headings(text, "units"), heading)
     return heading
+
+
+def owned_headings(text: str, role: str) -> Iterator[Heading]:
+    """The ways to read a heading as NAME.FIELD, for a row of a table with this role."""
+    for dot in (match.start() for match in re.finditer(r"\.", text)):
+        field, measure, _ = read_heading(text[dot + 1 :], role)
+        if field is not None and dot and "." not in without_measure(text[dot + 1 :])[0]:
+            yield Heading(field, measure, text[:dot].strip())
 
 
 def field_of(text: str, role: str) -> str | None:
@@ -73,6 +89,8 @@ def without_measure(text: str) -> tuple[str, str]:
 
 def spellings(role: str) -> dict[str, str]:
     """The names and synonyms of the columns of a table with this role, and the field of each."""
+    if role in columns.NETWORK:
+        return _NETWORK_SPELLINGS[role]
     fields = set((_SYSTEM if role == "demand" else _MEMBERS).values())
     if role != "demand":
         fields |= {f"{family}{k}" for family in _NUMBERED.values() for k in range(1, 10)}
@@ -87,7 +105,8 @@ def _look_up(text: str, known: dict[str, str]) -> Heading:
         return Heading(field, measure if signs == [measure] else " ".join([*signs, measure]).strip())
     for cut in re.finditer(r"[\s_,/]+", text):  # A measure without brackets, as in "p_max_mw".
         word, measure = text[: cut.start()], text[cut.end() :]
-        if (field := _field(word, measure, known)) and columns.quantity(field) and parse_measure(measure):
+        quantity = columns.quantity(field := _field(word, measure, known) or "")
+        if quantity and (parse_measure(measure) or quantity.scale(measure)):
             return Heading(field, measure)
     return Heading(None)
 

@@ -39,7 +39,7 @@ def meant_field(column: Column) -> str | None:
     fields |= {field for spelling, field in known.items() if sorted(_words(text)) == sorted(_words(spelling))}
     fields |= {_TERMS.get(key(text), "")} & set(known.values())
     cells = [cell for cell in column.cells if cell is not None]
-    if table.role != "demand" and key(text) == "type" and all(key(str(cell)) in columns.KINDS for cell in cells):
+    if "kind" in known and key(text) == "type" and all(key(str(cell)) in columns.KINDS for cell in cells):
         fields.add("kind")
     if len(fields) != 1 or (field := fields.pop()) == "notes" or field in table.columns:
         return None

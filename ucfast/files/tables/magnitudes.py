@@ -35,6 +35,10 @@ def may_be_share_profile(peak: float, capacity: float) -> bool:
     return 0 < peak <= 1.05 and capacity > 1.5
 
 
+def is_tiny(demand: float, unit_size: float) -> bool:
+    return may_be_share(demand, unit_size) or 0 < demand < min(unit_size / 100, 100)
+
+
 def check_column(column: Column, readings: Sequence[Reading]) -> None:
     """Look over a column of a table of plants."""
     field, quantity = columns.family(column.field), columns.quantity(column.field)
@@ -88,8 +92,7 @@ def check_reserve(column: Column, values: Sequence[float], peak_demand: float) -
 
 def check_demand(column: Column, values: Sequence[float], unit_size: float) -> None:
     peak = _peak([abs(value) for value in values], unit_size)
-    small = may_be_share(peak.value, unit_size) or 0 < peak.value < min(unit_size / 100, 100)
-    if small and not column.measure_of(peak.row):
+    if is_tiny(peak.value, unit_size) and not column.measure_of(peak.row):
         peak = peak._replace(value=values[peak.row])
         _doubt(column, peak, f"may be GW or a share, beside units of {unit_size:g} MW", "give MW or head it '(GW)'")
 

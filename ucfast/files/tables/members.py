@@ -10,6 +10,7 @@ from ucfast.files.tables import columns, reservoirs
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.headings import without_measure
 from ucfast.files.tables.hints import meant_name
+from ucfast.files.tables.network import Network
 from ucfast.files.tables.plant import Plant
 from ucfast.files.tables.review import check_currencies, review
 from ucfast.files.tables.table import Table
@@ -19,7 +20,7 @@ from ucfast.problem import Renewable, Storage, Unit
 
 
 def read_members(
-    tables: Sequence[Table], demand: Table, system: dict[str, Any], unmodelled: Unmodelled
+    tables: Sequence[Table], demand: Table, system: dict[str, Any], unmodelled: Unmodelled, network: Network | None
 ) -> dict[str, list[Any]]:
     """``units``, ``renewables`` and ``storage`` for a Problem whose other arguments are ``system``."""
     plants: dict[str, Plant] = {}
@@ -38,7 +39,11 @@ def read_members(
     for column in demand.owned:
         _owner(column, plants).add_series(column)
     review(list(plants.values()), system)
-    check_currencies([column for table in (*tables, demand) for column in (*table.columns.values(), *table.owned)])
+    priced = (*tables, demand, *(network.tables.values() if network and not network.is_left_out else ()))
+    check_currencies([column for table in priced for column in table.read])
+    if network is not None:
+        for plant in plants.values():
+            plant.values["bus"] = network.bus_of(plant.table, plant.row, plant.name)
     built = [plant.build() for plant in plants.values()]
     reservoirs.review(list(plants.values()), [member for member in built if isinstance(member, Unit)])
     kinds = {"units": Unit, "renewables": Renewable, "storage": Storage}

@@ -49,7 +49,7 @@ class Plant:
         self.series: dict[str, Column] = {}
         # Capacities come first, since other cells may be shares of them.
         for field, column in sorted(table.columns.items(), key=lambda item: item[0] not in columns.CAPACITIES):
-            if field in ("name", "kind", "is_total"):
+            if field in ("name", "kind", "is_total", "bus"):
                 continue
             whole = self.values.get(column.whole or "")
             value = column.flag(row) if field in columns.MEMBER_FLAGS else column.number(row, whole)

@@ -12,39 +12,48 @@ from ucfast.errors import InputError
 from ucfast.files.tables import columns, header
 from ucfast.files.tables.cells import DASHES, Column
 from ucfast.files.tables.doubts import Doubts
-from ucfast.files.tables.grid import Grid, Row, letters, shown
-from ucfast.files.tables.headings import Heading, field_of, key, read_heading, without_measure
+from ucfast.files.tables.electrical import Listed, is_ohms, stated_base
+from ucfast.files.tables.grid import Grid, Row, as_word, letters, shown
+from ucfast.files.tables.headings import Claim, Heading, field_of, key, read_heading, without_measure
 from ucfast.files.tables.hints import meant_field
-from ucfast.files.tables.measures import parse_measure
-from ucfast.files.tables.numerals import decimal_marks, is_numeral
+from ucfast.files.tables.measures import POWER, parse_measure
+from ucfast.files.tables.numerals import decimal_marks, is_numeral, read_numeral
 from ucfast.files.tables.totals import total_rows
 from ucfast.files.unmodelled import Unmodelled
 
 
 class Table:
-    """``role`` is units, renewables, storage or demand. Columns that hold nothing, and rows of totals, are dropped.
+    """``role`` is demand, or that of a table of plants or of a network. Empty columns and rows of totals are dropped.
 
     Attributes:
         columns: The columns of the table's own fields, by field.
-        owned: The columns NAME.FIELD of a demand table.
+        owned: The columns NAME.FIELD of a demand table, but for those in ``claimed``.
+        claimed: Its columns of buses, lines and links, which ``claim`` tells.
         notes: The columns of remarks and labels.
         unknown: The rest, and the columns of a reservoir that the user ignores.
         totals: The names of the rows that were dropped as totals.
         after_gaps: The labels of the rows under the header that follow an empty one.
+        titles: The rows above the header, and the comments.
+        headed: The fields that the header names, those of empty columns too.
+        row_names: What messages call each row, beside its number, once that is known.
     """
 
-    def __init__(self, grid: Grid, role: str, doubts: Doubts, unmodelled: Unmodelled) -> None:
+    def __init__(
+        self, grid: Grid, role: str, doubts: Doubts, unmodelled: Unmodelled, claim: Claim | None = None
+    ) -> None:
         self.source, self.delimiter, self.role, self.doubts = grid.source, grid.delimiter, role, doubts
-        self._unmodelled = unmodelled
+        self._unmodelled, self._claim = unmodelled, claim
         self._ignored: set[int] = set()
         self.columns: dict[str, Column] = {}
         self.owned: list[Column] = []
+        self.claimed: list[Column] = []
+        self.row_names: list[str] = []
         self.notes: list[Column] = []
         self.unknown: list[Column] = []
-        start = header.find(grid, role, doubts)
+        start = header.find(grid, role, doubts, claim)
         top, below = grid.rows[start], grid.rows[start + 1 :]
         self.rows = [row for row in below if not _is_comment(row)]
-        self._fields = {field_of(str(cell), role) for cell in top.cells}
+        self.headed = {field_of(str(cell), role) for cell in top.cells}
         has_measures = bool(self.rows) and header.holds_measures(self.rows[0], top, role)
         measures = self.rows.pop(0).cells if has_measures else []
         self.after_gaps = [
@@ -59,15 +68,21 @@ class Table:
         totals, names = total_rows(self), self.columns.get("name")
         self.totals = {str(names.cells[row]) for row in totals} if names else set()
         self._drop(totals)
-        header.check_titles([*grid.rows[:start], *filter(_is_comment, below)], [*self.columns.values(), *self.owned])
+        self.titles = [*grid.rows[:start], *filter(_is_comment, below)]
+        header.check_titles(self.titles, self.read)
+
+    @property
+    def read(self) -> list[Column]:
+        """The columns that have a meaning."""
+        return [*self.columns.values(), *self.owned, *self.claimed]
 
     @cached_property
     def decimal_marks(self) -> set[str]:
-        numeric = [c for c in (*self.columns.values(), *self.owned) if columns.quantity(c.field) or c.field == "hour"]
+        numeric = [c for c in self.read if columns.quantity(c.field) or c.field == "hour"]
         return decimal_marks(cell for column in numeric for cell in column.cells)
 
     def place(self, row: int) -> str:
-        return f"{self.source}, row {self.rows[row].label}"
+        return f"{self.source}, row {self.rows[row].label}" + (f" ({self.row_names[row]})" if self.row_names else "")
 
     def no_column(self, field: str) -> InputError:
         close = next((column for column in self.unknown if meant_field(column) == field), None)
@@ -81,7 +96,7 @@ class Table:
             if column.index in self._ignored:
                 self._unmodelled.add(column.text, f"{place}, which is read unless it is ignored")
                 continue
-            if self.role != "demand" and key(column.text) in ("a", "b", "c"):
+            if columns.row_of(self.role) == "plant" and key(column.text) in ("a", "b", "c"):
                 raise column.fail(
                     None,
                     "is ambiguous, since both a + b·p + c·p² and a·p² + b·p + c are in use; "
@@ -115,7 +130,7 @@ class Table:
         if len(rows) == len(self.rows):
             raise InputError(f"{self.source}: has no rows but totals")
         self.rows = [row for k, row in enumerate(self.rows) if k not in rows]
-        for column in (*self.columns.values(), *self.owned, *self.notes, *self.unknown):
+        for column in (*self.read, *self.notes, *self.unknown):
             column.cells = [cell for k, cell in enumerate(column.cells) if k not in rows]
 
     def _unnamed(self, index: int, title: Any, cells: list[Any]) -> Heading:
@@ -127,34 +142,40 @@ class Table:
         if index or (numbered and _counts_up(cells)):
             return Heading("notes")
         if self.role != "demand":
-            return Heading("notes" if "name" in self._fields else "name")
+            return Heading("notes" if "name" in self.headed or (numbered and "id" in self.headed) else "name")
         if numbered:
-            return Heading("notes" if self._fields & set(columns.TIMES) else "period")
-        return Heading("notes" if "timestamp" in self._fields else "timestamp")
+            return Heading("notes" if self.headed & set(columns.TIMES) else "period")
+        return Heading("notes" if "timestamp" in self.headed else "timestamp")
 
     def _add(self, index: int, title: Any, measure: str | None, cells: list[Any]) -> None:
         if all(cell is None for cell in cells):
             return
         text = "" if title is None or re.fullmatch(r"Unnamed: \d+(_level_\d+)?", str(title)) else str(title)
         heading = read_heading(text, self.role) if text else self._unnamed(index, title, cells)
+        if claimed := self._claim and text and self._claim(as_word(title)):
+            heading = claimed
         if measure and measure not in DASHES:
             measure = measure[1:-1] if re.fullmatch(r"\(.*\)|\[.*\]", measure) else measure
             stated = heading.measure or without_measure(text)[1]
             if not stated:
                 named = heading if heading.field else read_heading(f"{text} ({measure})", self.role)
                 heading = named._replace(measure=measure)
-            elif (own := parse_measure(stated)) and (other := parse_measure(measure)) and own[0] != other[0]:
+            elif _disagree(stated, measure, heading):
                 raise InputError(
                     f"{self.source}, column {letters(index)} ({text}): is in {stated!r} by its heading and in "
                     f"{measure!r} by the row below; leave out the wrong one"
                 )
-            elif not own:
+            elif not parse_measure(stated):
                 heading = heading._replace(measure=heading.measure or measure)
         if heading.field in columns.RESERVOIR and self._unmodelled.ignores(text):
             self._ignored.add(index)
             heading = Heading(None, heading.measure)
+        if self.role == "buses" and heading.field == "demand" and _holds_shares(heading, cells):
+            heading = heading._replace(field="share")
         column = Column(self, index, text, heading, cells)
-        if heading.field == "notes":
+        if claimed:
+            self.claimed.append(column)
+        elif heading.field == "notes":
             self.notes.append(column)
         elif heading.field is None:
             self.unknown.append(column)
@@ -162,6 +183,19 @@ class Table:
             self.owned.append(column)
         elif (first := self.columns.setdefault(heading.field, column)) is not column:
             raise column.fail(None, f"gives {heading.field} a second time, after column {first.label}")
+
+
+def _disagree(stated: str, below: str, heading: Heading) -> bool:
+    if heading.measure and isinstance(quantity := columns.quantity(heading.field or ""), Listed):
+        first, second = ((quantity.scale(text), is_ohms(text), stated_base(text)) for text in (stated, below))
+        return first != second
+    own, other = parse_measure(stated), parse_measure(below)
+    return own is not None and other is not None and own[0] != other[0]
+
+
+def _holds_shares(heading: Heading, cells: Sequence[Any]) -> bool:
+    stated = (numeral.measure for cell in cells if isinstance(cell, str) and (numeral := read_numeral(cell)))
+    return any(POWER.share_scale(measure) is not None for measure in (heading.measure.strip("-"), *stated))
 
 
 def _at(cells: Sequence[Any], index: int) -> Any:

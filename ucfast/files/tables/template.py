@@ -1,8 +1,10 @@
-"""The case that ``ucfast init`` writes: a made-up day that shows each kind of column in use."""
+"""The cases that ``ucfast init`` writes: a made-up day that shows each kind of column in use."""
 
 from __future__ import annotations
 
-from ucfast.problem import Problem, Renewable, Storage, Unit
+from dataclasses import replace
+
+from ucfast.problem import Bus, Line, Link, Problem, Renewable, Storage, Unit
 
 _DEMAND = (
     *(340, 310, 290, 280, 300, 360, 500, 640, 720, 750, 760, 770),
@@ -70,4 +72,31 @@ def template() -> Problem:
         reserve=40,
         renewables=[Renewable("Solar", p_max=_SOLAR)],
         storage=[battery],
+    )
+
+
+def network_template() -> Problem:
+    """The same day on a ring of three buses, with a fourth behind a cable."""
+    plain = template()
+    at = {"Coal": "North", "Gas CC": "South", "Solar": "South", "Peaker 2": "Island"}
+    placed = {
+        field: [replace(member, bus=at.get(member.name, "City")) for member in getattr(plain, field)]
+        for field in ("units", "renewables", "storage")
+    }
+    south, island = [0.3 * demand // 1 for demand in _DEMAND], 20
+    city = [demand - there - island for demand, there in zip(_DEMAND, south, strict=True)]
+    warm = [260 if 11 <= hour < 17 else 300 for hour in range(24)]
+    return Problem(
+        placed["units"],
+        reserve=plain.reserve,
+        renewables=placed["renewables"],
+        storage=placed["storage"],
+        buses=[Bus("North"), Bus("City", city), Bus("South", south), Bus("Island", island)],
+        lines=[
+            Line("North-City", "North", "City", 0.04, limit=warm, emergency_limit=420),
+            Line("North-South", "North", "South", 0.08, limit=200, emergency_limit=380),
+            Line("South-City", "South", "City", 0.06, limit=200, emergency_limit=380, overload_price=2000),
+        ],
+        links=[Link("Cable", "South", "Island", p_min=-40, p_max=40)],
+        contingencies=["North-City", "North-South"],
     )

@@ -26,12 +26,14 @@ _TOTAL = (
 #: Words that mark a total only on a row that does add up.
 _MAYBE_TOTAL = r"all|overall|fleet|system|aggregated?|portfolio|installed|everything|whole|entire|tot|ttl"
 _FILLERS = r"units|plants|generators|capacity|mw"
-_SIZES = ("demand", "p_max", "discharge_max")
+_SIZES = ("demand", "share", "p_max", "discharge_max")
 MEND = "yes in a column 'is_total' leaves the row out, and no keeps it"
 
 
 def total_rows(table: Table) -> set[int]:
     """The rows to leave out: those marked in ``is_total``, and those that are called a total and are one."""
+    if table.role in ("lines", "links"):  # A total has no buses, and is refused for that.
+        return set()
     marks = table.columns.get("is_total")
     marked = {row: mark for row in range(len(table.rows)) if marks and (mark := marks.flag(row)) is not None}
     return _Search(table, marked).run()
@@ -66,10 +68,11 @@ class _Search:
     def __init__(self, table: Table, marked: dict[int, bool]) -> None:
         self._table, self._marked = table, marked
         self._rows = range(len(table.rows))
-        self._names = [table.columns[field] for field in ("name", *columns.TIMES) if field in table.columns]
+        self._names = [table.columns[field] for field in (*columns.NAMES, *columns.TIMES) if field in table.columns]
         notes = [column for column in table.notes if key(column.text) != "owner"]  # Total owns power plants.
         self._texts = [*self._names, *notes, *table.unknown, *filter(None, [table.columns.get("kind")])]
         self._sizes = [table.columns[field] for field in _SIZES if field in table.columns]
+        self._sizes += [column for column in table.claimed if column.field == "demand"]
         self._values: dict[int, list[float | None]] = {}
         self._totals = {row for row, mark in marked.items() if mark}
         self._labels = self._find_labels()
@@ -111,7 +114,9 @@ class _Search:
             )
 
     def _may_be_unlabelled(self, row: int) -> bool:
-        """A period that has a time is no total, and nor is one in the middle."""
+        """A period that has a time is no total, and nor is one in the middle. The loads of buses add up by chance."""
+        if self._table.role == "buses":
+            return False
         untimed = all(column.cells[row] is None for column in self._names)
         return self._table.role != "demand" or (untimed and row in (0, self._rows[-1]))
 
@@ -199,7 +204,7 @@ class _Search:
 
     @property
     def _one(self) -> str:
-        return "a period" if self._table.role == "demand" else "a plant"
+        return f"a {columns.row_of(self._table.role)}"
 
     def _listed(self, parts: list[int]) -> str:
         first, last = (self._table.rows[part].label for part in (parts[0], parts[-1]))

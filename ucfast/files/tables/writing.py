@@ -13,11 +13,12 @@ import numpy as np
 
 from ucfast.errors import InputError
 from ucfast.files.atomic import atomic_write
-from ucfast.files.tables import columns
+from ucfast.files.tables import columns, electrical
 from ucfast.files.tables import measures as m
 from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.grid import Grid, trimmed
-from ucfast.files.tables.layout import is_workbook, written_files
+from ucfast.files.tables.layout import given_part, is_workbook, written_files
+from ucfast.files.tables.network.writing import is_sum_of_buses, network_tables
 from ucfast.files.tables.numbering import looks_like_a_count
 from ucfast.files.tables.reading import problem_from_grids
 from ucfast.files.tables.saving import Rows, save_csv, save_workbook
@@ -26,33 +27,37 @@ from ucfast.problem import Cooling, Problem, Unit
 
 _NUMBERS = list(columns.MEMBER_NUMBERS)
 _BASIC = _NUMBERS.index("curve_mw_")
-_ORDER = ["name", "kind", *_NUMBERS[:_BASIC], *columns.MEMBER_FLAGS, *_NUMBERS[_BASIC:], "is_total"]
+_ORDER = ["name", "kind", "bus", *_NUMBERS[:_BASIC], *columns.MEMBER_FLAGS, *_NUMBERS[_BASIC:], "is_total"]
 _STATED = {m.HOURS: "h", m.FACTOR: "factor", m.LOSS: "pu/h"}
+_STATED |= {electrical.RATING: "MW", electrical.REACTANCE: "pu", electrical.ANGLE: "deg"}
 
 
 def write_tables(problem: Problem, path: str | PathLike[str]) -> None:
-    """Write a workbook with the sheets units and demand, or NAME.csv and NAME.demand.csv (or .tsv)."""
+    """Write a workbook with the sheets units and demand, or NAME.csv and NAME.demand.csv (or .tsv).
+
+    A network adds buses, lines and links in the same way.
+    """
     path = Path(path)
     tables = _tables(problem, path)
     if is_workbook(path):
         with atomic_write(path) as file:
             save_workbook(tables, file, str(path))
     else:
-        _save_texts(tables, written_files(path))
+        _save_texts(tables, written_files(path, network=bool(problem.buses)))
 
 
 def write_folder(problem: Problem, folder: Path) -> None:
-    """Write units.csv and demand.csv in a folder, which is made if need be."""
+    """Write units.csv, demand.csv and the tables of a network in a folder, which is made if need be."""
     tables = _tables(problem, folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: the folder cannot be made: {error.strerror}") from None
-    _save_texts(tables, written_files(folder, folder=True))
+    _save_texts(tables, written_files(folder, folder=True, network=bool(problem.buses)))
 
 
 def _save_texts(tables: dict[str, Rows], paths: list[Path]) -> None:
-    with ExitStack() as stack:  # Neither file is replaced until both are written.
+    with ExitStack() as stack:  # No file is replaced until all are written.
         for rows, path in zip(tables.values(), paths, strict=True):
             save_csv(rows, stack.enter_context(atomic_write(path)), "\t" if path.suffix.lower() == ".tsv" else ",")
 
@@ -60,18 +65,24 @@ def _save_texts(tables: dict[str, Rows], paths: list[Path]) -> None:
 def _tables(problem: Problem, path: Path) -> dict[str, Rows]:
     """Plain tables, unless the reader would have doubts about them."""
     plain = _laid_out(problem, path, explicit=False)
-    return plain if _is_beyond_doubt(plain) else _laid_out(problem, path, explicit=True)
+    return plain if _is_beyond_doubt(plain, problem) else _laid_out(problem, path, explicit=True)
 
 
-def _is_beyond_doubt(tables: dict[str, Rows]) -> bool:
+def _is_beyond_doubt(tables: dict[str, Rows], problem: Problem) -> bool:
     doubts = Doubts()
     grids = {role: Grid.of(role, enumerate(rows, 1)) for role, rows in tables.items()}
+    parts = [given_part(role, grids.pop(role)) for role in columns.NETWORK if role in grids]
     try:
         with warnings.catch_warnings(action="ignore"):  # The units gave theirs when they were first built.
-            problem_from_grids(grids, "", Unmodelled(), doubts)
+            back = problem_from_grids(grids, parts, "", Unmodelled(), doubts, lambda _: False)
     except InputError:
         return False
-    return not doubts.found
+    # A row with a name such as "# 3" and no number would be skipped as a comment.
+    return not doubts.found and len(_records(back)) == len(_records(problem))
+
+
+def _records(problem: Problem) -> list[Any]:
+    return [*problem.units, *problem.renewables, *problem.storage, *problem.buses, *problem.lines, *problem.links]
 
 
 def _laid_out(problem: Problem, path: Path, *, explicit: bool) -> dict[str, Rows]:
@@ -86,9 +97,12 @@ def _laid_out(problem: Problem, path: Path, *, explicit: bool) -> dict[str, Rows
     by_period = {heading(field): values for field, values in _system_columns(problem, explicit).items()}
     rows, profiles = [], {renewable.name.casefold() for renewable in problem.renewables}
     members: list[Any] = [*problem.units, *problem.renewables, *problem.storage]
+    for record in _records(problem):
+        if trimmed(record.name) != record.name:
+            raise InputError(f"{path}: a table would lose the blanks around the name {record.name!r}; write .json")
+    network, of_network = network_tables(problem, heading, explicit=explicit) if problem.buses else ({}, {})
+    by_period |= of_network
     for member in members:
-        if trimmed(member.name) != member.name:
-            raise InputError(f"{path}: a table would lose the blanks around the name {member.name!r}; write .json")
         cells = _cells(member)
         if explicit:
             cells["is_total"] = 0
@@ -104,6 +118,7 @@ def _laid_out(problem: Problem, path: Path, *, explicit: bool) -> dict[str, Rows
     return {
         "units": [list(map(heading, fields)), *([cells.get(field) for field in fields] for cells in rows)],
         "demand": [list(by_period), *zip(*by_period.values(), strict=True)],
+        **network,
     }
 
 
@@ -121,6 +136,8 @@ def _system_columns(problem: Problem, explicit: bool) -> dict[str, list[Any]]:
         if explicit:
             table["is_total"] = [0] * problem.periods
     for field in ("hours", *columns.SYSTEM_NUMBERS):
+        if field == "demand" and is_sum_of_buses(problem):
+            continue
         if (value := getattr(problem, field)) is not None and (field != "reserve" or np.any(value)):
             values = np.broadcast_to(value, problem.periods).tolist()
             table["duration" if field == "hours" and not explicit and looks_like_a_count(values) else field] = values
