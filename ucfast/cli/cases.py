@@ -9,13 +9,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ucfast.cli.contingencies import with_contingencies
 from ucfast.errors import InputError
 from ucfast.files import EXAMPLES, example, read
+from ucfast.files.rts import gen_csv
 from ucfast.files.tables import table_files
 from ucfast.files.unmodelled import Ignore
 from ucfast.problem import Problem
 
-CASE_HELP = "JSON (ucfast, pglib-uc, UnitCommitment.jl), a unit table (CSV, TSV, xlsx), a folder, or a PyPSA network"
+CASE_HELP = (
+    "JSON (ucfast, pglib-uc, UnitCommitment.jl), a unit table (CSV, TSV, xlsx), a folder, a PyPSA network, "
+    "or a MATPOWER .m"
+)
+_BESIDE_GEN_CSV = ("bus.csv", "branch.csv", "dc_branch.csv", "storage.csv", "timeseries_pointers.csv")
 
 
 @dataclass(frozen=True)
@@ -27,15 +33,21 @@ class Case:
     demand: str | None = None
     ignore: Ignore = ()
     ramp_floors: bool = False
+    contingencies: Sequence[str] = ()
 
     def read(self) -> Problem:
         if self.path is None:
-            return example(self.name)
-        return read(self.path, demand=self.demand, ignore=self.ignore, ramp_floors=self.ramp_floors)
+            problem = example(self.name)
+        else:
+            problem = read(self.path, demand=self.demand, ignore=self.ignore, ramp_floors=self.ramp_floors)
+        return with_contingencies(problem, self.contingencies, self.path or self.name)
 
     def files(self) -> list[Path]:
         """Every file that reading may open."""
-        return [file for path in (self.path, self.demand) if path for file in table_files(Path(path))]
+        files = [file for path in (self.path, self.demand) if path for file in table_files(Path(path))]
+        if self.path and self.path.lower().endswith(".csv") and os.path.isfile(self.path) and gen_csv(Path(self.path)):
+            files += [Path(self.path).with_name(name) for name in _BESIDE_GEN_CSV]
+        return files
 
 
 def add_case_options(parser: argparse.ArgumentParser) -> None:
@@ -49,6 +61,13 @@ def add_case_options(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--ignore-all", action="store_true", help="leave out all such things")
     group.add_argument("--ramp-floors", action="store_true", help="keep PyPSA's floors on a start and a stop")
+    group.add_argument(
+        "--contingencies",
+        action="append",
+        default=[],
+        metavar="LINES",
+        help="the lines whose outage the others have to bear (N-1): all, none, or names with commas between",
+    )
 
 
 def cases(paths: Sequence[str], arguments: argparse.Namespace) -> list[Case]:
@@ -63,7 +82,7 @@ def cases(paths: Sequence[str], arguments: argparse.Namespace) -> list[Case]:
     found += [Case(name) for name in arguments.example]
     if not found:
         raise InputError(f"name a case, or try --example {EXAMPLES[0]}")
-    return _told_apart(found)
+    return _told_apart([replace(case, contingencies=arguments.contingencies) for case in found])
 
 
 def one_case(path: str | None, arguments: argparse.Namespace) -> Case:

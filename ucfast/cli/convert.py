@@ -15,7 +15,7 @@ from ucfast.files.tables import write_folder, written_files
 from ucfast.problem import Problem
 
 PURPOSE = "save a case in another format"
-TARGET_HELP = "a .json, .json.gz, .xlsx, .csv or .tsv file, or a folder for units.csv and demand.csv"
+TARGET_HELP = "a .json, .json.gz, .xlsx, .csv or .tsv file, or a folder for units.csv, demand.csv and so on"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,10 +35,11 @@ def save_case(problem: Problem, target: str, *, force: bool, inputs: Sequence[Pa
     """Write the problem and return its files."""
     path = Path(target)
     folder = path.is_dir() or target.endswith(("/", os.sep)) or not path.suffix
-    files = written_files(path, folder=folder)
+    files = written_files(path, folder=folder, network=bool(problem.buses))
     protect(inputs, files)
     if not force:
         refuse_existing(files)
     (write_folder if folder else write)(problem, path)
-    tell(f"wrote {' and '.join(map(str, files))}")
+    *others, last = map(str, files)
+    tell(f"wrote {', '.join(others)} and {last}" if others else f"wrote {last}")
     return files
