@@ -38,9 +38,10 @@ def test_gen_csv_or_its_folder(source, caplog):
 
 
 def test_the_lines_bind(source):
+    edit(source / "branch.csv", "0.1,20,", "0.1,14,")
     result = solve(ucfast.read(source))
     assert result.cost > solve(WHOLE).cost + 1
-    assert abs(result.flow[0]).max() == pytest.approx(20)
+    assert abs(result.flow[0]).max() == pytest.approx(14)
 
 
 @pytest.mark.parametrize("ignore", [["Transmission lines"], True])
