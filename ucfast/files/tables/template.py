@@ -95,7 +95,7 @@ def network_template() -> Problem:
         lines=[
             Line("North-City", "North", "City", 0.04, limit=warm, emergency_limit=420),
             Line("North-South", "North", "South", 0.08, limit=200, emergency_limit=380),
-            Line("South-City", "South", "City", 0.06, limit=200, emergency_limit=380, overload_price=2000),
+            Line("South-City", "South", "City", 0.06, limit=200, emergency_limit=400, overload_price=2000),
         ],
         links=[Link("Cable", "South", "Island", p_min=-40, p_max=40)],
         contingencies=["North-City", "North-South"],
