@@ -135,6 +135,13 @@ def test_prices_of_a_large_network_name_the_outliers(grid, tmp_path):
     assert (tmp_path / "p.svg").stat().st_size < 300_000
 
 
+def test_buses_at_the_mean_price_are_left_out_of_a_large_network(grid, tmp_path):
+    result = grid(500, 24)
+    result.bus_price[8:] = result.bus_price[:6] = result.price
+    _, named = result.plot(tmp_path / "p.png", kind="prices").axes
+    assert (rows(named), named.get_title("left")[-32:]) == (["B6", "B7"], "at the 2 buses where they differ")
+
+
 def test_prices_that_are_equal_or_partly_unknown(grid, tmp_path):
     result = grid(12, 24)
     equal = replace(result, bus_price=np.tile(result.price, (12, 1)))

@@ -37,9 +37,10 @@ def network_facts(result: Result) -> Iterator[tuple[str, str]]:
 def _price_range(names: Sequence[str], prices: Floats) -> str:
     known = prices[np.isfinite(prices)]
     text = f"{money_span(known)} per MWh"
-    if not (np.fmax.reduce(prices) - np.fmin.reduce(prices) > 1e-9 * np.abs(known).max()).any():
+    noise = 1e-9 * np.abs(known).max()
+    if not (np.fmax.reduce(prices) - np.fmin.reduce(prices) > noise).any():
         return f"{text}, the same at every bus"
-    ends = (divmod(int(find(prices)), prices.shape[1]) for find in (np.nanargmin, np.nanargmax))
+    ends = (np.argwhere(np.abs(prices - end) <= noise)[0] for end in (known.min(), known.max()))
     lowest, highest = (f"{names[bus]!r} in period {t + 1}" for bus, t in ends)
     return f"{text}; lowest at {lowest}, highest at {highest}"
 

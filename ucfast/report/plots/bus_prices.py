@@ -8,10 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator
+from numpy.typing import NDArray
 
 from ucfast.problem.fields import Floats
 from ucfast.report.plots.frame import COLOURS, INK, TimeAxis, as_label, dress, legend, stacked_panels
-from ucfast.report.plots.heatmap import TWO_SIGNS, Heatmap, about_zero
+from ucfast.report.plots.heatmap import TWO_SIGNS, Heatmap, about_zero, usual_reach
 from ucfast.report.wording import counted
 from ucfast.result import Result
 
@@ -28,11 +29,12 @@ def draw_bus_prices(figure: Figure, result: Result, prices: Floats) -> None:
     plain = np.where(known, steps, 0.0).sum(axis=0) / np.where(known.any(axis=0), known.sum(axis=0), np.nan)
     mean = plain if result.price is None else time.bins.mean(result.price)
     few = len(prices) <= len(COLOURS)
-    differ = (np.abs(steps - plain) > 1e-9 * np.abs(steps[known]).max(initial=0.0)).any()
-    maps = _differences(result, steps - mean, time) if differ and not few else []
+    noise = 1e-9 * np.abs(steps[known]).max(initial=0.0)
+    differ = (np.abs(steps - plain) > noise).any()
+    maps = _differences(result, steps - mean, noise, time) if differ and not few else []
     top, *others = stacked_panels(figure, [3.4 if few else 2.6, *(heatmap.height for heatmap in maps)])
 
-    entries = _each_bus(top, time, result, steps) if few else _ranges(top, time, steps)
+    entries = _each_bus(top, time, result, steps) if few else _ranges(top, time, steps) if differ else []
     line = top.stairs(mean, time.edges, baseline=None, color=INK, linewidth=1.1, linestyle=":" if few else "-")
     top.use_sticky_edges = False
     top.margins(y=0.08)
@@ -78,30 +80,26 @@ def _compress_spikes(axes: Axes, prices: Floats) -> str:
     return f", log scale beyond {limit:,.10g}"
 
 
-def _differences(result: Result, excess: Floats, time: TimeAxis) -> list[Heatmap]:
-    """The dearest buses are on top. In a large network the furthest from the mean are named, and then all shown."""
+def _differences(result: Result, excess: Floats, noise: float, time: TimeAxis) -> list[Heatmap]:
+    """The dearest buses are on top. A large network has the furthest from the mean by name, then all that differ."""
     filled, hours = np.nan_to_num(excess), np.diff(time.edges)
     ranked = np.argsort(-filled @ hours, kind="stable")
 
-    def named(title: str, buses: Any) -> Heatmap:
-        labels = [as_label(result.bus_names[bus]) for bus in buses]
-        return Heatmap(title + time.note, "per MWh", excess[buses], labels, TWO_SIGNS, _scale(filled[buses]))
+    def heatmap(which: str, values: Floats, buses: NDArray[np.intp] | None) -> Heatmap:
+        labels = None if buses is None else [as_label(result.bus_names[bus]) for bus in buses]
+        scale = about_zero(usual_reach(np.nan_to_num(values)))
+        return Heatmap(f"Price less the mean{which}{time.note}", "per MWh", values, labels, TWO_SIGNS, scale)
 
+    if len(ranked) > _MOST_NAMED_ROWS:
+        ranked = ranked[np.abs(filled[ranked]).max(axis=1) > noise]
+    which = "" if len(ranked) == len(excess) else f" at the {counted(len(ranked), 'bus')} where they differ"
     if len(ranked) <= _MOST_NAMED_ROWS:
-        return [named("Price less the mean", ranked)]
-    furthest = np.argsort(-np.abs(filled) @ hours, kind="stable")[:_FURTHEST]
+        return [heatmap(which, excess[ranked], ranked)]
+    furthest = ranked[np.sort(np.argsort(-np.abs(filled[ranked]) @ hours, kind="stable")[:_FURTHEST])]
     firsts = np.arange(0, len(ranked), -(-len(ranked) // _MOST_DRAWN_ROWS))
     blended = np.add.reduceat(filled[ranked], firsts) / np.diff(firsts, append=len(ranked))[:, None]
     rows = f", {firsts[1]:,} to a row" if firsts[1] > 1 else ""
-    title = f"Price less the mean at all {len(ranked):,} buses, dearest on top{rows}{time.note}"
     return [
-        named(f"Price less the mean at the {_FURTHEST} buses furthest from it", ranked[np.isin(ranked, furthest)]),
-        Heatmap(title, "per MWh", blended, None, TWO_SIGNS, _scale(blended)),
+        heatmap(f" at the {_FURTHEST} buses furthest from it", excess[furthest], furthest),
+        heatmap(f"{which or ' at all buses'}, dearest on top{rows}", blended, None),
     ]
-
-
-def _scale(excess: Floats) -> Any:
-    """A few extremes go off the scale, rather than leave all else white."""
-    sizes = np.abs(excess)
-    sizes = sizes[sizes > 1e-9 * sizes.max()]
-    return about_zero(min(sizes.max(), 3 * np.quantile(sizes, 0.9)) if sizes.size else 0.0)

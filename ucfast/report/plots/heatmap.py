@@ -74,6 +74,13 @@ def about_zero(reach: float) -> Normalize:
     return Normalize(-(reach or 1.0), reach or 1.0)
 
 
+def usual_reach(values: Floats) -> float:
+    """Where a scale for these values ends. A few extremes go off it, rather than leave all else one colour."""
+    sizes = np.abs(values)
+    sizes = sizes[sizes > 1e-9 * sizes.max()]
+    return float(min(sizes.max(), 3 * np.quantile(sizes, 0.9))) if sizes.size else 1.0
+
+
 def _figure(value: float, scale: Normalize) -> str:
     if abs(value) < 1e-9 * (scale.vmax or 0.0):
         return "0"

@@ -12,7 +12,7 @@ from ucfast.problem.fields import Floats
 from ucfast.report.network import Limit, binding_limits, loading
 from ucfast.report.noise import flow_noise
 from ucfast.report.plots.frame import TimeAxis, as_label, stacked_panels
-from ucfast.report.plots.heatmap import ONE_SIGN, TWO_SIGNS, Heatmap, about_zero
+from ucfast.report.plots.heatmap import ONE_SIGN, TWO_SIGNS, Heatmap, about_zero, usual_reach
 from ucfast.report.timeline import period_count, time_mean
 from ucfast.result import Result
 
@@ -55,7 +55,7 @@ def _loadings(result: Result, time: TimeAxis, shares: Floats, limits: list[Limit
     binding = {limit.line for limit in limits}
     first = np.argsort([result.line_names[line] not in binding for line in ranked], kind="stable")
     shown = ranked[np.sort(first[:_MOST_LINES])]
-    which = f"the {len(shown)} most loaded or binding of {len(shares):,} lines"
+    which = f"the {len(shown)} most loaded{' or binding' * bool(limits)} of {len(shares):,} lines"
     if len(shown) == len(ranked):
         which = "the lines" if len(ranked) == len(shares) else "the lines that have a limit"
     return Heatmap(
@@ -73,7 +73,7 @@ def _shadow_prices(result: Result, time: TimeAxis, limits: list[Limit]) -> Heatm
     prices = time.bins.mean([limit.shadow_prices(period_count(result)) for limit in shown])
     which = "the limits" if len(shown) == len(limits) else f"the {len(shown)} dearest of {len(limits):,} limits"
     labels = [as_label(line) + ("" if out is None else f" with {as_label(out)} out") for line, out, _ in shown]
-    values, scale = np.where(prices > 0, prices, np.nan), Normalize(0, prices.max() or 1.0)
+    values, scale = np.where(prices > 0, prices, np.nan), Normalize(0, usual_reach(prices))
     return Heatmap(f"Shadow prices of {which} that bind{time.note}", "per MWh", values, labels, ONE_SIGN, scale)
 
 
