@@ -7,12 +7,23 @@ import numpy as np
 
 import ucfast
 from tests.generate import random_problem
-from ucfast import Problem, Renewable, Result, Storage, Unit
+from ucfast import Bus, Line, Link, Problem, Renewable, Result, Storage, Unit
 
 ARRAYS = (
     *("on", "power", "price", "reserve_price", "renewable_power", "charge", "discharge", "energy"),
     *("unserved", "surplus", "reserve_shortfall", "spill", "water_value"),
 )
+NETWORK_ARRAYS = (
+    "bus_price",
+    "bus_demand",
+    "bus_unserved",
+    "bus_surplus",
+    "flow",
+    "flow_limit",
+    "overload",
+    "link_flow",
+)
+_RECORDS = ("units", "renewables", "storage", "buses", "lines", "links")
 
 
 def backup(price=100.0, **fields):
@@ -58,6 +69,30 @@ def island():
     return Problem([], [-20, -10, 30, 40], renewables=[wind], storage=[store], unserved_price=100)
 
 
+def triangle(periods=12, **changes):
+    """Every series of a network, and nothing that ties one period to the next. An isle hangs on a lossy link."""
+    t = np.arange(periods)
+    fields = {
+        "buses": [
+            Bus("A"),
+            Bus("B", 10),
+            Bus("C", 100 + 27 * (t % 5)),
+            Bus("isle", 5 + 3.5 * (t % 7), unserved_price=400 + t),
+        ],
+        "lines": [
+            Line("AB", "A", "B", 0.1, phase_shift=0.1 * (t % 3)),
+            Line("BC", "B", "C", 0.1, limit=200),
+            Line("AC", "A", "C", 0.1, limit=85 + t, emergency_limit=130 - 2 * t, overload_price=300 + 2 * t),
+        ],
+        "links": [Link("cable", "A", "isle", p_min=0.1 * t, p_max=21 + 0.3 * t, efficiency=0.8, linear_cost=1 + t)],
+        "contingencies": ["AB"],
+        "hours": 1 + t % 2,
+        "unserved_price": 2000,
+    }
+    units = [Unit("coal", 0, 400, 0, 20, must_run=True, bus="A"), Unit("gas", 0, 70, 0, 50, must_run=True, bus="B")]
+    return Problem(units, **fields | changes)
+
+
 def forgiving(seed, features, periods=(6, 14)):
     """A random problem in which every imbalance has a price, so that a window can meet any demand."""
     problem = random_problem(seed, features, units=(2, 4), periods=periods)
@@ -92,9 +127,7 @@ def part(problem, first, end):
         }
         if steps := getattr(record, "start_surcharge", None):
             by_period["start_surcharge"] = [(h, extra[first:end] if np.ndim(extra) else extra) for h, extra in steps]
-        members = {
-            k: [cut(m) for m in getattr(record, k)] for k in ("units", "renewables", "storage") if k in vars(record)
-        }
+        members = {k: [cut(m) for m in getattr(record, k)] for k in _RECORDS if k in vars(record)}
         return dataclasses.replace(record, **by_period, **members)
 
     with warnings.catch_warnings():
@@ -113,13 +146,26 @@ def check_unfinished(problem, result, periods):
 def joined(parts):
     """The schedule that pairs of a result and its number of periods kept make."""
     fields = ("on", "power", "renewable_power", "charge", "discharge", "energy", "spill")
+    if parts[0][0].bus_names:
+        fields += ("bus_unserved", "bus_surplus", "overload", "link_flow")
     arrays = {field: np.hstack([getattr(result, field)[:, :kept] for result, kept in parts]) for field in fields}
     return Result(status="feasible", method="joined", **arrays)
 
 
 def assert_same(result, other):
     """Equal bit for bit, but for the time taken."""
-    for field in ("status", "method", "reason", "cost", "costs", "bound", "names", "timestamps"):
+    for field in (
+        "status",
+        "method",
+        "reason",
+        "cost",
+        "costs",
+        "bound",
+        "names",
+        "timestamps",
+        "bus_names",
+        "binding",
+    ):
         assert getattr(result, field) == getattr(other, field), field
-    for field in ARRAYS:
+    for field in ARRAYS + NETWORK_ARRAYS * bool(result.bus_names):
         assert getattr(result, field).tobytes() == getattr(other, field).tobytes(), field

@@ -12,7 +12,7 @@ import pytest
 
 import ucfast
 from tests.generate import EVERYTHING
-from tests.planning.fleets import assert_same, backup, checked, daily, forgiving, rolled, solved
+from tests.planning.fleets import assert_same, backup, checked, daily, forgiving, rolled, solved, triangle
 from ucfast import InputError, MethodError, Problem, Unit
 
 START_METHODS = [method for method in ("fork", "spawn") if method in multiprocessing.get_all_start_methods()]
@@ -40,6 +40,15 @@ def check_mixed_batch(executor):
     assert outcomes[2].status == "infeasible"
     assert_same(outcomes[0], solved(first, method="dp"))
     assert_same(outcomes[4], solved(last, method="dp"))
+    check_network(executor)
+
+
+def check_network(executor):
+    """The problem is solved here first, since whatever that leaves in it has to travel too."""
+    problem = triangle(6)
+    whole, in_windows = solved(problem), rolled(problem, 5, 4)
+    assert_same(ucfast.solve_many([problem], executor)[0], whole)
+    assert_same(ucfast.solve_many([problem], executor, window=5, step=4)[0], in_windows)
 
 
 def test_local_threads_are_the_default_and_end_with_the_call():

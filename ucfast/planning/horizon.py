@@ -9,6 +9,7 @@ import numpy as np
 
 from ucfast.checker.tolerances import system_size
 from ucfast.planning.levels import Levels
+from ucfast.planning.merit_order import dearest
 from ucfast.planning.outlook import block_borders, coarse_problem, is_reservoir
 from ucfast.planning.seam import Seam
 from ucfast.planning.slicing import Slicer, altered
@@ -111,10 +112,16 @@ def _repinned(problem: Problem, guarded: Problem, seam: Seam, solve: Callable[[P
 
 
 def _missing(window: Window, problem: Problem, result: Result) -> float:
-    """The MWh that a window's kept periods lack: of demand, and of reserve and room on lines that have a price."""
+    """The MWh that a window's kept periods lack: of demand, of reserve that has a price, and of room on lines.
+
+    An overload or a bus's own shedding is no lack where it is cheaper than some power: it is then one more source.
+    """
     fined = np.greater(0.0 if problem.reserve_shortfall_price is None else problem.reserve_shortfall_price, 0)
     missing = np.asarray(result.unserved) + np.asarray(result.reserve_shortfall) * fined
-    if result.overload is not None:
-        paid = charges((line.overload_price for line in problem.lines), problem) > 0
-        missing = missing + (result.overload * paid).sum(axis=0)
+    if result.overload is not None and result.bus_unserved is not None:
+        usual = dearest(problem)
+        dear = charges((line.overload_price for line in problem.lines), problem) > usual
+        own = (np.inf if bus.unserved_price is None else bus.unserved_price for bus in problem.buses)
+        cheap = charges(own, problem) <= usual
+        missing = missing + (result.overload * dear).sum(axis=0) - (result.bus_unserved * cheap).sum(axis=0)
     return float((missing * problem.hours)[: window.seam - window.first].sum())

@@ -16,6 +16,7 @@ from ucfast.problem.fields import Floats, Series
 from ucfast.problem.grid import by_period
 from ucfast.result import Binding, Result, Status
 from ucfast.solver.resources.thermal.fleet import Fleet
+from ucfast.solver.system.nodal import given_fields
 
 #: The arrays of a result that have rows, by the members of the problem that the rows stand for.
 _TABLES = {
@@ -120,7 +121,7 @@ class Stitched:
         if self.periods == problem.periods:
             fields |= {"cost": self.cost, "costs": self.costs}
         if problem.buses:
-            fields |= _network_data(self._slicer(0, shown)) | {"binding": tuple(self._binding)}
+            fields |= given_fields(self._slicer(0, shown)) | {"binding": tuple(self._binding)}
         return Result(
             status=status,
             method="+".join(sorted(self._methods)) or method,
@@ -177,15 +178,3 @@ def _network_penalties(problem: Problem, part: dict[str, Any]) -> float:
 def charges(prices: Iterable[Series | None], problem: Problem) -> Floats:
     """(prices, periods), with 0 where a slack has no price."""
     return by_period((0.0 if price is None else price for price in prices), problem.periods)
-
-
-def _network_data(problem: Problem) -> dict[str, Any]:
-    """What a result copies from the network of its problem."""
-    limits = (np.inf if line.limit is None else line.limit for line in problem.lines)
-    return {
-        "bus_names": tuple(bus.name for bus in problem.buses),
-        "line_names": tuple(line.name for line in problem.lines),
-        "link_names": tuple(link.name for link in problem.links),
-        "bus_demand": by_period((bus.demand for bus in problem.buses), problem.periods),
-        "flow_limit": by_period(limits, problem.periods),
-    }
