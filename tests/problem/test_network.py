@@ -53,7 +53,7 @@ def test_replace_follows_whichever_demand_is_new(copy):
         (lambda: Link("k", "a", "b", p_max=1, p_min=2), "link 'k': p_min 2 is above p_max 1"),
         (lambda: network([replace(UNIT, bus="nort")]), "unit 'g': bus is 'nort', .* did you mean 'north'"),
         (lambda: network([replace(UNIT, bus=None)]), "unit 'g': bus is missing"),
-        (lambda: Problem([UNIT], [1]), "unit 'g': bus is 'north', .* the problem has no buses"),
+        (lambda: Problem([UNIT], [1], lines=RING), "line 'ns': source is 'north', .* the problem has no buses"),
         (lambda: network(lines=[Line("l", "north", "west", 1)]), "line 'l': target is 'west', which is not a bus"),
         (lambda: network(lines=[*RING, RING[0]]), "line 'ns': name is a duplicate"),
         (lambda: network(links=[Link("ns", "north", "east", p_max=1)]), "link 'ns': name is a duplicate"),
@@ -97,6 +97,11 @@ def test_a_member_needs_no_bus_where_no_line_can_bind():
     with pytest.warns(UserWarning, match="'wind' without a bus"):
         problem = network(lines=RING[1:], renewables=[Renewable("wind", p_max=5)])
     assert problem.renewables[0].bus == "north"
+
+
+def test_the_members_of_a_network_can_be_used_without_it():
+    with pytest.warns(UserWarning, match="the bus of 'g' is left out"):
+        assert Problem(network().units, [5]) == Problem([Unit("g", 0, 100)], [5])
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -56,11 +56,12 @@ def check_network(problem: Problem, fields: Fields, before: Grid | None) -> Grid
     for branch in (*problem.lines, *problem.links):
         for end in ("source", "target"):
             _known(branch, end, names)
-    for member in (*problem.units, *problem.renewables, *problem.storage):
-        _known(member, "bus", names)
     chosen = _contingencies(problem, fields)
     if not names:
+        _unplace_members(problem, fields)
         return None
+    for member in (*problem.units, *problem.renewables, *problem.storage):
+        _known(member, "bus", names)
     topology = Topology(problem.buses, problem.lines)
     topology.refuse_if_singular(problem.lines)
     outages = tuple(k for k in chosen if not topology.is_bridge[k])
@@ -150,3 +151,12 @@ def _place_members(problem: Problem, fields: Fields, is_one_bus: bool) -> None:
             raise own.fail("bus", "is missing; in a problem with buses, every unit, renewable and storage needs one")
         _warn(f"{field}: {some_names([m.name for m in unplaced])} without a bus, so the flows count it at {first!r}")
         fields.store(field, tuple(replace(member, bus=first) if member.bus is None else member for member in members))
+
+
+def _unplace_members(problem: Problem, fields: Fields) -> None:
+    """Members of a network may be used in a problem that has none."""
+    for field in ("units", "renewables", "storage"):
+        members = getattr(problem, field)
+        if placed := [member.name for member in members if member.bus is not None]:
+            _warn(f"{field}: the bus of {some_names(placed)} is left out, because the problem has no buses")
+            fields.store(field, tuple(replace(member, bus=None) for member in members))

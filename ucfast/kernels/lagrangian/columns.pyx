@@ -10,7 +10,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcmp, memcpy
 
-from ucfast.kernels.couplings.entries cimport Entries, entry
+from ucfast.kernels.couplings.entries cimport Entries, gathered, spread
 from ucfast.kernels.lagrangian.subproblem cimport Block, Rows, supply
 
 cdef enum:
@@ -26,7 +26,7 @@ cdef class ColumnBlock(Block):
 
     cdef readonly object weight, on
     cdef Entries entries
-    cdef int count, periods, cells
+    cdef int count, periods, cells, plain
     cdef bint weighted  # whether there is more to the entries than a row for each cell
     cdef double[:, ::1] weights, costs
     cdef double[:, :, ::1] columns
@@ -49,9 +49,8 @@ cdef class ColumnBlock(Block):
     def count_in(self, Entries entries not None):
         """From now on, the columns count in these rows."""
         self.check_shape(entries.members, entries.cells, self.cells)
-        if not entries.plain:
-            raise ValueError("each cell needs a row of its own")
-        self.entries, self.row_count, self.weighted = entries, entries.row_count, entries.rows.shape[0] > 0
+        self.entries, self.row_count, self.plain = entries, entries.row_count, entries.plain
+        self.weighted = entries.weighted or self.plain < self.cells
         self.changes = np.zeros(entries.row_count)
 
     cdef int check_shape(self, Py_ssize_t members, Py_ssize_t width, Py_ssize_t expected) except -1:
@@ -72,16 +71,13 @@ cdef class ColumnBlock(Block):
     cdef const double *local_prices(self, int i, const double *multiplier) noexcept nogil:
         """By cell, as far as the member's columns differ."""
         cdef int k, cell
-        cdef Py_ssize_t e
-        cdef double price
         if not self.weighted:
             return multiplier
         for k in range(self.differing[i]):
             cell = self.places[i, k]
-            price = multiplier[cell]
-            for e in range(self.entries.first[cell], self.entries.first[cell + 1]):
-                price += entry(self.entries, i, e) * multiplier[self.entries.rows[e]]
-            self.local[cell] = price
+            self.local[cell] = gathered(self.entries, i, cell, multiplier)
+            if cell < self.plain:
+                self.local[cell] += multiplier[cell]
         return &self.local[0]
 
     cdef void compare(self, int i) noexcept nogil:
@@ -193,10 +189,11 @@ cdef class ColumnBlock(Block):
         cdef const double *away = &self.columns[dear, i, 0]
         for k in range(self.differing[i]):
             cell = self.places[i, k]
-            curvature += bend(rows, cell, to[cell] - away[cell])
-            if self.weighted:
-                self.spread(i, cell, to[cell] - away[cell], &self.changes[0])
-        for row in range(self.cells, self.row_count):
+            if cell < self.plain:
+                curvature += bend(rows, cell, to[cell] - away[cell])
+            if self.weighted and to[cell] != away[cell]:
+                spread(self.entries, i, cell, to[cell] - away[cell], &self.changes[0])
+        for row in range(self.plain, self.row_count):
             if self.changes[row]:
                 curvature += bend(rows, row, self.changes[row])
         moved = weights[dear] if weights[dear] * curvature <= most - least else (most - least) / curvature
@@ -204,17 +201,13 @@ cdef class ColumnBlock(Block):
         weights[cheap] += moved
         for k in range(self.differing[i]):
             cell = self.places[i, k]
-            supply(rows, cell, moved * (to[cell] - away[cell]))
-        for row in range(self.cells, self.row_count):
+            if cell < self.plain:
+                supply(rows, cell, moved * (to[cell] - away[cell]))
+        for row in range(self.plain, self.row_count):
             if self.changes[row]:
                 supply(rows, row, moved * self.changes[row])
                 self.changes[row] = 0
         return mean - least
-
-    cdef inline void spread(self, int i, int cell, double amount, double *by_row) noexcept nogil:
-        cdef Py_ssize_t e
-        for e in range(self.entries.first[cell], self.entries.first[cell + 1] if amount else 0):
-            by_row[self.entries.rows[e]] += entry(self.entries, i, e) * amount
 
     cdef void enter(self, double *residual) noexcept nogil:
         cdef int i, slot, cell
@@ -223,10 +216,11 @@ cdef class ColumnBlock(Block):
         for i in range(self.count):
             for slot in range(self.used[i]):
                 weight, column = self.weights[i, slot], &self.columns[slot, i, 0]
-                for cell in range(self.cells if weight > 0 else 0):
+                for cell in range(self.plain if weight > 0 else 0):
                     residual[cell] -= weight * column[cell]
                 for cell in range(self.cells if weight > 0 and self.weighted else 0):
-                    self.spread(i, cell, -weight * column[cell], residual)
+                    if column[cell]:
+                        spread(self.entries, i, cell, -weight * column[cell], residual)
 
     cdef double improve(self, Rows *rows, int turn, bint full) noexcept nogil:
         cdef double gain = 0, own

@@ -9,7 +9,7 @@ import numpy as np
 cimport cython
 from libc.stdlib cimport free, malloc
 
-from ucfast.kernels.couplings.entries cimport Entries, entry
+from ucfast.kernels.couplings.entries cimport Entries, Span, entry, listed_in, spread
 
 
 cdef enum:
@@ -40,21 +40,23 @@ cdef class ConvexBlock(Block):
 
     cdef void enter(self, double *residual) noexcept nogil:
         cdef int member, t
-        cdef Py_ssize_t e
-        cdef double output
         for member in range(self.members):
             for t in range(self.periods):
-                output = self.output[member, t]
                 if self.entries.plain:
-                    residual[t] -= output
-                for e in range(self.entries.first[t], self.entries.first[t + 1] if output else 0):
-                    residual[self.entries.rows[e]] -= entry(self.entries, member, e) * output
+                    residual[t] -= self.output[member, t]
+                if self.entries.weighted and self.output[member, t]:
+                    spread(self.entries, member, t, -self.output[member, t], residual)
 
     cdef Quote quote(self, const Rows *rows, int member, int t) noexcept nogil:
         """A row over several periods ties them together. Its curvature is overstated so that they need not be."""
         cdef Quote quote = Quote(rows.multiplier[t], rows.step[t]) if self.entries.plain else Quote(0, 0)
+        cdef Span span = listed_in(self.entries, member, t)
         cdef double value
         cdef Py_ssize_t e, row
+        for e in range(span.first, span.last):
+            value, row = self.entries.listed[e], self.entries.listed_rows[e]
+            quote.price += value * rows.multiplier[row]
+            quote.curvature += value * value * rows.step[row]
         for e in range(self.entries.first[t], self.entries.first[t + 1]):
             value, row = entry(self.entries, member, e), self.entries.rows[e]
             quote.price += value * rows.multiplier[row]
@@ -63,12 +65,17 @@ cdef class ConvexBlock(Block):
 
     cdef void move(self, Rows *rows, int member, int t, double output) noexcept nogil:
         cdef double change = output - self.output[member, t]
+        cdef Span span = listed_in(self.entries, member, t)
         cdef Py_ssize_t e
+        if not change:
+            return
         self.output[member, t] = output
-        if change and self.entries.plain:
+        if self.entries.plain:
             supply(rows, t, change)
-        for e in range(self.entries.first[t], self.entries.first[t + 1] if change else 0):
+        for e in range(self.entries.first[t], self.entries.first[t + 1]):
             supply(rows, self.entries.rows[e], entry(self.entries, member, e) * change)
+        for e in range(span.first, span.last):
+            supply(rows, self.entries.listed_rows[e], self.entries.listed[e] * change)
 
 
 @cython.final

@@ -12,6 +12,7 @@ from ucfast.kernels.resources.units cimport (
 cdef struct Period:
     double energy  # price of output, less that of the reserve it uses up
     double reserve  # price of reserve, 0 for a unit that gives none
+    double banking  # the cost of being off, less what that is paid
     double best  # the output that pays most, start and stop limits aside
     double value[4]  # cost less revenue and banking of being on; add 1 in a run's first period and 2 in its last
     double rest  # sum of value[0] from here to the end
@@ -27,9 +28,13 @@ cdef struct Period:
 
 
 cdef inline void value_periods(
-    const Unit *u, Period *at, const double *price, const double *reserve, const signed char *forced
+    const Unit *u, Period *at, const double *price, Py_ssize_t services, const signed char *forced
 ) noexcept nogil:
-    """Fill in the prices, the best output and value[0] of the periods that are not forced off."""
+    """Fill in the prices, the best output and value[0] of the periods that are not forced off.
+
+    ``price`` is (services, periods): energy, reserve, and being off if there are three.
+    """
+    cdef const double *reserve = price + u.periods
     cdef int t, k = 0
     cdef double energy, earned, p, cost
     for t in range(u.periods):
@@ -54,7 +59,8 @@ cdef inline void value_periods(
             p = max(u.p_min[t], min(p, u.p_max[t]))
             cost = fuel(u, t, p)
         at[t].energy, at[t].reserve, at[t].best = energy, earned, p
-        at[t].value[0] = u.hours[t] * (cost - energy * p - u.banking - earned * u.p_max[t])
+        at[t].banking = u.banking - price[2 * u.periods + t] if services > 2 else u.banking
+        at[t].value[0] = u.hours[t] * (cost - energy * p - at[t].banking - earned * u.p_max[t])
 
 
 cdef inline double value_within(const Unit *u, const Period *at, int t, Range limits) noexcept nogil:
@@ -65,7 +71,7 @@ cdef inline double value_within(const Unit *u, const Period *at, int t, Range li
     if p == at[t].best:
         return at[t].value[0] + u.hours[t] * at[t].reserve * (u.p_max[t] - limits.most)
     return u.hours[t] * (
-        fuel(u, t, p) - (at[t].energy + at[t].reserve) * p - u.banking - at[t].reserve * (limits.most - p)
+        fuel(u, t, p) - (at[t].energy + at[t].reserve) * p - at[t].banking - at[t].reserve * (limits.most - p)
     )
 
 

@@ -61,7 +61,7 @@ cdef inline int period_cost(const Unit *u, const Period *at, int t, Range limits
         return 0
     while True:
         out[size] = Piece(
-            p, hours * (fuel_on_piece(u, t, k, p) - at[t].energy * p - u.banking),
+            p, hours * (fuel_on_piece(u, t, k, p) - at[t].energy * p - at[t].banking),
             hours * (marginal_on_piece(u, t, k, p) - at[t].energy), hours * u.quadratic[t]
         )
         size += 1
@@ -365,7 +365,7 @@ cdef int check_call(
     units.check_indices(chosen)
     units.check_shape(site.shape[0], prices.shape[2])
     for k in range(chosen.shape[0]):
-        if prices.shape[1] != 2 or not 0 <= site[chosen[k]] < prices.shape[0]:
+        if not 2 <= prices.shape[1] <= 3 or not 0 <= site[chosen[k]] < prices.shape[0]:
             raise ValueError("each unit's site needs prices of energy and reserve")
     return 0
 
@@ -377,8 +377,9 @@ def respond(
 ):
     """Schedule each ``chosen`` unit at least cost less revenue, which is its ``value``; infinite if it has no schedule.
 
-    ``prices`` is (sites, 2, periods): energy, and reserve of at least 0. ``forced`` is 1 on, 0 off or -1 free. A unit
-    copies the one chosen before it if they have the same ``twin`` and forced states. ``headroom`` is its reserve.
+    ``prices`` is (sites, services, periods): energy, reserve of at least 0, and perhaps what an hour off is paid.
+    ``forced`` is 1 on, 0 off or -1 free. A unit copies the one chosen before it if they have the same ``twin`` and
+    forced states. ``headroom`` is its reserve.
     """
     check_call(units, prices, site, forced, chosen)
     units.check_shape(on.shape[0], on.shape[1])
@@ -401,8 +402,10 @@ def respond(
                 continue
             j = i
             solver.u = u = &units.unit[i]
-            value_periods(u, solver.at, &prices[site[i], 0, 0], &prices[site[i], 1, 0], &forced[i, 0])
+            value_periods(u, solver.at, &prices[site[i], 0, 0], prices.shape[1], &forced[i, 0])
             value[i] = solver.solve(&forced[i, 0], &on[i, 0], &power[i, 0], INFINITY) + u.banking * u.edges[periods]
+            for t in range(periods if prices.shape[1] > 2 else 0):
+                value[i] -= u.hours[t] * prices[site[i], 2, t]
             for t in range(periods):
                 headroom[i, t] = 0
                 if on[i, t] and u.reserve:
@@ -431,7 +434,7 @@ def reduced_cost(
         for k in range(chosen.shape[0]):
             i = chosen[k]
             solver.u = &units.unit[i]
-            value_periods(solver.u, solver.at, &prices[site[i], 0, 0], &prices[site[i], 1, 0], &forced[i, 0])
+            value_periods(solver.u, solver.at, &prices[site[i], 0, 0], prices.shape[1], &forced[i, 0])
             value = solver.solve(&forced[i, 0], &states[0], &power[0], INFINITY)
             memcpy(changed, &forced[i, 0], periods)
             for t in range(max(first, 0), min(last, periods)):

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from ucfast.problem import Problem
 from ucfast.solver.couplings.balance import Balance
-from ucfast.solver.couplings.coupling import ENERGY, RESERVE, Coupling, Member, Scrutiny, Slack, Term
+from ucfast.solver.couplings.coupling import ENERGY, OFF, RESERVE, Coupling, Member, Scrutiny, Slack, Term
 from ucfast.solver.couplings.islands import Islands
 from ucfast.solver.couplings.lines import LineLimits
 from ucfast.solver.couplings.reserve import Reserve
 from ucfast.solver.network.circuit import Circuit
 from ucfast.solver.network.screening import Screening
 
-__all__ = ["ENERGY", "RESERVE", "Coupling", "Member", "Scrutiny", "Slack", "Term", "couplings_of"]
+__all__ = ["ENERGY", "OFF", "RESERVE", "Coupling", "Member", "Scrutiny", "Slack", "Term", "couplings_of"]
 
 
 def couplings_of(problem: Problem, circuit: Circuit | None, more: Sequence[Coupling]) -> list[Coupling]:

@@ -65,9 +65,10 @@ class CoupledModel(Model):
     ) -> None:
         """State that each of some ``columns`` delivers an amount."""
         cells = service * self._periods + periods
-        if incidence.plain:
+        if not incidence.weighted:
             self.add(cells, columns, amounts)
-        if incidence.weighted:
+        else:
+            self.add(np.where(cells < incidence.plain, cells, -1), columns, amounts)
             *places, amounts = np.broadcast_arrays(members, cells, columns, amounts)
             real = (places[2] >= 0) & (amounts != 0)
             self._ledgers[id(incidence.members)].news.append((np.array(places)[:, real], amounts[real]))
@@ -75,7 +76,7 @@ class CoupledModel(Model):
     def deliver_constant(self, incidence: Incidence, delivery: Floats, cost: float) -> None:
         self.offset, self._stale = self.offset + float(cost), True
         if incidence.weighted:
-            self._ledgers[id(incidence.members)].constant += delivery
+            self._ledgers[id(incidence.members)].constant[: len(delivery)] += delivery
         else:
             self._plain[: len(delivery) * self._periods] += np.add.reduce(delivery, axis=1).ravel()
 
@@ -108,7 +109,7 @@ class CoupledModel(Model):
     def _spell_out(self, incidence: Incidence, ledger: _Ledger, rows: Bools, part: slice) -> None:
         members, cells, columns = np.ascontiguousarray(ledger.places[:, part])
         if len(members):
-            row, k, values = incidence.entries_in(rows).spelt_out(members, cells)
+            row, k, values = incidence.entries.spelt_out(members, cells, rows.view(np.uint8))
             self.add(self.place[row], columns[k], values * ledger.amounts[part][k])
 
     def forget(self, columns: Indices) -> None:

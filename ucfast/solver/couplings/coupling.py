@@ -8,15 +8,16 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ucfast.kernels.arrays import Floats, Indices
+from ucfast.kernels.arrays import Floats, Indices, States
 from ucfast.problem import Link, Renewable, Storage, Unit
 from ucfast.problem.fields import Series
 from ucfast.solver.runtime.workers import Workers
 from ucfast.solver.settings import NetworkSettings
 from ucfast.solver.wording import quantity
 
-#: The services that a member of a resource can deliver, in MW.
-ENERGY, RESERVE = range(2)
+#: The services that a member of a resource can deliver, in MW. A thermal unit delivers 1 of OFF while it is off, but
+#: not in a dispatch, so a row may use that only to cut off fractional commitments.
+ENERGY, RESERVE, OFF = range(3)
 
 
 class Slack(NamedTuple):
@@ -45,6 +46,17 @@ class Term(NamedTuple):
     weights: Floats | None = None
     rows: Indices | None = None
     sites: Indices | None = None
+
+
+class Listed(NamedTuple):
+    """A term that few members are in, entry by entry. Its rows are those of one period each."""
+
+    service: int
+    members: Indices
+    periods: Indices
+    rows: Indices
+    weights: Floats
+    sites: Indices
 
 
 class Scrutiny(NamedTuple):
@@ -84,12 +96,16 @@ class Coupling(ABC):
     price_field = shortfall_field = ""
 
     @abstractmethod
-    def terms(self, members: Sequence[Member]) -> Iterable[Term]:
+    def terms(self, members: Sequence[Member]) -> Iterable[Term | Listed]:
         """Those of the members of one resource. A term for a service that it does not deliver is left out."""
 
     def grown(self, outputs: Sequence[tuple[Sequence[Member], Floats]], scrutiny: Scrutiny) -> Coupling | None:
         """A copy with further rows at its end, if the output (members, periods) of the resources breaks any."""
         return None
+
+    def slack_under(self, on: States) -> Indices:
+        """Rows that cannot bind under a commitment, whatever price they had under a fractional one."""
+        return np.empty(0, dtype=np.intp)
 
     def describe(self, row: int, missing: float) -> tuple[str, str]:
         """The place of a row, and what it means that so many MW are ``missing`` there; negative for too many."""

@@ -7,29 +7,33 @@ from functools import cached_property
 
 import numpy as np
 
-from ucfast.kernels.arrays import Bools, Floats, Indices
+from ucfast.kernels.arrays import Floats, Indices
 from ucfast.kernels.couplings.entries import Entries
-from ucfast.solver.couplings.coupling import Member, Term
+from ucfast.solver.couplings.coupling import RESERVE, Listed, Member, Term
 from ucfast.solver.couplings.rows import Rows
+
+#: A term is listed if at most this share of the members has a weight in it.
+_SPARSE = 0.125
 
 
 class Incidence:
     """A *delivery* is (services, members, periods), in MW. Members that count alike in every row share a *site*.
 
-    A *cell* is a service in a period. Balance and reserve give each cell the row of its own number, and that is
-    the *plain* part of the matrix.
+    A *cell* is a service in a period. A resource has the ``services`` that it can deliver and some coupling wants.
 
     Attributes:
-        weighted: Whether there is more than that part, or may come to be.
+        plain: How many of the first cells count, with a weight of 1, in the row of their own number. That is how
+            balance and reserve see all but links.
+        weighted: Whether there is more to the matrix than that, or may come to be.
     """
 
     def __init__(self, rows: Rows, members: Sequence[Member], services: int) -> None:
-        self.members, self.row_count, self._rows = members, rows.count, rows
-        self.shape = services, len(members), len(rows.period_hours)
+        self.members, self.row_count, self._rows, periods = members, rows.count, rows, len(rows.period_hours)
         terms = [(term, block) for coupling, block in rows.blocks for term in coupling.terms(members)]
         terms = [(term, block) for term, block in terms if term.service < services]
-        self.plain = all(term.weights is term.rows is None for term, _ in terms[:services])
-        self._terms: list[tuple[Term, slice]] = terms[services:] if self.plain else terms
+        plain = sum(term.weights is term.rows is None for term, _ in terms[: min(services, RESERVE + 1)])
+        self.shape = 1 + max(term.service for term, _ in terms), len(members), periods
+        self.plain, self._terms = plain * periods, terms[plain:]
         self.weighted = bool(self._terms)
 
     def in_rows(self, rows: Rows) -> Incidence:
@@ -51,36 +55,42 @@ class Incidence:
         return self._sites[1]
 
     @cached_property
-    def _table(self) -> tuple[Floats, Indices, Indices, Indices, Floats]:
-        """The weights, (members, terms); and the cell, row, term and share of each entry, cell by cell."""
+    def _tables(
+        self,
+    ) -> tuple[tuple[Floats, Indices, Indices, Indices, Floats], tuple[Indices, Indices, Indices, Floats]]:
+        """The dense and the listed entries, as :class:`Entries` takes them."""
         _, count, periods = self.shape
-        weights, numbers, terms = [np.empty((0, count))], [np.empty((3, 0), dtype=np.intp)], 0
+        weights, dense, terms = [np.empty((0, count))], [np.empty((3, 0), dtype=np.intp)], 0
+        listed, values = [np.empty((3, 0), dtype=np.intp)], [np.empty(0)]
         for term, block in self._terms:
-            weights.append(np.ones((1, count)) if term.weights is None else np.atleast_2d(term.weights))
+            if isinstance(term, Listed):
+                listed.append(np.array([term.members, term.service * periods + term.periods, block.start + term.rows]))
+                values.append(term.weights)
+                continue
+            own = np.ones((1, count)) if term.weights is None else np.atleast_2d(term.weights)
             rows = np.atleast_2d(np.arange(periods) if term.rows is None else term.rows)
-            k, t = np.nonzero((rows >= 0) & weights[-1].any(axis=1, keepdims=True))
-            numbers.append(np.array([term.service * periods + t, block.start + rows[k, t], terms + k]))
+            rows = np.where(rows < 0, -1, block.start + rows)
+            brief = ((rows < 0) | (self._rows.hours[rows] == self._rows.period_hours)).all(axis=1)
+            sparse = brief & (np.count_nonzero(own, axis=1) <= _SPARSE * count)
+            k, member = np.nonzero(own * sparse[:, None])
+            pair, t = np.nonzero(rows[k] >= 0)
+            listed.append(np.array([member[pair], term.service * periods + t, rows[k[pair], t]]))
+            values.append(own[k, member][pair])
+            weights.append(own[~sparse])
+            k, t = np.nonzero((rows := rows[~sparse]) >= 0)
+            dense.append(np.array([term.service * periods + t, rows[k, t], terms + k]))
             terms += len(rows)
-        entries = np.hstack(numbers)
+        entries = np.hstack(dense)
         cell, row, number = np.ascontiguousarray(entries[:, entries[0].argsort(kind="stable")])
         shares = self._rows.period_hours[cell % periods] / self._rows.hours[row]
-        return np.ascontiguousarray(np.vstack(weights).T), cell, row, number, shares
+        member, listed_cell, listed_row = np.hstack(listed)
+        table = np.ascontiguousarray(np.vstack(weights).T)
+        return (table, cell, row, number, shares), (member, listed_cell, listed_row, np.concatenate(values))
 
     @cached_property
     def entries(self) -> Entries:
         """As the kernels take the matrix."""
-        if self.weighted:
-            return self.entries_in(np.ones(self.row_count, dtype=bool))
-        services, count, periods = self.shape
-        first, none = np.zeros(services * periods + 1, dtype=np.intp), np.empty(0, dtype=np.intp)
-        return Entries(self.row_count, periods, True, np.empty((count, 0)), first, none, none, np.empty(0))
-
-    def entries_in(self, rows: Bools) -> Entries:
-        """Without the weighted entries of the other rows."""
-        (weights, cell, row, term, shares), (services, _, periods) = self._table, self.shape
-        kept = rows[row]
-        first = cell[kept].searchsorted(np.arange(services * periods + 1))
-        return Entries(self.row_count, periods, self.plain, weights, first, row[kept], term[kept], shares[kept])
+        return Entries(self.row_count, self.shape, self.plain, *(self._tables if self.weighted else ()))
 
     def needs(self, service: int, requirement: Floats) -> bool:
         """Whether some row may depend on a service."""
@@ -89,29 +99,34 @@ class Incidence:
 
     def heaviest(self) -> Floats:
         """(rows,): the most that a MW of one member, in all periods, can take off each row."""
-        weights, _, row, term, shares = self._table
-        return np.bincount(row, np.abs(weights).max(axis=0)[term] * shares, self.row_count).astype(float)
+        if not self.weighted:
+            return np.zeros(self.row_count)
+        (weights, _, row, term, shares), (_, _, listed_row, values) = self._tables
+        return self._by_row(row, np.abs(weights).max(axis=0)[term] * shares) + self._by_row(listed_row, np.abs(values))
 
     def mean_square(self, sizes: Floats) -> Floats:
-        """(rows,): of the weighted entries, over members of these sizes."""
-        weights, _, row, term, shares = self._table
-        squares = np.einsum("i,ik,ik->k", sizes, weights, weights)
-        return np.bincount(row, squares[term] * shares, self.row_count).astype(float)
+        """(rows,): of the weighted entries for MW, over members of these sizes."""
+        (weights, _, row, term, shares), (member, cell, listed_row, values) = self._tables
+        dense = np.einsum("i,ik,ik->k", sizes, weights, weights)[term] * shares
+        return self._by_row(row, dense) + self._by_row(listed_row, sizes[member] * values**2 * (cell < self.plain))
+
+    def _by_row(self, rows: Indices, values: Floats) -> Floats:
+        return np.bincount(rows, values, self.row_count).astype(float)
 
     def local_prices(self, prices: Floats) -> Floats:
         """Aᵀλ: (sites, services, periods), per MWh. Rows that are newer than the prices have none."""
         services, _, periods = self.shape
-        own = prices[: services * periods]
         if not self.weighted:
-            return own.reshape(1, services, periods)
+            return prices[: self.plain].reshape(1, services, periods)
         firsts = self._sites[0]
-        local = np.tile(own * self.plain, (len(firsts), 1))
+        local = np.zeros((len(firsts), services * periods))
+        local[:, : self.plain] = prices[: self.plain]
         self.entries.add_prices(self._rows.padded(prices), firsts, local)
         return local.reshape(-1, services, periods)
 
     def activity(self, delivery: Floats) -> Floats:
         """Ax: (rows,)."""
-        activity = np.add.reduce(delivery, axis=1).ravel() if self.plain else np.empty(0)
+        activity = np.add.reduce(delivery[: self.plain // self.shape[2]], axis=1).ravel()
         if len(activity) < self.row_count:
             activity = self._rows.padded(activity)
         if self.weighted:
@@ -121,5 +136,5 @@ class Incidence:
     def revenue(self, delivery: Floats, paid: Floats) -> Floats:
         """Of each member. ``paid`` is the local prices times the hours."""
         if len(paid) == 1:
-            return np.einsum("sit,st->i", delivery, paid[0])
-        return np.einsum("sit,ist->i", delivery, paid[self.site])
+            return np.einsum("sit,st->i", delivery, paid[0, : len(delivery)])
+        return np.einsum("sit,ist->i", delivery, paid[self.site, : len(delivery)])

@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ucfast.kernels.arrays import Floats, Indices
-from ucfast.solver.couplings.coupling import ENERGY, Coupling, Member, Scrutiny, Term
+from ucfast.kernels.arrays import Floats, Indices, States
+from ucfast.solver.couplings.coupling import ENERGY, OFF, Coupling, Listed, Member, Scrutiny, Term
+from ucfast.solver.couplings.covers import Covers
 from ucfast.solver.network.screening import INTACT, Screening
 from ucfast.solver.wording import quantity
 
@@ -41,10 +42,27 @@ class LineLimits(Coupling):
             np.empty((0, self._circuit.problem.periods)),
         )
         self._rows = np.empty(self._idle.shape, dtype=np.intp)
+        self._covers, self._lowering = np.empty((3, 0), dtype=np.intp), np.empty(0)  # Limit, unit and period.
 
-    def terms(self, members: Sequence[Member]) -> Iterable[Term]:
+    def terms(self, members: Sequence[Member]) -> Iterable[Term | Listed]:
         weights = (self._circuit.placement(members).T @ self._weights.T).T
-        return [Term(ENERGY, weights, self._rows, self._circuit.sites(members))]
+        yield Term(ENERGY, weights, self._rows, self._circuit.sites(members))
+        if members is self._circuit.problem.units:
+            limit, unit, period = self._covers
+            used = (rows := self._rows[limit, period]) >= 0
+            yield Listed(OFF, unit[used], period[used], rows[used], -self._lowering[used], self._capacities)
+
+    @cached_property
+    def _capacities(self) -> Indices:
+        """Equal for units of equal capacity."""
+        first: dict[bytes, int] = {}
+        units = enumerate(self._circuit.problem.units)
+        return np.array([first.setdefault(np.asarray(unit.p_max).tobytes(), i) for i, unit in units])
+
+    def slack_under(self, on: States) -> Indices:
+        limit, unit, period = self._covers
+        rows = self._rows[limit, period]
+        return rows[(rows >= 0) & (on[unit, period] == 0)] if len(rows) else rows
 
     def loading(self, flows: Floats) -> tuple[Floats, Floats]:
         """(limits, periods): the flow in the direction of each limit, and the limit."""
@@ -114,7 +132,7 @@ class LineLimits(Coupling):
         """
         circuit, first = self._circuit, self.limits.shape[1]
         self.limits, self._distribution = limits, np.append(self._distribution, distribution)
-        idle = self.loading(self._idle_flows)[0][first:]
+        idle, most = (values[first:] for values in self.loading(self._idle_flows))
         island, sign = circuit.topology.island, limits[2, first:, None]
         own = island[circuit.topology.ends[0, self.screening.watched[limits[0, first:]]]]
         for number in np.unique(own):
@@ -126,6 +144,14 @@ class LineLimits(Coupling):
         factors[np.abs(factors) < _NO_FACTOR] = 0.0
         self._weights, self._idle = np.vstack([self._weights, -sign * factors]), np.vstack([self._idle, idle])
         self._rows = np.vstack([self._rows, np.full(idle.shape, -1)])
+        if circuit.problem.units:
+            limit, unit, period, lowering = self._cover_finder.lowering(sign * factors, most - idle)
+            self._covers = np.hstack([self._covers, [first + limit, unit, period]])
+            self._lowering = np.append(self._lowering, lowering)
+
+    @cached_property
+    def _cover_finder(self) -> Covers:
+        return Covers(self._circuit)
 
     @cached_property
     def _idle_flows(self) -> Floats:

@@ -40,12 +40,12 @@ def dispatch(
     """
     system, fleet = search.system, search.fleet
     if system.obstacle:
-        refinement = _from_bundle(search, system.within(on.view(np.int8)), guess, cutoff, note)
+        refinement = _from_bundle(search, system.committed_to(on), guess, cutoff, note)
         return None if refinement is None else refinement.run(cutoff, rough, note)
     limits = fleet.units.envelope(on)
     first = merit_dispatch(system, on, limits)
     if np.count_nonzero(fleet.limited):
-        system = system.within(on.view(np.int8))
+        system = system.committed_to(on)
         note(dual := evaluate(system, first.prices))
         if dual.bound >= cutoff:
             return None
@@ -67,7 +67,7 @@ def dispatch_whole(search: Search, on: States) -> Schedule | None:
 
     None means that the commitment has no schedule.
     """
-    system = search.system.within(on.view(np.int8))
+    system = search.system.committed_to(on)
     dual = evaluate(system, np.zeros(system.rows.count))
     return None if dual.bound == math.inf else _near(search, system, dual.responses, [], None).run()
 
@@ -77,7 +77,10 @@ def _from_bundle(
 ) -> Refinement | None:
     """Where merit order cannot see what ties the periods together, the bundle method finds the start."""
     settings, on = search.settings.dispatch, system.committed.forced.view(np.uint8)
-    note(dual := evaluate(system, merit_dispatch(system, on).prices if guess is None else guess.prices))
+    prices = system.rows.padded(merit_dispatch(system, on).prices if guess is None else guess.prices).copy()
+    for coupling, rows in system.rows.blocks:
+        prices[rows][coupling.slack_under(on)] = 0.0
+    note(dual := evaluate(system, prices))
     if dual.bound >= cutoff:
         return None
     if guess is None:

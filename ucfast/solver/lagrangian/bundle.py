@@ -79,7 +79,7 @@ class Bundle:
         """Take on the lazy rows that the search has gained, and tell whether there are any."""
         if self._search.system.rows.count == self._system.rows.count:
             return False
-        system = self._search.system.within(self.forced)
+        system = self._search.system.held_like(self._system)
         self._columns.count_in(system.committed.incidence.entries)
         self._count_in(system, self.guess().convex)
         self.centre = replace(self.centre, prices=system.rows.padded(self.centre.prices))

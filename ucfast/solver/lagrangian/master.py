@@ -63,7 +63,7 @@ class Master:
     def _follow(self) -> None:
         """Take on the lazy rows that the search has gained."""
         if self._search.system.rows.count > self._system.rows.count:
-            self._count_in(self._search.system.within(self.forced))
+            self._count_in(self._search.system.held_like(self._system))
             self._programme.follow(self._system)
             self._columns.incidence = self._system.committed.incidence
 

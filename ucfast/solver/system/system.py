@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ucfast.kernels.arrays import Floats, Forced
+from ucfast.kernels.arrays import Floats, Forced, States
 from ucfast.problem import Problem
 from ucfast.problem.problem import grid_of
 from ucfast.solver.couplings import ENERGY, Coupling, Scrutiny, couplings_of
@@ -136,6 +136,18 @@ class System:
         """The same system, with the units held to these states."""
         other = copy.copy(self)
         other.committed = self.committed.within(forced)
+        return other
+
+    def committed_to(self, on: States) -> System:
+        """The same system, for the dispatch of a commitment."""
+        other = copy.copy(self)
+        other.committed = self.committed.within(on.view(np.int8), dispatched=True)
+        return other
+
+    def held_like(self, older: System) -> System:
+        """The same system, with the units held as in one that has fewer rows."""
+        other = copy.copy(self)
+        other.committed = self.committed.within(older.committed.forced, older.committed.dispatched)
         return other
 
     def softened(self, price: float) -> System:

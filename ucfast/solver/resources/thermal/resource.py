@@ -11,7 +11,7 @@ import numpy as np
 
 from ucfast.kernels.arrays import Bools, Floats, Forced, Indices, States
 from ucfast.kernels.resources import single_unit
-from ucfast.solver.couplings import ENERGY, RESERVE
+from ucfast.solver.couplings import ENERGY, OFF, RESERVE
 from ucfast.solver.couplings.incidence import Incidence
 from ucfast.solver.couplings.rows import Rows
 from ucfast.solver.resources.resource import Part, Plan, Resource, Response
@@ -44,19 +44,24 @@ class _Twins:
 
 
 class Thermal(Resource):
-    """The ``decisions`` of a plan are the units' states. Every plan keeps to ``forced``."""
+    """The ``decisions`` of a plan are the units' states. Every plan keeps to ``forced``.
+
+    Attributes:
+        dispatched: Whether ``forced`` is a commitment to be dispatched, in which no unit delivers OFF.
+    """
 
     cost_parts = ("fuel", "start", "stop", "banking")
 
     def __init__(self, fleet: Fleet, rows: Rows, workers: Workers) -> None:
         self.fleet, self.forced, self._rows, self._workers = fleet, fleet.forced, rows, workers
-        self.incidence = Incidence(rows, fleet.problem.units, RESERVE + 1)
+        self.incidence = Incidence(rows, fleet.problem.units, OFF + 1)
+        self.dispatched = False
         self._twins = _Twins(fleet, self.incidence, workers.threads)
 
-    def within(self, forced: Forced) -> Thermal:
+    def within(self, forced: Forced, dispatched: bool = False) -> Thermal:
         """The same units, held to other states."""
         other = copy.copy(self)
-        other.forced = forced
+        other.forced, other.dispatched = forced, dispatched
         return other
 
     @property
@@ -68,13 +73,21 @@ class Thermal(Resource):
         """With ``only``, the other units are left off, at a value of 0."""
         fleet, twin, site = self.fleet, self.twin, self.incidence.site
         shape = (fleet.count, fleet.periods)
-        on, delivery, value = np.zeros(shape, np.uint8), np.zeros((2, *shape)), np.zeros(fleet.count)
+        on, delivery, value = (
+            np.zeros(shape, np.uint8),
+            np.zeros((self.incidence.shape[0], *shape)),
+            np.zeros(fleet.count),
+        )
+        if self.dispatched and len(delivery) > OFF:
+            local_prices = local_prices[:, :OFF].copy()
 
         def job(units: Indices) -> None:
             out = on, delivery[ENERGY], delivery[RESERVE], value
             single_unit.respond(fleet.units, local_prices, site, self.forced, units, twin, *out)
 
         self._workers.map(job, self._twins.batches if only is None else [only])
+        if local_prices.shape[1] > OFF:
+            delivery[OFF] = 1 - on
         return Response(delivery, on, True, value)
 
     def reduced_costs(self, local_prices: Floats, enough: float, tick: Callable[[], object]) -> Floats:

@@ -1,0 +1,59 @@
+"""Tightens the row of a line that only a few units can overload, such as that of a step-up transformer.
+
+Let the flow be able to pass the limit by an *excess* at most. If a unit can add more than that on its own, the row is
+slack while it is off, by at least the difference, and so can be lowered by that much. This is the flow cover inequality
+of Padberg, Van Roy and Wolsey (1985). It allows the same schedules, but keeps a fraction of a unit from running at its
+most efficient output.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ucfast.kernels.arrays import Floats, Indices
+from ucfast.problem.grid import by_period
+from ucfast.solver.network.circuit import Circuit
+
+#: The share of the greatest flow that rounding may have taken off the excess.
+_LOST_DIGITS = 1e-12
+
+
+class Covers:
+    """Holds the least and the most that each bus can be supplied with."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        problem, self._periods = circuit.problem, circuit.problem.periods
+        self._p_max, self._bus = self._table(problem.units, "p_max"), circuit.buses(problem.units)
+        self._low, self._high = np.zeros_like(circuit.demand), np.maximum(circuit.demand, 0.0)
+        np.add.at(self._high, self._bus, self._p_max)
+        np.add.at(self._high, circuit.buses(problem.renewables), self._table(problem.renewables, "p_max"))
+        np.add.at(self._high, circuit.buses(problem.storage), self._table(problem.storage, "discharge_max"))
+        np.add.at(self._low, circuit.buses(problem.storage), -self._table(problem.storage, "charge_max"))
+        if problem.links:
+            most = np.maximum(self._table(problem.links, "p_max"), -self._table(problem.links, "p_min"))
+            most = abs(circuit.placement(problem.links)) @ most
+            self._low, self._high = self._low - most, self._high + most
+        self._dumps = problem.surplus_price is not None
+
+    def _table(self, members: Sequence[Any], field: str) -> Floats:
+        return by_period((getattr(member, field) for member in members), self._periods)
+
+    def lowering(self, factors: Floats, room: Floats) -> tuple[Indices, Indices, Indices, Floats]:
+        """The limit, unit and period of each cover, and its MW.
+
+        Each limit holds its ``factors`` (limits, buses) times the supply to its ``room`` (limits, periods).
+        """
+        most = np.einsum("kb,bt->kt", np.maximum(factors, 0.0), self._high)
+        if self._low.any():
+            most += np.einsum("kb,bt->kt", np.minimum(factors, 0.0), self._low)
+        excess = np.maximum(most - room, 0.0) + _LOST_DIGITS * (most + np.abs(room))
+        if self._dumps:
+            excess[(factors < 0).any(axis=1)] = np.inf
+        own = factors[:, self._bus]
+        limit, unit = np.nonzero(own * self._p_max.max(axis=1) > excess.min(axis=1, keepdims=True))
+        amounts = own[limit, unit, None] * self._p_max[unit] - excess[limit]
+        k, period = np.nonzero(amounts > 0)
+        return limit[k], unit[k], period, amounts[k, period]
