@@ -1,4 +1,4 @@
-"""Several sets of multipliers on the ramp rows and the stores' levels, each of which is a Benders *cut*.
+"""Several sets of multipliers on the ramps, the stores' levels and the slots, each of which is a Benders *cut*.
 
 A path has a cost under each. Between two periods it may change from one cut to another, at the least that the units'
 outputs and the stores' levels can then cost, so each cut counts wherever it is the strongest.
@@ -149,6 +149,8 @@ cdef double relinked(Periods periods, const double *old, const double *new) noex
 
 cdef bint alike(Periods periods, int t, Prices a, Prices b) noexcept nogil:
     cdef int length = periods.graphs.periods, k, cell
+    if memcmp(periods.in_slots(a, t), periods.in_slots(b, t), periods.slots * sizeof(double)):
+        return False
     for k in range(periods.stores):
         if a.water[k * length + t] != b.water[k * length + t]:
             return False

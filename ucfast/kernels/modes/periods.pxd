@@ -8,6 +8,9 @@ cdef enum:
     RAYS = 4
     OFFERS_A_STORE = 3
 
+cdef enum:
+    REQUIREMENT, LEAST, MOST  # of a slot, and of its multiplier
+
 
 cdef struct Piece:
     double low  # the outputs between which the cost rises at this slope
@@ -35,6 +38,8 @@ cdef struct Period:
     int count
     double *on_output  # by kind: what the ramp rows charge for a MW of output,
     double *on_available  # and for a MW of output plus reserve above the knee
+    double *on_term  # what the slots charge for 1 of each of their terms,
+    double constant  # and for nothing at all
     const double *knee
     Rest rest
 
@@ -53,7 +58,7 @@ cdef struct Dispatch:
 
 cdef class Periods:
     cdef Graphs graphs
-    cdef readonly int stores, offers, rows
+    cdef readonly int stores, offers, slots, terms, rows
     cdef int most_pieces, room
     cdef double accuracy
     cdef double quantum  # of the MW in a test of feasibility
@@ -65,6 +70,8 @@ cdef class Periods:
     cdef double *knees  # by period and kind
     cdef double *mode_cost  # at its least output
     cdef const double[:, :, ::1] continuous
+    cdef const double[::1] gain
+    cdef const double[:, :, ::1] slot_weights, slot_limits
     cdef const double[:, :, ::1] store_low, store_high, store_cost, store_rate
     cdef const double[:, ::1] kept, inflow, release
     cdef const double[::1] initial
@@ -75,10 +82,12 @@ cdef class Periods:
     cdef int make_periods(self, Period *periods, int count, Buffer *buffer) except -1 nogil
     cdef void copy_period(self, const Period *period, Period *copy) noexcept nogil
     cdef void set_prices(self, Period *period, Prices prices) noexcept nogil
+    cdef const double *in_slots(self, Prices prices, int t) noexcept nogil
     cdef void fill_rest(self, Period *period, const double *water) noexcept nogil
     cdef int make_dispatch(self, Dispatch *dispatch, Buffer *buffer) except -1 nogil
     cdef double dispatch(self, const Period *period, const int *modes, Dispatch *d, double enough) noexcept nogil
     cdef double stored(self, int t, int store, double water, const Dispatch *d) noexcept nogil
+    cdef void note_terms(self, const Period *period, const int *modes, const Dispatch *d, double *terms) noexcept nogil
     cdef double level_cost(self, int t, const double *water, const double *own, const double *following) noexcept nogil
     cdef void mode_values(self, const Period *period, int kind, const double *lanes, double *values) noexcept nogil
     cdef void rest_values(self, const Period *period, const double *lanes, double *values) noexcept nogil

@@ -4,13 +4,16 @@ from ucfast.kernels.modes.graphs import Graphs
 class Periods:
     stores: int
     offers: int
+    slots: int
     rows: int
     def __init__(
         self,
         graphs: Graphs,
         continuous: Floats,
+        gain: Floats,
         requirements: Floats,
         stores: tuple[Floats | States, ...],
+        slots: tuple[Floats, Floats],
         accuracy: float,
     ) -> None: ...
     def level_costs(self, multipliers: Floats) -> Floats: ...

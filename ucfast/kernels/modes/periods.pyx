@@ -1,4 +1,4 @@
-"""Each period as a problem of its own: the dispatch of a group, with the ramp rows and the stores' levels priced.
+"""Each period as a problem of its own: the dispatch of a group, with ramps, levels and line limits priced.
 
 Money is for the whole period. A quadratic cost is replaced by tangents, so no value overstates a cost.
 """
@@ -83,18 +83,20 @@ cdef inline double overlap(const Piece *piece, double low, double high) noexcept
 
 
 cdef class Periods:
-    """``continuous`` and ``requirements`` are as from ``Market``, without the stores.
+    """``requirements`` are as from ``Market``. ``continuous`` has the least, the most and the price of each member but
+    the stores, and each MW of one gives its ``gain`` to the balance.
 
-    ``stores`` holds the arrays of ``StoreTables``, and tangents lie within the share ``accuracy`` of a cost. The
-    multipliers are a vector of ``rows``: one for each mode, two for each kind and period, and one for each store and
-    period.
+    ``stores`` holds the arrays of ``StoreTables``, and ``slots`` the weights and the limits of ``Slots``. Tangents lie
+    within the share ``accuracy`` of a cost. The multipliers are a vector of ``rows``: one for each mode, two for each
+    kind and period, one for each store and period, and one for each period and slot.
     """
 
     def __cinit__(
-        self, Graphs graphs not None, const double[:, :, ::1] continuous, const double[:, ::1] requirements,
-        tuple stores, double accuracy
+        self, Graphs graphs not None, const double[:, :, ::1] continuous, const double[::1] gain,
+        const double[:, ::1] requirements, tuple stores, tuple slots, double accuracy
     ):
-        self.graphs, self.continuous, self.accuracy = graphs, continuous, accuracy
+        self.graphs, self.continuous, self.gain, self.accuracy = graphs, continuous, gain, accuracy
+        self.slot_weights, self.slot_limits = slots
         self.store_low, self.store_high, self.store_cost, self.store_rate = stores[:4]
         self.kept, self.inflow, self.release, self.initial, self.cyclic = stores[4:]
         self.stores = self.initial.shape[0]
@@ -105,7 +107,11 @@ cdef class Periods:
         if continuous.shape[0] != 3 or continuous.shape[2] != graphs.periods:
             raise ValueError("continuous needs three parts and a column a period")
         self.offers = continuous.shape[1] + OFFERS_A_STORE * self.stores
-        self.rows = graphs.modes + (2 * graphs.kinds + self.stores) * graphs.periods
+        self.slots, self.terms = self.slot_weights.shape[1], 2 * graphs.kinds + continuous.shape[1] + self.stores
+        shape = graphs.periods, self.slots
+        if list(map(np.shape, (gain, *slots))) != [(continuous.shape[1],), (*shape, self.terms), (3, *shape)]:
+            raise ValueError("each member needs a gain, and each slot a weight for each term")
+        self.rows = graphs.modes + (2 * graphs.kinds + self.stores + self.slots) * graphs.periods
         cdef double capacity = 0
         cdef int kind
         for kind in range(graphs.kinds):
@@ -128,7 +134,7 @@ cdef class Periods:
         return self.graphs.prices(multipliers)
 
     cdef int make_periods(self, Period *periods, int count, Buffer *buffer) except -1 nogil:
-        cdef size_t size = 2 * self.room * sizeof(Piece) + 2 * self.graphs.kinds * sizeof(double)
+        cdef size_t size = 2 * self.room * sizeof(Piece) + (2 * self.graphs.kinds + self.terms) * sizeof(double)
         cdef char *memory = <char *> reserve(buffer, count * size)
         cdef int k
         memset(memory, 0, count * size)
@@ -137,6 +143,7 @@ cdef class Periods:
             periods[k].rest.pieces = periods[k].pieces + self.room
             periods[k].on_output = <double *> (periods[k].pieces + 2 * self.room)
             periods[k].on_available = periods[k].on_output + self.graphs.kinds
+            periods[k].on_term = periods[k].on_available + self.graphs.kinds
         return 0
 
     cdef void copy_period(self, const Period *period, Period *copy) noexcept nogil:
@@ -151,9 +158,12 @@ cdef class Periods:
         cdef Piece piece
         cdef bint moved = False
         cdef double price
+        if self.slots:
+            charge_terms(self, period, self.in_slots(prices, t))
         for kind in range(self.graphs.kinds):
             cell = kind * periods + t
             price = -prices.down[cell] + (prices.down[cell + 1] - prices.up[cell + 1] if t + 1 < periods else 0.0)
+            price += period.on_term[kind]
             moved |= price != period.on_output[kind]
             period.on_output[kind], period.on_available[kind] = price, prices.up[cell]
         for j in range(period.count if moved else 0):
@@ -162,13 +172,17 @@ cdef class Periods:
             insert(period.pieces, j, piece)
         self.fill_rest(period, prices.water)
 
+    cdef const double *in_slots(self, Prices prices, int t) noexcept nogil:
+        """The multipliers of a period's slots."""
+        return prices.water + self.stores * self.graphs.periods + t * self.slots
+
     cdef void fill_rest(self, Period *period, const double *water) noexcept nogil:
         cdef Rest *rest = &period.rest
         cdef int t = period.t, unit, kind, j, s, periods = self.graphs.periods, owner = self.graphs.count
         cdef double hours = self.graphs.units.unit.hours[t], value, spill, discharge, least, most, enough, ratio
+        cdef const double *charge = period.on_term + 2 * self.graphs.kinds
         cdef Piece piece
-        rest.count = 0
-        rest.low = rest.high = rest.cost = 0
+        rest.count, rest.low, rest.high, rest.cost = 0, 0, 0, period.constant
         for unit in range(self.graphs.count):
             kind = self.kind[unit]
             if period.on_available[kind] > 0 or not self.holds[kind]:
@@ -182,13 +196,17 @@ cdef class Periods:
                     insert(rest.pieces, rest.count, piece)
                     rest.count += 1
         for j in range(self.continuous.shape[1]):
-            value = hours * self.continuous[PRICE, j, t]
-            offer(rest, owner + j, self.continuous[LOW, j, t], self.continuous[HIGH, j, t], value)
-        owner += self.continuous.shape[1]
+            value, ratio = hours * self.continuous[PRICE, j, t] + charge[j], self.gain[j]
+            least, most = self.continuous[LOW, j, t], self.continuous[HIGH, j, t]
+            if ratio:
+                offer(rest, owner + j, min(ratio * least, ratio * most), max(ratio * least, ratio * most), value / ratio)
+            else:
+                rest.cost += value * (most if value < 0 else least)
+        owner, charge = owner + self.continuous.shape[1], charge + self.continuous.shape[1]
         for s in range(self.stores):
             value = water[s * periods + t]
             spill = self.store_cost[SPILL, s, t] - value * self.store_rate[SPILL, s, t]
-            discharge = self.store_cost[DISCHARGE, s, t] - value * self.store_rate[DISCHARGE, s, t]
+            discharge = self.store_cost[DISCHARGE, s, t] - value * self.store_rate[DISCHARGE, s, t] + charge[s]
             # The turbine has to pass `least`. Up to `enough`, each MW of it saves `ratio` MW of spill.
             ratio = self.store_rate[DISCHARGE, s, t] / self.store_rate[SPILL, s, t]
             most = self.store_high[DISCHARGE, s, t]
@@ -199,7 +217,7 @@ cdef class Periods:
             enough = min(enough, most)
             offer(rest, owner, least, enough, discharge - ratio * max(spill, 0.0))
             offer(rest, owner + 1, 0, most - enough, discharge)
-            value = value * self.store_rate[CHARGE, s, t] - self.store_cost[CHARGE, s, t]
+            value = value * self.store_rate[CHARGE, s, t] - self.store_cost[CHARGE, s, t] + charge[s]
             offer(rest, owner + 2, -self.store_high[CHARGE, s, t], 0, value)
             owner += OFFERS_A_STORE
 
@@ -208,13 +226,35 @@ cdef class Periods:
         cdef const double *above = d.output + self.graphs.count + self.continuous.shape[1] + OFFERS_A_STORE * s
         cdef double rate = self.store_rate[DISCHARGE, s, t], spilt = self.store_rate[SPILL, s, t]
         cdef double most_spilt = spilt * self.store_high[SPILL, s, t]
-        cdef double least = min(max(-(self.release[s, t] + most_spilt) / rate, 0.0), self.store_high[DISCHARGE, s, t])
+        cdef double least = least_discharge(self, s, t)
         cdef double added = self.inflow[s, t] + rate * (least + above[0] + above[1])
         if self.store_cost[SPILL, s, t] - water * spilt < 0:
             added += most_spilt
         else:
             added -= self.release[s, t] + rate * (least + above[0])
         return added + self.store_rate[CHARGE, s, t] * (self.store_high[CHARGE, s, t] - above[2])
+
+    cdef void note_terms(self, const Period *period, const int *modes, const Dispatch *d, double *terms) noexcept nogil:
+        """How much of each of the slots' terms a dispatch has."""
+        cdef int kinds = self.graphs.kinds, t = period.t, j
+        cdef const double *above = d.output + self.graphs.count
+        cdef double low, high, value
+        memset(terms, 0, 2 * kinds * sizeof(double))
+        for j in range(self.graphs.count):
+            terms[self.kind[j]] += d.output[j]
+            terms[kinds + self.kind[j]] += not self.graphs.mode[modes[j]].on
+        terms += 2 * kinds
+        for j in range(self.continuous.shape[1]):
+            low, high = self.continuous[LOW, j, t], self.continuous[HIGH, j, t]
+            if self.gain[j]:
+                terms[j] = (low if self.gain[j] > 0 else high) + above[j] / self.gain[j]
+            else:
+                value = self.graphs.units.unit.hours[t] * self.continuous[PRICE, j, t] + period.on_term[2 * kinds + j]
+                terms[j] = high if value < 0 else low
+        terms, above = terms + self.continuous.shape[1], above + self.continuous.shape[1]
+        for j in range(self.stores):
+            terms[j] = least_discharge(self, j, t) + above[0] + above[1] + above[2] - self.store_high[CHARGE, j, t]
+            above += OFFERS_A_STORE
 
     cdef double level_cost(self, int t, const double *water, const double *own, const double *following) noexcept nogil:
         """The least that the levels after period t cost, at its ``own`` water values and the ``following`` period's.
@@ -267,6 +307,9 @@ cdef class Periods:
             cost += self.mode_cost[modes[unit]] + period.on_output[kind] * mode.low
             cost += period.on_available[kind] * max(mode.low - period.knee[kind], 0.0)
             dearest = max(dearest, period.on_available[kind])
+        for unit in range(self.graphs.count if self.slots else 0):
+            if not self.graphs.mode[modes[unit]].on:
+                cost += period.on_term[self.graphs.kinds + self.kind[unit]]
         room = min(room, most - period.demand)
         if low > period.demand + SLACK or high < period.demand - SLACK:
             return INFINITY
@@ -322,7 +365,7 @@ cdef class Periods:
         cdef double output[2][LANES]  # what a MW earns, below the knee and above it
         cdef double held[2][LANES]
         cdef const double *earned
-        cdef double width, slope, holds = self.holds[kind], dear = period.on_available[kind], low, most
+        cdef double width, slope, holds = self.holds[kind], dear = period.on_available[kind], low, most, cost
         for k in range(LANES):
             held[0][k], held[1][k] = holds * lanes[LANES + k], holds * max(lanes[LANES + k] - dear, 0.0)
             output[0][k] = lanes[k] - period.on_output[kind] - held[0][k]
@@ -330,8 +373,9 @@ cdef class Periods:
         for m in range(self.graphs.first_mode[cell], self.graphs.first_mode[cell + 1]):
             mode = &self.graphs.mode[m]
             low, most = min(mode.low, period.knee[kind]), min(mode.most, period.knee[kind])
+            cost = self.mode_cost[m] + (0.0 if mode.on else period.on_term[self.graphs.kinds + kind])
             for k in range(LANES):
-                values[k] = self.mode_cost[m] - output[0][k] * low - held[0][k] * most
+                values[k] = cost - output[0][k] * low - held[0][k] * most
                 values[k] -= output[1][k] * (mode.low - low) + held[1][k] * (mode.most - most)
             for j in range(self.first_piece[cell], self.first_piece[cell + 1]):
                 width, slope = overlap(&self.curve[j], mode.low, mode.high), self.curve[j].slope
@@ -389,6 +433,25 @@ cdef class Periods:
                     first = self.graphs.first_mode[kind * self.graphs.periods + t]
                     for k in range(self.graphs.first_mode[kind * self.graphs.periods + t + 1] - first):
                         own.mode[first + k] = values[k * LANES + RAYS]
+
+
+cdef void charge_terms(Periods periods, Period *period, const double *multipliers) noexcept nogil:
+    cdef int slot, k
+    cdef const double *weights
+    memset(period.on_term, 0, periods.terms * sizeof(double))
+    period.constant = 0
+    for slot in range(periods.slots):
+        if multipliers[slot]:
+            period.constant += multipliers[slot] * periods.slot_limits[REQUIREMENT, period.t, slot]
+            weights = &periods.slot_weights[period.t, slot, 0]
+            for k in range(periods.terms):
+                period.on_term[k] -= multipliers[slot] * weights[k]
+
+
+cdef inline double least_discharge(Periods periods, int s, int t) noexcept nogil:
+    """What the turbine has to pass of a release."""
+    cdef double left = periods.release[s, t] + periods.store_rate[SPILL, s, t] * periods.store_high[SPILL, s, t]
+    return min(max(-left / periods.store_rate[DISCHARGE, s, t], 0.0), periods.store_high[DISCHARGE, s, t])
 
 
 cdef inline double steep(Periods periods, double megawatts) noexcept nogil:

@@ -8,7 +8,7 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy, memset
 
 from ucfast.kernels.modes.graphs cimport Prices
-from ucfast.kernels.modes.periods cimport LANES, RAYS, Dispatch, Period, Periods
+from ucfast.kernels.modes.periods cimport LANES, MOST, RAYS, REQUIREMENT, Dispatch, Period, Periods
 from ucfast.kernels.modes.tree cimport Choice, Option, Tree, make_choice, make_tree, search
 from ucfast.kernels.recursion.memory cimport Buffer, reserve
 
@@ -53,20 +53,24 @@ cdef class Searcher:
 
     cdef double value(self, const Column *column) noexcept nogil:
         """Of a column at the multipliers."""
-        cdef double total = column.cost + self.charges(column.amounts)
+        cdef double total = column.cost + self.charges(column)
         cdef int unit
         for unit in range(self.periods.graphs.count):
             total -= self.prices.mode[column.modes[unit]]
         return total
 
-    cdef double charges(self, const double *amounts) noexcept nogil:
+    cdef double charges(self, const Column *column) noexcept nogil:
+        cdef const double *amounts = column.amounts
         cdef int kinds = self.periods.graphs.kinds, k
         cdef double total = 0
         for k in range(kinds):
             total += self.period.on_output[k] * amounts[k] + self.period.on_available[k] * amounts[kinds + k]
         for k in range(self.periods.stores):
             total -= self.prices.water[k * self.periods.graphs.periods + self.t] * amounts[2 * kinds + k]
-        return total
+        # The charge on output has that of the slots in it.
+        for k in range(kinds, self.periods.terms if self.periods.slots else 0):
+            total += self.period.on_term[k] * column.terms[k]
+        return total + self.period.constant
 
     cdef bint dispatch_into(self, Column *column, const int *modes) noexcept nogil:
         """Tells whether the group can serve the period."""
@@ -83,7 +87,9 @@ cdef class Searcher:
         for k in range(self.periods.stores):
             value = self.prices.water[k * self.periods.graphs.periods + t]
             column.amounts[2 * kinds + k] = self.periods.stored(t, k, value, &self.dispatch)
-        column.cost, column.age = cost - self.charges(column.amounts), 0
+        if self.periods.slots:
+            self.periods.note_terms(self.period, modes, &self.dispatch, column.terms)
+        column.cost, column.age = cost - self.charges(column), 0
         return True
 
     cdef double add(self, const int *modes) noexcept nogil:
@@ -260,7 +266,7 @@ cdef class Pools:
 
     def __cinit__(self, Periods periods not None, const double[:, ::1] prices, const double[::1] level):
         cdef int length = periods.graphs.periods, units = periods.graphs.count, t, j
-        cdef int amounts = 2 * periods.graphs.kinds + periods.stores
+        cdef int own = 2 * periods.graphs.kinds + periods.stores, amounts = own + (periods.slots > 0) * periods.terms
         if np.shape(prices) != (2, length) or level.shape[0] != length:
             raise ValueError("prices and level need a column a period")
         cdef double[:, :, ::1] lanes = np.empty((length, 2, LANES))
@@ -276,6 +282,7 @@ cdef class Pools:
             lay_lanes(&lanes[t, 0, 0], RAYS, level[t], periods.period[t].penalty)
             for j in range(POOL):
                 self.pool[t].columns[j].modes, self.pool[t].columns[j].amounts = modes, values
+                self.pool[t].columns[j].terms = values + own
                 modes, values = modes + units, values + amounts
 
     def __dealloc__(self):
@@ -355,6 +362,7 @@ cdef class Pools:
         cdef double *up = residual + self.periods.graphs.modes
         cdef double *down = up + kinds * length
         cdef double *level = down + kinds * length
+        cdef double *slots = level + self.periods.stores * length
         cdef const Column *column
         for t in range(length):
             for j in range(self.pool[t].count):
@@ -372,6 +380,8 @@ cdef class Pools:
                         down[cell + 1] += column.weight * column.amounts[k]
                 for k in range(self.periods.stores):
                     level[k * length + t] -= column.weight * column.amounts[2 * kinds + k]
+                for k in range(self.periods.slots):
+                    slots[t * self.periods.slots + k] += column.weight * lacking(self.periods, t, k, column)
 
     cdef int compress(self, const double *step) except -1 nogil:
         cdef int t
@@ -419,6 +429,16 @@ cdef class Pools:
                     trial[pool.rows[k]] += move * step[pool.rows[k]] * pool.entries[k * count + j]
 
 
+cdef inline double lacking(Periods periods, int t, int slot, const Column *column) noexcept nogil:
+    """What a column leaves of a slot's requirement."""
+    cdef const double *weights = &periods.slot_weights[t, slot, 0]
+    cdef double left = periods.slot_limits[REQUIREMENT, t, slot]
+    cdef int k
+    for k in range(periods.terms if periods.slot_limits[MOST, t, slot] else 0):
+        left -= weights[k] * column.terms[k]
+    return left
+
+
 cdef inline int keep_row(double *entries, int *rows, int width, int count, int row) noexcept nogil:
     """The next row of entries becomes its difference from the first column, and counts if that is not zero."""
     cdef double *own = entries + width * count
@@ -434,7 +454,8 @@ cdef inline int keep_row(double *entries, int *rows, int width, int count, int r
 cdef int compress_pool(Periods periods, int t, Pool *pool, const double *step, Buffer *scratch) except -1 nogil:
     cdef int kinds = periods.graphs.kinds, length = periods.graphs.periods, modes = periods.graphs.modes
     cdef int count = pool.count
-    cdef int most = 4 * kinds + periods.stores + 1, width = 0, unit = 0, kind, cell, row, j, k, copies, side
+    cdef int most = 4 * kinds + periods.stores + periods.slots + 1, width = 0
+    cdef int unit = 0, kind, cell, row, j, k, copies, side
     cdef const int *first_mode = periods.graphs.first_mode
     cdef double weight
     cdef bint varies
@@ -466,6 +487,12 @@ cdef int compress_pool(Periods periods, int t, Pool *pool, const double *step, B
         for j in range(count):
             entries[width * count + j] = -pool.columns[j].amounts[2 * kinds + k]
         width = keep_row(entries, rows, width, count, modes + (2 * kinds + k) * length + t)
+    for k in range(periods.slots):
+        row = modes + (2 * kinds + periods.stores) * length + t * periods.slots + k
+        if step[row] > 0:
+            for j in range(count):
+                entries[width * count + j] = lacking(periods, t, k, &pool.columns[j])
+            width = keep_row(entries, rows, width, count, row)
     pool.entries = <double *> reserve(&pool.memory, (width + count) * count * sizeof(double) + width * sizeof(int))
     pool.width, pool.products = width, pool.entries + width * count
     pool.rows = <int *> (pool.products + count * count)

@@ -97,14 +97,14 @@ cdef void pick(const Link *links, int periods, double *up, double *down) noexcep
 
 
 def ramp_multipliers(
-    Graphs graphs not None, const double[:, ::1] prices, const unsigned char[:, ::1] on, const double[:, ::1] power
+    Graphs graphs not None, const double[:, :, ::1] prices, const unsigned char[:, ::1] on, const double[:, ::1] power
 ):
     """(2, kinds, periods): of the rises and the falls, added up over a kind's units.
 
-    ``prices`` is (2, periods), for a MW over the period. The units of ``on`` and ``power`` come kind by kind.
+    ``prices`` is (kinds, 2, periods), for a MW over the period. The units of ``on`` and ``power`` come kind by kind.
     """
     shape = graphs.count, graphs.periods
-    if (np.shape(prices), np.shape(on), np.shape(power)) != ((2, graphs.periods), shape, shape):
+    if (np.shape(prices), np.shape(on), np.shape(power)) != ((graphs.kinds, 2, graphs.periods), shape, shape):
         raise ValueError("prices, on or power has the wrong shape")
     result = np.zeros((2, graphs.kinds, graphs.periods))
     cdef double[:, :, ::1] out = result
@@ -118,7 +118,7 @@ def ramp_multipliers(
             u = &graphs.units.unit[graphs.example[kind]]
             for _ in range(graphs.copies[kind]):
                 if u.ramped and find_path(graphs, kind, &on[unit, 0], &way[0], &path[0]):
-                    carry(graphs, u, &path[0], &power[unit, 0], &prices[0, 0], &prices[1, 0], links)
+                    carry(graphs, u, &path[0], &power[unit, 0], &prices[kind, 0, 0], &prices[kind, 1, 0], links)
                     pick(links, graphs.periods, &out[0, kind, 0], &out[1, kind, 0])
                 unit += 1
     return result

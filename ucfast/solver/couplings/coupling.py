@@ -81,6 +81,7 @@ class Coupling(ABC):
         shortfall_price: Per MWh by which an inequality is missed; infinite if it may not be.
         shared: (rows,): equal for rows that one shortfall makes up for together. None gives each its own.
         firmness: What missing a hard inequality costs in the search for a nearest schedule, where unserved demand is 1.
+        by_period: Whether each row holds the output and the states of one period alone.
         lazy: Whether it has only some of its rows, and gains more by :meth:`grown`.
         price_field, shortfall_field: Where a result holds the prices and the shortfall, if it does.
     """
@@ -92,7 +93,7 @@ class Coupling(ABC):
     shortfall_price: Series = np.inf
     shared: Indices | None = None
     firmness = 0.5
-    lazy = False
+    by_period = lazy = False
     price_field = shortfall_field = ""
 
     @abstractmethod

@@ -14,7 +14,7 @@ from ucfast.solver.wording import quantity
 class Islands(Coupling):
     """Each island but the first meets its own demand, links included. The balance of the whole then holds the first."""
 
-    name, equality = "the demand of each island", True
+    name, by_period, equality = "the demand of each island", True, True
 
     def __init__(self, circuit: Circuit) -> None:
         self._circuit, self._buses = circuit, circuit.islands[1:]

@@ -30,7 +30,7 @@ class LineLimits(Coupling):
         limit, period: Of each row.
     """
 
-    name, lazy, firmness = "the line limits", True, 100.0
+    name, by_period, lazy, firmness = "the line limits", True, True, 100.0
 
     def __init__(self, screening: Screening) -> None:
         self.screening, self._circuit = screening, screening.circuit

@@ -7,13 +7,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ucfast.kernels.arrays import Floats, Indices, States
 from ucfast.kernels.modes.graphs import Graphs
 from ucfast.kernels.modes.periods import Periods
 from ucfast.kernels.modes.ramps import ramp_multipliers
-from ucfast.solver.couplings import ENERGY
+from ucfast.solver.couplings import ENERGY, RESERVE
 from ucfast.solver.lagrangian.dual import unit_response
+from ucfast.solver.modes.slots import Slots
+from ucfast.solver.resources.continuous import Continuous
 from ucfast.solver.resources.resource import Response
 from ucfast.solver.resources.storage.resource import Stores
 from ucfast.solver.resources.storage.tables import FLOWS, LEVEL, StoreTables
@@ -30,12 +33,15 @@ class Parts(NamedTuple):
     ramps: Floats
     #: (stores, periods)
     levels: Floats
+    #: (periods, slots)
+    slots: Floats
 
 
 def is_representable(system: System) -> bool:
-    """Whether only balance and reserve join the resources, and only units and stores join the periods."""
-    ties = any(resource.obstacle for resource in system.convex if not isinstance(resource, Stores))
-    return len(system.rows.blocks) == system.market.COUPLINGS and not ties
+    """Whether only balance, reserve and a network join the resources, and only units and stores join the periods."""
+    others = system.rows.blocks[system.market.COUPLINGS :]
+    known = all(isinstance(resource, Continuous | Stores) for resource in system.convex)
+    return known and all(coupling.by_period for coupling, _ in others)
 
 
 class Relaxation:
@@ -52,16 +58,27 @@ class Relaxation:
         self.example, self.copies = np.unique(twin, return_counts=True)
         self.order: Indices = np.argsort(twin, kind="stable")
         self.graphs = Graphs(fleet.units, self.example, self.copies, fleet.forced, settings.depth, settings.most_nodes)
-        self.stores = next((resource for resource in system.convex if isinstance(resource, Stores)), None)
         self.tables = tables = self.stores.tables if self.stores else StoreTables((), fleet.hours, fleet.scale)
-        offers = [resource.segments(None) for resource in system.convex if resource is not self.stores]
-        continuous = np.concatenate([np.empty((3, 0, fleet.periods)), *offers], axis=1)
+        offers = [resource for resource in system.convex if isinstance(resource, Continuous)]
+        continuous = np.concatenate([np.empty((3, 0, fleet.periods)), *(offer.table for offer in offers)], axis=1)
+        gain = np.concatenate([np.empty(0), *(offer.gain for offer in offers)])
+        self.slots, self.offer_sizes = Slots(system, self.example), (continuous[1] - continuous[0]).max(axis=1)
         levels = tables.kept, tables.inflow, tables.release, tables.initial, tables.cyclic.view(np.uint8)
         stores = tables.low, tables.high, tables.cost, tables.rate, *levels
-        self.periods = Periods(self.graphs, continuous, system.market.requirements, stores, min(gap / 12, 1e-4))
+        slots, accuracy = (self.slots.weights, self.slots.limits), min(gap / 12, 1e-4)
+        self.periods = Periods(self.graphs, continuous, gain, system.market.requirements, stores, slots, accuracy)
         self._dearest = system.dearest_price * float(fleet.hours.max())
         amounts = fleet.p_max, continuous[0], system.market.demand, tables.high[FLOWS], tables.low[LEVEL]
         self._volume = sum(float(np.abs(amount).sum()) for amount in amounts)
+
+    @property
+    def stores(self) -> Stores | None:
+        return next((resource for resource in self.system.convex if isinstance(resource, Stores)), None)
+
+    def follow(self, system: System) -> bool:
+        """Take in the rows that the system has gained, and tell whether there are any."""
+        self.system = system
+        return self.slots.follow(system)
 
     @cached_property
     def mode_table(self) -> Indices:
@@ -77,27 +94,39 @@ class Relaxation:
         return b"".join(zlib.crc32(part.tobytes()).to_bytes(4) for part in parts)
 
     def parts(self, vector: Floats) -> Parts:
-        graphs = self.graphs
-        end = graphs.modes + 2 * graphs.kinds * graphs.periods
-        ramps = vector[graphs.modes : end].reshape(2, graphs.kinds, graphs.periods)
-        return Parts(vector[: graphs.modes], ramps, vector[end:].reshape(-1, graphs.periods))
+        """Of all rows, or of a cut, which lacks those of the modes."""
+        graphs, slots = self.graphs, len(vector) - self.slots.low.size
+        levels = slots - self.periods.stores * graphs.periods
+        ramps = levels - 2 * graphs.kinds * graphs.periods
+        return Parts(
+            vector[:ramps],
+            vector[ramps:levels].reshape(2, graphs.kinds, graphs.periods),
+            vector[levels:slots].reshape(-1, graphs.periods),
+            vector[slots:].reshape(self.slots.low.shape),
+        )
+
+    def portable(self, vector: Floats) -> NDArray[np.float32]:
+        """For a later solve, whose slots may hold other rows."""
+        self.parts(vector := vector.copy()).slots[:] = 0.0
+        return vector.astype(np.float32)
 
     def lost(self, cuts: Floats) -> float:
-        """The most that rounding adds to a bound under these multipliers of the ramps and the levels.
+        """The most that rounding adds to a bound under these multipliers of the ramps, the levels and the slots.
 
         At steep prices, the cost of a period is a small difference of large products.
         """
         price = max(float(np.abs(cuts).max(initial=0.0)), self._dearest)
-        return LOST_DIGITS * self._volume * price
+        return LOST_DIGITS * self._volume * price * (1 + self.periods.slots)
 
     def multipliers(self, prices: Floats, response: Response) -> Floats:
-        """Of the ramps and the levels, as the units' ``response`` to these prices and that of the stores imply.
+        """Of all but the modes, as the units' ``response`` to these prices and that of the stores imply.
 
         Where a kind is off, its ramps are priced as if it ran throughout. Otherwise a commitment could escape the
         price of ramps by running other units.
         """
         system, multipliers = self.system, np.zeros(self.periods.rows)
-        _, ramps, levels = self.parts(multipliers)
+        _, ramps, levels, slots = self.parts(multipliers)
+        slots[:] = self.slots.multipliers(prices)
         if system.fleet.ramped.any():
             running = unit_response(system.within(np.abs(system.fleet.forced)), prices)
             on = self.by_kind(response.decisions) > 0
@@ -117,6 +146,7 @@ class Relaxation:
 
     def _ramps(self, prices: Floats, response: Response) -> Floats:
         """The mean over the units of a kind that a ramp ties to the period before."""
-        by_period, on = self.by_period(prices), response.decisions
-        total = ramp_multipliers(self.graphs, by_period, on[self.order], response.delivery[ENERGY, self.order])
+        incidence, on = self.system.committed.incidence, response.decisions
+        local = incidence.local_prices(prices)[incidence.site[self.example], : RESERVE + 1] * self.system.fleet.hours
+        total = ramp_multipliers(self.graphs, local, on[self.order], response.delivery[ENERGY, self.order])
         return total / np.maximum(self.by_kind(on & np.roll(on, 1, axis=1)), 1.0)

@@ -13,11 +13,12 @@ from ucfast.solver.system.schedule import Guess
 
 
 class Modes:
-    """It is set up at its first turn, and does nothing on a system that is too large or has further couplings."""
+    """It is set up at its first turn, and does nothing on a system that is too large or has couplings over several periods."""
 
     def __init__(self, search: Search, bundle: Bundle, saved: Saved | None) -> None:
         system, settings = search.system, search.settings.modes
         small = system.fleet.count <= settings.most_units and len(system.problem.storage) <= settings.most_stores
+        small &= not system.lazy or sum(source.incidence.shape[1] for source in system.convex) <= settings.most_offers
         self._suits = small and is_representable(system)
         self._search, self._bundle, self._saved = search, bundle, saved
         self._guess: Guess | None = None

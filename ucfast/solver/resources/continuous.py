@@ -30,6 +30,8 @@ class Continuous(ConvexResource):
     Members of one site and one price are merged into one, and use the same share of their ranges.
 
     Attributes:
+        table: Of the merged members.
+        gain: What a MW of each adds to the balance.
         idle: Whether most members stay at 0, so that a programme takes in only those that are wanted.
     """
 
@@ -40,7 +42,8 @@ class Continuous(ConvexResource):
         self._merged = Merged(table, self.incidence.site)
         if len(self._merged.firsts) < len(members):
             self.incidence = Incidence(rows, [members[k] for k in self._merged.firsts], ENERGY + 1)
-        self.low, self.high, self.price = self._merged.table
+        self.low, self.high, self.price = self.table = self._merged.table
+        self.gain = np.ones(len(self.low))
         self.idle = self.idle and len(self.low) > _FEW
 
     @staticmethod
@@ -81,10 +84,10 @@ class Continuous(ConvexResource):
 
     @cached_property
     def _at_one_site(self) -> Merged:
-        return Merged(self._merged.table, np.zeros(len(self.low), dtype=np.intp))
+        return Merged(self.table, np.zeros(len(self.low), dtype=np.intp))
 
     def segments(self, held: Plan | None) -> Floats:
-        return self._at_one_site.table if self.incidence.weighted else self._merged.table
+        return self._at_one_site.table if self.incidence.weighted else self.table
 
     def from_segments(self, output: Floats, held: Plan | None) -> Plan:
         return self.plan(self._at_one_site.spread(output) if self.incidence.weighted else output)

@@ -25,14 +25,14 @@ class Links(Continuous):
         links, units = problem.links, {"p_min": scale.power, "p_max": scale.power, "linear_cost": scale.price}
         table = [by_period((getattr(link, field) for link in links), problem.periods) / units[field] for field in units]
         super().__init__(rows, links, np.array(table), scale)
-        self._gain = np.array([link.efficiency - 1 for link in links])[:, None]
+        self.gain = np.array([link.efficiency - 1 for link in links])
         self.obstacle = f"link {links[0].name!r}"
 
     def output_range(self) -> Floats:
-        return np.sort([self._gain * self.low, self._gain * self.high], axis=0).sum(axis=1)
+        return np.sort(self.gain[:, None] * self.table[:2], axis=0).sum(axis=1)
 
     def segments(self, held: Plan | None) -> Floats:
-        output = (self._gain * self.from_segments(np.empty(0), held).decisions).sum(axis=0)
+        output = (self.gain[:, None] * self.from_segments(np.empty(0), held).decisions).sum(axis=0)
         return np.array([[output], [output], [np.zeros_like(output)]])
 
     def from_segments(self, output: Floats, held: Plan | None) -> Plan:
