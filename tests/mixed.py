@@ -164,7 +164,9 @@ def dual_faults(case, result):
         yield "there are no nodal prices"
         return
     market = {(t, result.bus_names[bus]): price for (bus, t), price in np.ndenumerate(result.bus_price)}
-    market |= {(entry.period, entry.line, entry.outage): entry.shadow_price for entry in result.binding}
+    for entry in result.binding:
+        key = (entry.period, entry.line, entry.outage)
+        market[key] = market.get(key, 0.0) + entry.shadow_price
     market = {key: price * case.power / case.money for key, price in market.items()}
     if len(market) < result.bus_price.size + len(result.binding):
         yield "binding lists a limit twice"
