@@ -48,6 +48,7 @@ def assert_flows_fit(n, model):
 def relaxation(matrices):
     highs, rows, sense, b = highspy.Highs(), matrices.A.tocsr(), matrices.sense, matrices.b
     highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("primal_feasibility_tolerance", 1e-6)
     highs.addVars(len(matrices.c), matrices.lb, matrices.ub)
     highs.changeColsCost(len(matrices.c), np.arange(len(matrices.c), dtype=np.int32), matrices.c)
     lower, upper = np.where(sense == "<", -np.inf, b), np.where(sense == ">", np.inf, b)

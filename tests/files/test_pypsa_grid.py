@@ -75,6 +75,7 @@ def test_what_is_not_modelled_is_refused_by_name_or_left_out(n):
     expected = ucfast.from_pypsa(n)
     n.lines.loc["ab", ["s_nom_extendable", "v_ang_max"]] = True, 5.0
     n.transformers["phase_shift_max"] = 10.0
+    n.lines_t["s_set"] = n.lines_t.s_max_pu
     n.links.loc["ab", ["p_nom_extendable", "committable", "maintainable"]] = True
     n.links.loc["ab", ["delay", "ramp_limit_up", "marginal_cost_quadratic"]] = 1
     n.links["bus2"] = "b"
@@ -84,7 +85,7 @@ def test_what_is_not_modelled_is_refused_by_name_or_left_out(n):
     names = [
         *("s_nom_extendable", "v_ang_max", "optimised phase_shift", "p_nom_extendable", "committable", "maintainable"),
         *("delay", "ramp_limit_up", "marginal_cost_quadratic", "multi-port links", "efficiency by period"),
-        *("efficiency of 0 or less", "branches from a bus to itself"),
+        *("efficiency of 0 or less", "branches from a bus to itself", "s_set"),
     ]
     with pytest.raises(InputError, match=r"'committable' \(link 'ab'\)") as error:
         ucfast.from_pypsa(n)
@@ -249,6 +250,7 @@ def test_saved_networks_give_the_same_problem(saved, tmp_path, caplog):
         ("buses.csv", "b,100.0", "b,high", "buses.csv, row 3, column v_nom: 'high' is not a plain number"),
         ("lines-s_max_pu.csv", "0.75", "", "lines-s_max_pu.csv, row 3, column ac: is empty"),
         ("links-efficiency-pw.csv", "", ",ab,ab\n,p_pu,efficiency\n0,0,0.5\n1,1,0.9\n", "'piecewise efficiency'"),
+        ("lines-s_set.csv", "", ",ab\n0,5\n1,5\n", "'s_set'"),
         ("links.csv", "marginal_cost", "bus2", "'multi-port links'"),
     ],
 )

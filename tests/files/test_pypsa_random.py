@@ -171,8 +171,9 @@ def add_grid(n, dice):
         n.add("Link", str(k), bus0=bus0, bus1=bus1, **link(dice), **dice.some(0.1, active=False))
     for static in (n.generators, n.storage_units, n.loads):
         static["bus"] = dice.rng.choice(names, len(static))
+    busy = set(n.generators.bus)
     for bus in names:
-        if dice.chance(0.9) or [bus] in islands:
+        if dice.chance(0.95) or [bus] in islands:
             n.add(
                 "Generator",
                 f"peak {bus}",
@@ -180,8 +181,8 @@ def add_grid(n, dice):
                 p_nom=dice.one(250, np.inf),
                 marginal_cost=dice.rng.uniform(70, 400),
             )
-        if dice.chance(0.6):
-            n.add("Load", bus, bus=bus, p_set=dice.rng.uniform(5, 50, dice.periods))
+        if dice.chance(0.5) or bus in busy:
+            n.add("Load", bus, bus=bus, p_set=dice.rng.uniform(5, 50, dice.periods) + 40 * (bus in busy))
 
 
 def random_outages(n, seed):
@@ -295,7 +296,11 @@ def test_same_optimum_as_pypsa_with_reservoirs(seed):
     assert "same optimum" in compare(seed, reservoirs=True)
 
 
-@pytest.mark.parametrize(("seed", "grid"), [(0, False), (1, False), (3, True)])
+def test_same_optimum_flows_and_prices_as_pypsa_on_a_grid():
+    assert {"of them with outages", "same bus price"} <= set(compare(3, grid=True))
+
+
+@pytest.mark.parametrize(("seed", "grid"), [(0, False), (1, False), (6, True)])
 def test_a_saved_network_is_the_same_problem(seed, grid, tmp_path):
     compare_saved(seed, tmp_path, grid=grid)
 

@@ -69,6 +69,8 @@ def read_folder(folder: Path, network: Any, unmodelled: Unmodelled) -> None:
     if reads_grid(network, unmodelled):
         for kind in (network.components[name] for name in GRID if name not in _TYPES):
             _read_inputs(network, kind, statics[kind.name], tables, unmodelled)
+            if file := tables.get(f"{kind.list_name}-s_set"):
+                unmodelled.add("s_set", file.name)
         for kind in (network.components[name] for name in _TYPES):
             _read_types(network, kind, tables, unmodelled)
 

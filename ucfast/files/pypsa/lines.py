@@ -34,6 +34,11 @@ def read_lines(network: Any, rows: Rows, unmodelled: Unmodelled) -> list[Line]:
         for branch in kind:
             if branch.joins_two_buses() and (line := _line(network, branch, impedances, carriers[branch.ends[0]])):
                 lines.append(line)
+        # It is no attribute, and yet PyPSA fixes the flows to such a series.
+        if (fixed := network.components[kind.kind].dynamic.get("s_set")) is not None:
+            for branch in kind:
+                if branch.name in fixed and fixed[branch.name].notna().any():
+                    branch.report("s_set")
         kind.report_unread(*_CONDITIONAL, "s_max_pu", "v_ang_max", "phase_shift_min", "phase_shift_max")
     return lines
 

@@ -9,7 +9,7 @@ from typing import Any
 from ucfast.files.pypsa.attributes import BRANCHES, MEMBERS, WORDS, inputs, meant, nearest, respelt
 from ucfast.files.pypsa.doubts import warn
 
-_GENERAL = ("network", "snapshots", "investment_periods", "scenarios")
+_GENERAL = ("network", "snapshots", "investment_periods", "scenarios", "lines-s_set", "transformers-s_set")
 _TABLE_ENDINGS = re.compile(r"(\.(csv|tsv|txt|xlsx?|ods|gz))+$", re.IGNORECASE)
 _OTHER_WORDS = {
     **dict.fromkeys(("demand", "p_set"), "loads-p_set"),
