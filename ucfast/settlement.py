@@ -10,20 +10,21 @@ import numpy as np
 
 from ucfast.checker import check
 from ucfast.errors import InputError
+from ucfast.kernels.arrays import States
 from ucfast.problem import Problem
 from ucfast.problem.fields import Floats
 from ucfast.result import Result
-from ucfast.solver.couplings import RESERVE
+from ucfast.solver.couplings import ENERGY, RESERVE
 from ucfast.solver.dispatch.exact import dispatch
 from ucfast.solver.entry import check_options
 from ucfast.solver.lagrangian.bundle import Bundle
-from ucfast.solver.lagrangian.dual import unit_response
 from ucfast.solver.lagrangian.master import Master
 from ucfast.solver.lp.highs import SolverFailure
 from ucfast.solver.runtime.size import check_size
 from ucfast.solver.runtime.watch import Stop
 from ucfast.solver.runtime.workers import Workers, thread_count
 from ucfast.solver.search import Search
+from ucfast.solver.system.nodal import bus_prices, mean_price
 from ucfast.solver.system.system import System
 from ucfast.solver.warm import WarmStart
 
@@ -37,6 +38,7 @@ class Settlement:
 
     Attributes:
         price, reserve_price: Per MWh, (periods,).
+        bus_price: With a network, what each unit is paid, (buses, periods). ``price`` is then their mean, as in a result.
         converged: False if the time limit stopped the search for convex-hull prices; these are then the best found.
         bound: The lower bound on the problem's cost that convex-hull prices give; None for marginal prices.
         revenue: For output, and for reserve: the requirement is shared in proportion to headroom.
@@ -52,6 +54,7 @@ class Settlement:
     revenue: Floats
     cost: Floats
     uplift: Floats
+    bus_price: Floats | None = None
 
     @property
     def profit(self) -> Floats:
@@ -92,24 +95,47 @@ def settle(
     on, power = np.zeros(fleet.forced.shape, dtype=np.uint8), np.zeros(fleet.forced.shape)
     on[own], power[own] = np.asarray(result.on)[order], np.asarray(result.power, dtype=float)[order] / scale.power
     with workers:
-        search = Search(system, time_limit=seconds if prices == "hull" else np.inf)
         converged, bound = True, None
         if prices == "hull":
-            found, bound, converged = _hull_prices(search, WarmStart(system, result).prices)
-        elif result.price is not None and result.reserve_price is not None:
-            found = market.by_row(np.array([result.price, result.reserve_price], dtype=float)) / scale.price
-        elif (schedule := dispatch(search, on)) is not None:
-            found = schedule.prices
+            warm = WarmStart(system, result)
+            search = Search(warm.system.within(fleet.forced, tightened=False), time_limit=seconds)
+            found, bound, converged = _hull_prices(search, warm.prices)
+            nodal, reserve_price = _by_bus(search.system, found)
         else:
-            raise InputError("the result holds no prices, and its commitment could not be dispatched to find them")
-        best = -unit_response(system, found).value
-    delivery, incidence = fleet.plan(on, power).delivery, system.committed.incidence
+            nodal, reserve_price = _marginal_prices(Search(system), result, on)
+        incidence = system.committed.incidence
+        local = np.empty((incidence.site.max() + 1, RESERVE + 1, fleet.periods))
+        bus = 0 if system.circuit is None else system.circuit.buses(fleet.problem.units)
+        local[incidence.site, ENERGY], local[:, RESERVE] = nodal[bus] / scale.price, reserve_price / scale.price
+        best = -system.committed.respond(local).value
+    delivery = fleet.plan(on, power).delivery
     delivery[RESERVE] *= np.minimum(1.0, market.reserve / np.maximum(delivery[RESERVE].sum(axis=0), 1e-300))
-    earned = incidence.revenue(delivery, incidence.local_prices(found) * fleet.hours)
+    earned = incidence.revenue(delivery, local * fleet.hours)
     cost = fleet.units.costs(on, power).sum(axis=0)
     money = np.array([earned, cost, np.maximum(best - earned + cost, 0.0)])[:, own] * scale.money
-    price, reserve_price = market.prices(found) * scale.price
-    return Settlement(names, price, reserve_price, converged, bound, *money)
+    if system.circuit is None:
+        return Settlement(names, nodal[0], reserve_price, converged, bound, *money)
+    revenue, spent, uplift = money
+    return Settlement(names, mean_price(system, nodal), reserve_price, converged, bound, revenue, spent, uplift, nodal)
+
+
+def _by_bus(system: System, prices: Floats) -> tuple[Floats, Floats]:
+    """The price of energy at each bus, or at the only one, and that of reserve, in the problem's money."""
+    energy, reserve = system.market.prices(prices) * system.fleet.scale.price
+    return energy[None] if system.circuit is None else bus_prices(system, prices), reserve
+
+
+def _marginal_prices(search: Search, result: Result, on: States) -> tuple[Floats, Floats]:
+    """As :func:`_by_bus`: the result's own, or else those of a new dispatch."""
+    buses, given = search.system.problem.buses, result.price
+    if buses:
+        row = {name: k for k, name in enumerate(result.bus_names or [bus.name for bus in buses])}
+        given = None if result.bus_price is None else np.asarray(result.bus_price)[[row[bus.name] for bus in buses]]
+    if given is not None and result.reserve_price is not None:
+        return np.array(given, dtype=float, ndmin=2), np.array(result.reserve_price, dtype=float)
+    if (schedule := dispatch(search, on)) is None:
+        raise InputError("the result holds no prices, and its commitment could not be dispatched to find them")
+    return _by_bus(search.system, schedule.prices)
 
 
 def _hull_prices(search: Search, start: Floats | None) -> tuple[Floats, float | None, bool]:

@@ -55,7 +55,7 @@ class Attempt:
                 self.problem, workers, self.settings, self.couplings, normalised=True, trimmed=True, tick=tick
             )
             warm = None if self.warm_start is None else WarmStart(system, self.warm_start)
-            self.search = Search(system, self.gap, self.seconds, progress, self.began)
+            self.search = Search(system if warm is None else warm.system, self.gap, self.seconds, progress, self.began)
             methods.run(self.search, self.outcome, warm)
 
     def _keep_time(self) -> None:

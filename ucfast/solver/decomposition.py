@@ -53,7 +53,7 @@ def _run_stages(search: Search, warm: WarmStart | None) -> None:
         dives = Dives(search, bundle, accuracy)
         dives.first()
         modes.run(settings.first_work)
-        if search.fleet.periods > settings.long_horizon:
+        if search.fleet.periods > settings.long_horizon or search.system.lazy:
             _improve(search, dives)
     if not search.closed:
         search.enter("bound")

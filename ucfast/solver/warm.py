@@ -7,10 +7,13 @@ import numpy as np
 from ucfast.errors import InputError
 from ucfast.kernels.arrays import Floats, States
 from ucfast.result import Result
+from ucfast.solver.couplings.islands import Islands
+from ucfast.solver.couplings.lines import LineLimits
 from ucfast.solver.dispatch.exact import dispatch
 from ucfast.solver.lagrangian.dual import unit_response
 from ucfast.solver.saved import attached
 from ucfast.solver.search import Search
+from ucfast.solver.system.nodal import bus_prices, mean_price
 from ucfast.solver.system.schedule import Schedule
 from ucfast.solver.system.system import System
 
@@ -19,6 +22,7 @@ class WarmStart:
     """An earlier result in the terms of a system that may have changed since. It is a guess, and proves nothing.
 
     Attributes:
+        system: The same, with the rows of the line limits that were binding.
         prices: (rows,), if it has any.
         saved: What it has kept of the recursion on modes.
     """
@@ -35,6 +39,9 @@ class WarmStart:
         self.saved, self.prices = attached(result), _prices(system, result, "bound_")
         if self.prices is None:
             self.prices = _prices(system, result, "")
+        self.system = system
+        if system.lazy and self.prices is not None:
+            self.system, self.prices = _over_the_network(system, result, self.prices)
         self._wanted = np.full((fleet.count, fleet.periods), -1, dtype=np.int8)
         if result.on is not None:
             names = [unit.name for unit in fleet.problem.units]
@@ -71,3 +78,21 @@ def _prices(system: System, result: Result, prefix: str) -> Floats | None:
             prices[rows] = given
     prices = system.rows.within_limits(prices / system.fleet.scale.price)
     return prices if np.isfinite(prices).all() else None
+
+
+def _over_the_network(system: System, result: Result, prices: Floats) -> tuple[System, Floats]:
+    """The shadow prices of the lines, and the differences between the islands, around the same mean price."""
+    (limits, _), circuit, unit = system.rows.blocks[-1], system.circuit, system.fleet.scale.price
+    names = tuple(bus.name for bus in system.problem.buses)
+    assert isinstance(limits, LineLimits) and circuit is not None
+    limits, shadow = limits.with_binding(result.binding)
+    system, mean = system.with_lazy(limits), system.market.prices(prices)[0].copy()
+    prices = system.rows.within_limits(np.append(prices, np.nan_to_num(shadow / unit, posinf=0.0)))
+    if result.bus_names == names and np.shape(result.bus_price) == circuit.demand.shape:
+        rest = np.nan_to_num(np.asarray(result.bus_price) - bus_prices(system, prices), posinf=0.0, neginf=0.0)
+        first, *others = rest[circuit.topology.references] / unit
+        for coupling, rows in system.rows.blocks:
+            if isinstance(coupling, Islands):
+                prices[rows] = np.ravel(others - first)
+    system.market.prices(prices)[0] += mean - mean_price(system, bus_prices(system, prices)) / unit
+    return system, prices

@@ -143,7 +143,7 @@ cdef class Periods:
             periods[k].rest.pieces = periods[k].pieces + self.room
             periods[k].on_output = <double *> (periods[k].pieces + 2 * self.room)
             periods[k].on_available = periods[k].on_output + self.graphs.kinds
-            periods[k].on_term = periods[k].on_available + self.graphs.kinds
+            periods[k].on_term, periods[k].constant = periods[k].on_available + self.graphs.kinds, 0
         return 0
 
     cdef void copy_period(self, const Period *period, Period *copy) noexcept nogil:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from ucfast.kernels.arrays import Floats, Indices, States
+from ucfast.kernels.arrays import Bools, Floats, Indices, States
+from ucfast.result import Binding
 from ucfast.solver.couplings.coupling import ENERGY, OFF, Coupling, Listed, Member, Scrutiny, Term
 from ucfast.solver.couplings.covers import Covers
 from ucfast.solver.network.screening import INTACT, Screening
@@ -37,11 +38,11 @@ class LineLimits(Coupling):
         self.limits = np.empty((3, 0), dtype=np.intp)
         self.limit = self.period = np.empty(0, dtype=np.intp)
         self.requirement = self.hours = self.shortfall_price = self._distribution = np.empty(0)
-        self._weights, self._idle = (
+        self._weights, self._room = (
             np.empty((0, len(self._circuit.demand))),
             np.empty((0, self._circuit.problem.periods)),
         )
-        self._rows = np.empty(self._idle.shape, dtype=np.intp)
+        self._rows = np.empty(self._room.shape, dtype=np.intp)
         self._covers, self._lowering = np.empty((3, 0), dtype=np.intp), np.empty(0)  # Limit, unit and period.
 
     def terms(self, members: Sequence[Member]) -> Iterable[Term | Listed]:
@@ -87,33 +88,64 @@ class LineLimits(Coupling):
         watched = np.argsort(-worst, axis=0, kind="stable")[:count]
         watched, period = watched.ravel(), np.tile(np.arange(worst.shape[1]), count)
         broken = worst[watched, period] > 0
+        watched, outage, period = watched[broken], cause[watched, period][broken], period[broken]
         grown = copy.copy(self)
-        grown._add(watched[broken], cause[watched, period][broken], period[broken], flows, settings.near)
+        limit = grown._know(
+            watched, outage, lambda share: flows[screening.watched[watched], period] + share * flows[outage, period]
+        )
+        flow, most = grown.loading(flows)
+        wanted = np.zeros(flow.shape, dtype=bool)
+        wanted[limit] = (flow > (1 - settings.near) * most)[limit]
+        wanted[limit, period] = True
+        grown._add_rows(wanted)
         return grown if len(grown.limit) > len(self.limit) else None
 
-    def _add(self, watched: Indices, outage: Indices, period: Indices, flows: Floats, near: float) -> None:
-        """Rows for these pairs in these periods, and in any other in which the flows come ``near`` their limits."""
+    def with_binding(self, binding: Iterable[Binding]) -> tuple[LineLimits, Floats]:
+        """A copy with the rows of an earlier result, as far as they exist here; and their shadow prices by row."""
+        lines, screening = self._circuit.problem.lines, self.screening
+        place = {lines[k].name: j for j, k in enumerate(screening.watched.tolist())}
+        number = {None: INTACT} | {lines[k].name: k for k in self._circuit.grid.outages}
+        known = [
+            (place[entry.line], number[entry.outage], entry.period, entry.flow, entry.shadow_price)
+            for entry in binding
+            if entry.line in place and entry.outage in number and entry.outage != entry.line
+            if 0 <= entry.period < self._rows.shape[1]
+            if (screening.normal if entry.outage is None else screening.emergency)[place[entry.line], entry.period]
+            < np.inf
+        ]
+        if not known:
+            return self, np.zeros(len(self.limit))
+        grown, table = copy.copy(self), np.array(known).T
+        (watched, outage, period), (flow, price) = table[:3].astype(np.intp), table[3:]
+        limit = grown._know(watched, outage, lambda _: flow)
+        wanted = np.zeros(grown._rows.shape, dtype=bool)
+        wanted[limit, period] = True
+        grown._add_rows(wanted)
+        return grown, np.bincount(grown._rows[limit, period], price, len(grown.limit)).astype(float)
+
+    def _know(self, watched: Indices, outage: Indices, flow: Callable[[Floats], Floats]) -> Indices:
+        """The limit of each pair, in the direction of its ``flow`` given the share of the lost flow that it takes."""
         pairs, pair = np.unique([watched, outage], axis=1, return_inverse=True)
         factors, distribution = self._shift_factors(self.screening.watched[pairs[0]], pairs[1])
-        flow = flows[self.screening.watched[watched], period] + distribution[pair] * flows[outage, period]
         numbers = {key: k for k, key in enumerate(map(tuple, self.limits.T.tolist()))}
-        keys = zip(watched.tolist(), outage.tolist(), np.where(flow < 0, -1, 1).tolist(), strict=True)
+        keys = zip(
+            watched.tolist(), outage.tolist(), np.where(flow(distribution[pair]) < 0, -1, 1).tolist(), strict=True
+        )
         limit = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
         distinct, first = np.unique(limit, return_index=True)
         new = pair[first[distinct >= self.limits.shape[1]]]
         self._add_limits(np.array(list(numbers), dtype=np.intp).T, factors[new], distribution[new])
-        flow, most = self.loading(flows)
-        wanted = np.zeros(self._rows.shape, dtype=bool)
-        wanted[distinct] = (flow > (1 - near) * most)[distinct]
-        wanted[limit, period] = True
+        return limit
+
+    def _add_rows(self, wanted: Bools) -> None:
         limit, period = np.nonzero(wanted & (self._rows < 0))
         self._rows[limit, period] = len(self.limit) + np.arange(len(limit))
         self.limit, self.period = np.append(self.limit, limit), np.append(self.period, period)
         line = self.limits[0, self.limit]
-        self.requirement = (self._idle - most)[self.limit, self.period]
+        self.requirement = -self._room[self.limit, self.period]
         self.hours = np.asarray(self._circuit.problem.hours)[self.period]
         self.shortfall_price = self.screening.overload_price[line, self.period]
-        self.shared = line * most.shape[1] + self.period
+        self.shared = line * wanted.shape[1] + self.period
 
     def _shift_factors(self, lines: Indices, outages: Indices) -> tuple[Floats, Floats]:
         """Of each line after its outage; and the share of the lost flow that it takes over."""
@@ -142,7 +174,7 @@ class LineLimits(Coupling):
             factors[np.ix_(chosen, buses)] -= median
             idle[chosen] += sign[chosen] * median * circuit.demand[buses].sum(axis=0)
         factors[np.abs(factors) < _NO_FACTOR] = 0.0
-        self._weights, self._idle = np.vstack([self._weights, -sign * factors]), np.vstack([self._idle, idle])
+        self._weights, self._room = np.vstack([self._weights, -sign * factors]), np.vstack([self._room, most - idle])
         self._rows = np.vstack([self._rows, np.full(idle.shape, -1)])
         if circuit.problem.units:
             limit, unit, period, lowering = self._cover_finder.lowering(sign * factors, most - idle)

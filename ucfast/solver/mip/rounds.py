@@ -95,6 +95,8 @@ def _run_program(
         if values is not None:
             plans = programme.plans(values)
             on = plans[0].decisions
+            # The bound so far depends on when the clock was looked at, and the dispatch on the bound.
+            search.prove(min(program.bound, outside))
             with search.uninterrupted():
                 schedule = dispatch(search, on)
     if values is None and search.incumbent is not None and program.bound == math.inf:

@@ -9,9 +9,14 @@ from pathlib import Path
 
 from ucfast.errors import MethodError
 from ucfast.problem import Problem
+from ucfast.problem.problem import grid_of
 
 #: Bytes for each period of a unit, a renewable and a store, at the peak of a decomposition.
 _UNIT_BYTES, _RENEWABLE_BYTES, _STORE_BYTES = 600, 100, 3000
+#: Bytes for each period of a bus and of a line, in the solve and its result.
+_BUS_BYTES, _LINE_BYTES = 400, 200
+#: The most outages times buses. One screening of so many takes about a minute.
+MOST_SCREENED = 10**10
 #: Bytes for each period of a unit in the mixed-integer programme, before any search.
 _MILP_BYTES = 8000
 #: Any machine has this many bytes, so it need not be asked.
@@ -20,12 +25,15 @@ _SURELY_THERE = 200 << 20
 _LARGE = 60_000
 #: The units that the couplings count as, and that a store does.
 _COUPLINGS_WEIGHT, _STORE_WEIGHT = 10, 4
+#: The buses that count as one unit.
+_BUSES_A_UNIT = 4
 #: A rolling horizon is worth advising past this many periods.
 _LONG = 100
 
 
 def is_large(problem: Problem) -> bool:
     members = len(problem.units) + _COUPLINGS_WEIGHT + _STORE_WEIGHT * len(problem.storage)
+    members += len(problem.buses) // _BUSES_A_UNIT
     return members * problem.periods >= _LARGE
 
 
@@ -40,7 +48,12 @@ def window_advice(problem: Problem) -> str:
 
 
 def check_size(problem: Problem, method: str = "auto") -> None:
-    """Refuse a problem that cannot fit in memory, before any of it is taken."""
+    """Refuse a problem that cannot fit in memory, before any of it is taken; and a network too large to screen."""
+    if (grid := grid_of(problem)) and not grid.is_one_bus and len(grid.outages) * len(problem.buses) > MOST_SCREENED:
+        raise MethodError(
+            f"{len(grid.outages):,} contingencies on {len(problem.buses):,} buses are too many to screen; the limit "
+            f"on their product is {MOST_SCREENED:,}, which allows {MOST_SCREENED // len(problem.buses):,} contingencies"
+        )
     if reason := lack_of_memory(problem, method == "milp"):
         advice = window_advice(problem) or "; solve fewer periods at a time, with the window of ucfast.solve_rolling"
         raise MethodError(reason + advice)
@@ -50,14 +63,18 @@ def lack_of_memory(problem: Problem, milp: bool) -> str:
     """Why a decomposition, or the whole mixed-integer programme, does not fit; or nothing."""
     needed = problem.periods * (
         (_MILP_BYTES if milp else _UNIT_BYTES) * len(problem.units)
-        + _RENEWABLE_BYTES * len(problem.renewables)
+        + _RENEWABLE_BYTES * (len(problem.renewables) + len(problem.links))
+        + _BUS_BYTES * len(problem.buses)
+        + _LINE_BYTES * len(problem.lines)
         + _STORE_BYTES * (1 + len(problem.storage))
     )
     if needed <= _SURELY_THERE or needed <= (limit := memory_limit()):
         return ""
+    network = f", {len(problem.buses):,} buses and {len(problem.lines):,} lines" * bool(problem.buses)
     return (
-        f"{len(problem.units):,} units over {problem.periods:,} periods would need about {needed / 2**30:,.1f} GB of "
-        f"memory{' as a mixed-integer programme' * milp}, and this process can have {limit / 2**30:,.1f} GB"
+        f"{len(problem.units):,} units{network} over {problem.periods:,} periods would need about "
+        f"{needed / 2**30:,.1f} GB of memory{' as a mixed-integer programme' * milp}, "
+        f"and this process can have {limit / 2**30:,.1f} GB"
     )
 
 

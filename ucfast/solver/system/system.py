@@ -111,44 +111,40 @@ class System:
 
         What is ``rough`` is no schedule, and may break them a little.
         """
-        fleet, settings, (*couplings, lazy) = self.fleet, self.settings.network, (c for c, _ in self.rows.blocks)
+        fleet, settings, (lazy, _) = self.fleet, self.settings.network, self.rows.blocks[-1]
         tolerance = MW_TOLERANCE * fleet.scale.power + (settings.rough if rough else _UNSEEN) * fleet.size
         each = zip(self.resources, deliveries, strict=True)
         outputs = [(resource.incidence.members, mw[ENERGY] * fleet.scale.power) for resource, mw in each]
-        if (grown := lazy.grown(outputs, Scrutiny(tolerance, settings, self.workers, tick))) is None:
-            return None
-        other = self._in_rows(Rows([*couplings, grown], fleet.hours, fleet.scale, self.soft_price))
-        other._imbalance = None if self._imbalance is None else self._imbalance.in_rows(other.rows)
-        other._assemble()
-        return other
+        grown = lazy.grown(outputs, Scrutiny(tolerance, settings, self.workers, tick))
+        return None if grown is None else self.with_lazy(grown)
 
-    def _in_rows(self, rows: Rows) -> System:
-        other = copy.copy(self)
+    def with_lazy(self, grown: Coupling) -> System:
+        """The same system, with a lazy coupling that has more rows than its own."""
+        couplings = [*(coupling for coupling, _ in self.rows.blocks[:-1]), grown]
+        other, rows = copy.copy(self), Rows(couplings, self.fleet.hours, self.fleet.scale, self.soft_price)
         other.rows, other.committed = rows, self.committed.in_rows(rows)
         other._sources = [source.in_rows(rows) for source in self._sources]
+        other._imbalance = None if self._imbalance is None else self._imbalance.in_rows(rows)
+        other._assemble()
         return other
 
     @property
     def resources(self) -> tuple[Resource, ...]:
         return self.committed, *self.convex
 
-    def within(self, forced: Forced) -> System:
-        """The same system, with the units held to these states."""
+    def within(self, forced: Forced, tightened: bool = True) -> System:
+        """The same system, with the units held to these states. Unless ``tightened``, they deliver no OFF."""
         other = copy.copy(self)
-        other.committed = self.committed.within(forced)
+        other.committed = self.committed.within(forced, tightened)
         return other
 
     def committed_to(self, on: States) -> System:
-        """The same system, for the dispatch of a commitment."""
-        other = copy.copy(self)
-        other.committed = self.committed.within(on.view(np.int8), dispatched=True)
-        return other
+        """For the dispatch of a commitment, whose prices are to be those of the problem's own rows."""
+        return self.within(on.view(np.int8), tightened=False)
 
     def held_like(self, older: System) -> System:
         """The same system, with the units held as in one that has fewer rows."""
-        other = copy.copy(self)
-        other.committed = self.committed.within(older.committed.forced, older.committed.dispatched)
-        return other
+        return self.within(older.committed.forced, older.committed.tightened)
 
     def softened(self, price: float) -> System:
         """The same system, in which what the problem forbids is allowed: unserved demand at this price.

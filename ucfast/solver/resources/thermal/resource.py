@@ -47,7 +47,7 @@ class Thermal(Resource):
     """The ``decisions`` of a plan are the units' states. Every plan keeps to ``forced``.
 
     Attributes:
-        dispatched: Whether ``forced`` is a commitment to be dispatched, in which no unit delivers OFF.
+        tightened: Whether they deliver OFF, where a coupling wants that.
     """
 
     cost_parts = ("fuel", "start", "stop", "banking")
@@ -55,13 +55,13 @@ class Thermal(Resource):
     def __init__(self, fleet: Fleet, rows: Rows, workers: Workers) -> None:
         self.fleet, self.forced, self._rows, self._workers = fleet, fleet.forced, rows, workers
         self.incidence = Incidence(rows, fleet.problem.units, OFF + 1)
-        self.dispatched = False
+        self.tightened = True
         self._twins = _Twins(fleet, self.incidence, workers.threads)
 
-    def within(self, forced: Forced, dispatched: bool = False) -> Thermal:
+    def within(self, forced: Forced, tightened: bool = True) -> Thermal:
         """The same units, held to other states."""
         other = copy.copy(self)
-        other.forced, other.dispatched = forced, dispatched
+        other.forced, other.tightened = forced, tightened
         return other
 
     @property
@@ -78,7 +78,7 @@ class Thermal(Resource):
             np.zeros((self.incidence.shape[0], *shape)),
             np.zeros(fleet.count),
         )
-        if self.dispatched and len(delivery) > OFF:
+        if not self.tightened and len(delivery) > OFF:
             local_prices = local_prices[:, :OFF].copy()
 
         def job(units: Indices) -> None:
