@@ -38,7 +38,7 @@ class Settlement:
 
     Attributes:
         price, reserve_price: Per MWh, (periods,).
-        bus_price: With a network, what each unit is paid, (buses, periods). ``price`` is then their mean, as in a result.
+        bus_price: With a network, the prices that units are paid, (buses, periods). ``price`` is then their mean.
         converged: False if the time limit stopped the search for convex-hull prices; these are then the best found.
         bound: The lower bound on the problem's cost that convex-hull prices give; None for marginal prices.
         revenue: For output, and for reserve: the requirement is shared in proportion to headroom.

@@ -42,11 +42,12 @@ class Grid:
 
 
 def by_period(values: Iterable[Series], periods: int) -> Floats:
-    """(values, periods)."""
+    """(values, periods), of fields as a record stores them."""
     values = list(values)
     table = np.empty((len(values), periods))
-    for k, value in enumerate(values):
-        table[k] = value
+    table[:] = np.array([value if isinstance(value, float) else 0.0 for value in values])[:, None]
+    if varying := [k for k, value in enumerate(values) if not isinstance(value, float)]:
+        table[varying] = [values[k] for k in varying]
     return table
 
 

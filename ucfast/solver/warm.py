@@ -84,11 +84,16 @@ def _over_the_network(system: System, result: Result, prices: Floats) -> tuple[S
     """The shadow prices of the lines, and the differences between the islands, around the same mean price."""
     (limits, _), circuit, unit = system.rows.blocks[-1], system.circuit, system.fleet.scale.price
     names = tuple(bus.name for bus in system.problem.buses)
-    assert isinstance(limits, LineLimits) and circuit is not None
+    assert isinstance(limits, LineLimits)
+    assert circuit is not None
     limits, shadow = limits.with_binding(result.binding)
     system, mean = system.with_lazy(limits), system.market.prices(prices)[0].copy()
     prices = system.rows.within_limits(np.append(prices, np.nan_to_num(shadow / unit, posinf=0.0)))
-    if result.bus_names == names and np.shape(result.bus_price) == circuit.demand.shape:
+    if (
+        result.bus_names == names
+        and result.bus_price is not None
+        and np.shape(result.bus_price) == circuit.demand.shape
+    ):
         rest = np.nan_to_num(np.asarray(result.bus_price) - bus_prices(system, prices), posinf=0.0, neginf=0.0)
         first, *others = rest[circuit.topology.references] / unit
         for coupling, rows in system.rows.blocks:

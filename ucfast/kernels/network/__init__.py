@@ -1,1 +1,1 @@
-"""The screening of line outages."""
+"""Solves with the factors of the susceptance matrix, and the screening of outages."""

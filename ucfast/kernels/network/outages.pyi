@@ -1,11 +1,20 @@
-from typing import Any
-
-from ucfast.kernels.arrays import Floats, Indices
-
-BATCH: int
+from ucfast.kernels.arrays import Bools, Floats, Indices
+from ucfast.kernels.network.factors import Factors
 
 class Outages:
+    rest: Floats
     def __init__(
-        self, lower: Any, upper: Any, ends: Indices, susceptance: Floats, outages: Indices, watched: Indices
+        self, factors: Factors, ends: Indices, susceptance: Floats, outages: Indices, watched: Indices
     ) -> None: ...
-    def screen(self, first: int, last: int, flows: Floats, limits: Floats, worst: Floats, cause: Indices) -> int: ...
+    def expect(self, usual: Floats, unmoved: Bools) -> None: ...
+    def screen(
+        self,
+        first: int,
+        last: int,
+        flows: Floats,
+        most: Floats,
+        noise: float,
+        limits: Floats,
+        worst: Floats,
+        cause: Indices,
+    ) -> int: ...

@@ -1,8 +1,8 @@
-"""Finds the outage that overloads each line most, from the sparse LU factors of the susceptance matrix.
+"""Finds the outage that overloads each line most.
 
-A few outages at a time, it solves for the angles that a transfer across the outaged line gives. From those come its
-line outage distribution factors (Wood and Wollenberg 1984), which are used at once and not kept. A pair of line and
-outage is followed through the periods only if the factor times the outaged line's greatest flow passes the least margin.
+The susceptance matrix is symmetric, so one solve gives a line's outage distribution factors (Wood and Wollenberg 1984)
+for all outages. Only the few that can move much are kept, with a bound on what any other can. The next screening
+solves again only for the lines whose margin is below that bound.
 """
 
 import numpy as np
@@ -11,164 +11,230 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
+from ucfast.kernels.network.factors cimport WIDTH, Factors
+
 cdef enum:
-    WIDTH = 16  # outages side by side
+    KEPT = 48  # factors of a line
 
-BATCH = WIDTH
-#: An outage leaves the grid singular if the other lines take less than this share of a transfer across it.
-cdef double SINGULAR = 1e-10
+#: A factor is kept if it can move this share of the line's limit.
+cdef double NOTABLE = 0.1
 
 
-@cython.final
-cdef class Triangle:
-    """A triangular matrix by rows, from a SciPy sparse one."""
+cdef struct Line:
+    # A watched line in a screening. The arrays are by period.
+    Py_ssize_t place  # among those watched
+    Py_ssize_t number
+    const double *flow
+    const double *limit
+    double *worst
+    Py_ssize_t *cause
+    double margin  # what an outage has to move, to be the worst in some period
+    double notable  # and to be kept
 
-    cdef const Py_ssize_t[::1] first, columns
-    cdef const double[::1] values, scale
 
-    def __init__(self, matrix):
-        entries = matrix.tocsr().tocoo()
-        off = entries.row != entries.col
-        self.first = entries.row[off].searchsorted(np.arange(matrix.shape[0] + 1)).astype(np.intp)
-        self.columns, self.values, self.scale = entries.col[off].astype(np.intp), entries.data[off], 1 / matrix.diagonal()
-
-    cdef inline void substitute(self, double *x, Py_ssize_t row) noexcept nogil:
-        cdef double total[WIDTH]
-        cdef const double *known
-        cdef double value
-        cdef Py_ssize_t e
-        cdef int k
-        for k in range(WIDTH):
-            total[k] = x[row * WIDTH + k]
-        for e in range(self.first[row], self.first[row + 1]):
-            known, value = x + self.columns[e] * WIDTH, self.values[e]
-            for k in range(WIDTH):
-                total[k] -= value * known[k]
-        value = self.scale[row]
-        for k in range(WIDTH):
-            x[row * WIDTH + k] = total[k] * value
+cdef struct Flows:
+    const double *values  # (lines, periods)
+    const double *most  # by outage
+    Py_ssize_t periods
+    double noise
 
 
 @cython.final
 cdef class Outages:
-    """``lower`` and ``upper`` are the factors. ``ends`` is (2, 2, lines): the source and the target, as rows and as
-    columns of the factors; a reference bus is the number of rows. ``outages`` and ``watched`` are numbers of lines.
+    """``ends`` is (2, 2, lines): the source and the target, as rows and as columns of the ``factors``; a reference bus
+    is their size. ``outages`` and ``watched`` are numbers of lines.
+
+    Attributes:
+        rest: By outage: the share of a transfer across its line that the others carry. It is 0 if that leaves the grid
+            singular.
     """
 
-    cdef Triangle lower, upper
-    cdef Py_ssize_t size
+    cdef Factors factors
     cdef const Py_ssize_t[:, :, ::1] ends
     cdef const Py_ssize_t[::1] outages, watched
-    cdef const double[::1] susceptance
+    cdef const double[::1] susceptance, usual
+    cdef readonly object rest
+    cdef double[::1] gain, others  # `others` is the most that an outage not kept moves a line, at the usual flows
+    cdef int[:, ::1] kept_outage
+    cdef double[:, ::1] kept_factor
+    cdef int[::1] kept
 
-    def __init__(self, lower, upper, ends, susceptance, outages, watched):
-        self.size = lower.shape[0]
-        if not lower.shape == upper.shape == (self.size, self.size) or ends.shape != (2, 2, len(susceptance)):
-            raise ValueError("the factors must be square, and each line needs its ends")
-        for numbers, count in ((ends, self.size + 1), (outages, len(susceptance)), (watched, len(susceptance))):
+    def __init__(self, Factors factors not None, ends, susceptance, outages, watched):
+        if ends.shape != (2, 2, len(susceptance)):
+            raise ValueError("each line needs its ends")
+        for numbers, count in ((ends, factors.size + 1), (outages, len(susceptance)), (watched, len(susceptance))):
             if numbers.size and not 0 <= numbers.min() <= numbers.max() < count:
                 raise IndexError("a bus or a line does not exist")
-        self.lower, self.upper = Triangle(lower), Triangle(upper)
-        self.ends, self.susceptance, self.outages, self.watched = ends, susceptance, outages, watched
+        self.factors, self.ends, self.susceptance, self.outages, self.watched = factors, ends, susceptance, outages, watched
+        self.kept_outage, self.kept_factor = np.empty((len(watched), KEPT), np.intc), np.empty((len(watched), KEPT))
+        self.rest = self.find_rests()
+        self.gain = np.divide(1, self.rest, out=np.zeros(len(outages)), where=self.rest != 0)
+        self.expect(np.ones(len(outages)), np.zeros(len(watched), dtype=bool))
 
-    cdef void transfer(self, const Py_ssize_t *lines, int count, double *x) noexcept nogil:
-        """(size + 1, WIDTH): the angles if 1 MW goes in at the source and out at the target of each line."""
-        cdef Py_ssize_t row
-        cdef int k
-        memset(x, 0, (self.size + 1) * WIDTH * sizeof(double))
-        for k in range(count):
-            x[self.ends[0, 0, lines[k]] * WIDTH + k] += 1
-            x[self.ends[0, 1, lines[k]] * WIDTH + k] -= 1
-        memset(x + self.size * WIDTH, 0, WIDTH * sizeof(double))
-        for row in range(self.size):
-            self.lower.substitute(x, row)
-        for row in range(self.size - 1, -1, -1):
-            self.upper.substitute(x, row)
+    cdef object find_rests(self):
+        """A transfer is sparse after each triangle alone, and the product of the two is the angle across the line."""
+        cdef Py_ssize_t size = self.factors.size, count = self.outages.shape[0], batch, first, row
+        rests = np.empty(count)
+        cdef double[::1] rest = rests
+        cdef double[:, :, ::1] x = np.zeros((2, size + 1, WIDTH))
+        cdef unsigned char[:, ::1] used = np.zeros((2, size + 1), dtype=np.uint8)
+        cdef double across[WIDTH]
+        cdef int side, k, width
+        with nogil:
+            for batch in range((count + WIDTH - 1) // WIDTH):
+                first = batch * WIDTH
+                width = min(WIDTH, count - first)
+                for side in range(2):
+                    for k in range(width):
+                        self.inject(side, self.outages[first + k], &x[side, 0, k])
+                        used[side, self.ends[side, 0, self.outages[first + k]]] = True
+                        used[side, self.ends[side, 1, self.outages[first + k]]] = True
+                self.factors.lower_columns.scatter(&x[0, 0, 0], &used[0, 0], size)
+                self.factors.upper.scatter(&x[1, 0, 0], &used[1, 0], size)
+                memset(across, 0, sizeof(across))
+                for row in range(size):
+                    if used[0, row] or used[1, row]:
+                        for k in range(WIDTH):
+                            across[k] += x[0, row, k] * x[1, row, k]
+                            x[0, row, k] = x[1, row, k] = 0
+                        used[0, row] = used[1, row] = False
+                for k in range(width):
+                    rest[first + k] = 1 - self.susceptance[self.outages[first + k]] * across[k]
+        return rests
+
+    cdef inline void inject(self, int side, Py_ssize_t line, double *x) noexcept nogil:
+        """1 MW in at the source and out at the target."""
+        x[self.ends[side, 0, line] * WIDTH] += 1
+        x[self.ends[side, 1, line] * WIDTH] -= 1
+
+    def expect(self, const double[::1] usual, unmoved):
+        """Forget what was kept. ``usual`` is a flow above 0 of each outage; no outage moves the ``unmoved`` lines."""
+        if usual.shape[0] != self.outages.shape[0] or len(unmoved) != self.watched.shape[0]:
+            raise ValueError("each outage needs a flow, and each watched line a flag")
+        self.usual, self.others, self.kept = usual, np.where(unmoved, 0.0, INFINITY), np.zeros(len(unmoved), np.intc)
 
     def screen(
-        self, Py_ssize_t first, Py_ssize_t last, const double[:, ::1] flows, const double[:, ::1] limits,
-        double[:, ::1] worst, Py_ssize_t[:, ::1] cause
+        self, Py_ssize_t first, Py_ssize_t last, const double[:, ::1] flows, const double[::1] most, double noise,
+        const double[:, ::1] limits, double[:, ::1] worst, Py_ssize_t[:, ::1] cause
     ):
-        """Take in the outages from ``first`` up to ``last``. Returns one that leaves the grid singular, or -1.
+        """Of the watched lines from ``first`` up to ``last``. Returns how many took a solve.
 
-        ``flows`` is (lines, periods) and the others are (watched, periods). Where an outage takes a flow further past
-        its limit than ``worst`` says, that becomes the new MW, and ``cause`` the line that is out.
+        ``flows`` is (lines, periods), ``most`` has the greatest of each outage, and the others are (watched, periods).
+        Where an outage takes a flow further past its limit than ``worst`` says, by more than ``noise``, that becomes
+        the new MW, and ``cause`` the line that is out.
         """
-        cdef Py_ssize_t count = self.watched.shape[0], periods = flows.shape[1], j, t, line, batch, start, singular = -1
-        shapes = {(count, periods), np.shape(limits), np.shape(worst), np.shape(cause)}
-        if len(shapes) > 1 or flows.shape[0] != self.susceptance.shape[0]:
-            raise ValueError("flows, limits, worst or cause has the wrong shape")
-        if not 0 <= first <= last <= self.outages.shape[0]:
-            raise IndexError("there are no such outages")
-        cdef double[::1] angles = np.empty((self.size + 1) * WIDTH), margin = np.empty(count)
-        cdef double gain[WIDTH]
-        cdef double reach[WIDTH]
-        cdef double moved[WIDTH]
-        cdef double *x = &angles[0]
+        shapes = {(self.watched.shape[0], flows.shape[1]), np.shape(limits), np.shape(worst), np.shape(cause)}
+        if len(shapes) > 1 or (flows.shape[0], most.shape[0]) != (self.susceptance.shape[0], self.outages.shape[0]):
+            raise ValueError("an array has the wrong shape")
+        if not 0 <= first <= last <= self.watched.shape[0]:
+            raise IndexError("there are no such lines")
+        cdef Flows given = Flows(&flows[0, 0], &most[0], flows.shape[1], noise)
+        cdef double[::1] angles = np.empty((self.factors.size + 1) * WIDTH)
+        cdef Line lines[WIDTH]
+        cdef Line *line
+        cdef Py_ssize_t j, solved = 0
+        cdef int k, waiting = 0
+        cdef double unusual = 0
+        with nogil:
+            for j in range(most.shape[0]):
+                unusual = max(unusual, most[j] / self.usual[j])
+            for j in range(first, last):
+                line = &lines[waiting]
+                line[0] = Line(j, self.watched[j], &flows[self.watched[j], 0], &limits[j, 0], &worst[j, 0], &cause[j, 0], 0, 0)
+                find_margin(line, &given)
+                for k in range(self.kept[j]):
+                    self.follow(line, &given, self.kept_outage[j, k], self.kept_factor[j, k])
+                if line.margin < INFINITY and not unusual * self.others[j] <= line.margin:
+                    waiting, solved = waiting + 1, solved + 1
+                if waiting == WIDTH or (waiting and j + 1 == last):
+                    self.take_all(lines, waiting, &given, &angles[0])
+                    waiting = 0
+        return solved
+
+    cdef void take_all(self, Line *lines, int count, const Flows *flows, double *x) noexcept nogil:
+        """Follow some lines through all outages that can matter, and keep their greatest factors."""
+        cdef double least[WIDTH]  # the angle across an outage, times its flow, that is worth a look
+        cdef double beyond[WIDTH]
         cdef const double *source
         cdef const double *target
-        cdef const Py_ssize_t *out
-        cdef double rest, most
-        cdef int k, width
-        with nogil:
-            for j in range(count):
-                margin[j] = least_margin(&flows[self.watched[j], 0], &limits[j, 0], &worst[j, 0], periods)
-            for batch in range((last - first + WIDTH - 1) // WIDTH):
-                start = first + batch * WIDTH
-                out, width = &self.outages[start], min(WIDTH, last - start)
-                self.transfer(out, width, x)
-                for k in range(WIDTH):
-                    gain[k] = reach[k] = 0
-                for k in range(width):
-                    rest = x[self.ends[1, 0, out[k]] * WIDTH + k] - x[self.ends[1, 1, out[k]] * WIDTH + k]
-                    rest = 1 - self.susceptance[out[k]] * rest
-                    if not fabs(rest) > SINGULAR:
-                        singular, rest = out[k], INFINITY
-                    gain[k] = 1 / rest
-                    for t in range(periods):
-                        reach[k] = max(reach[k], fabs(gain[k] * flows[out[k], t]))
-                for j in range(count):
-                    line = self.watched[j]
-                    source, target = x + self.ends[1, 0, line] * WIDTH, x + self.ends[1, 1, line] * WIDTH
-                    for k in range(WIDTH):
-                        moved[k] = fabs(source[k] - target[k]) * reach[k]
-                    for k in range(WIDTH // 2):
-                        moved[k] = max(moved[k], moved[k + WIDTH // 2])
-                    most = max(max(moved[0], moved[1]), max(moved[2], moved[3]))
-                    most = max(most, max(max(moved[4], moved[5]), max(moved[6], moved[7])))
-                    if most * fabs(self.susceptance[line]) <= margin[j]:
-                        continue
-                    for k in range(width):
-                        rest = self.susceptance[line] * (source[k] - target[k])
-                        if fabs(rest) * reach[k] > margin[j] and out[k] != line and follow(
-                            &flows[line, 0], rest * gain[k], &flows[out[k], 0], out[k], &limits[j, 0], &worst[j, 0],
-                            &cause[j, 0], periods
-                        ):
-                            margin[j] = least_margin(&flows[line, 0], &limits[j, 0], &worst[j, 0], periods)
-        return singular
+        cdef double reach, factor
+        cdef Py_ssize_t outage, t
+        cdef Line *line
+        cdef int k
+        memset(x, 0, (self.factors.size + 1) * WIDTH * sizeof(double))
+        for k in range(WIDTH):
+            least[k] = INFINITY
+        for k in range(count):
+            line = &lines[k]
+            self.inject(0, line.number, x + k)
+            line.notable = INFINITY
+            for t in range(flows.periods):
+                line.notable = min(line.notable, NOTABLE * line.limit[t])
+            self.kept[line.place], self.others[line.place] = 0, line.notable
+            least[k] = min(line.notable, line.margin) / fabs(self.susceptance[line.number])
+        memset(x + self.factors.size * WIDTH, 0, WIDTH * sizeof(double))
+        self.factors.solve_block(x)
+        for outage in range(self.outages.shape[0]):
+            source = x + self.ends[1, 0, self.outages[outage]] * WIDTH
+            target = x + self.ends[1, 1, self.outages[outage]] * WIDTH
+            reach = fabs(self.gain[outage]) * max(self.usual[outage], flows.most[outage])
+            for k in range(WIDTH):
+                beyond[k] = fabs(source[k] - target[k]) * reach - least[k]
+            if greatest(beyond) < 0:
+                continue
+            for k in range(count):
+                if beyond[k] >= 0 and self.outages[outage] != lines[k].number:
+                    factor = self.susceptance[lines[k].number] * (source[k] - target[k]) * self.gain[outage]
+                    self.follow(&lines[k], flows, outage, factor)
+                    self.keep(&lines[k], outage, factor)
+
+    cdef inline void keep(self, Line *line, Py_ssize_t outage, double factor) noexcept nogil:
+        """In place of the least that is kept, if there is no room."""
+        cdef Py_ssize_t j = line.place
+        cdef double least = fabs(factor) * self.usual[outage], moved
+        cdef int k, slot = -1
+        if least <= self.others[j]:
+            return
+        if self.kept[j] < KEPT:
+            slot = self.kept[j]
+            self.kept[j] += 1
+        else:
+            for k in range(KEPT):
+                moved = fabs(self.kept_factor[j, k]) * self.usual[self.kept_outage[j, k]]
+                if moved < least:
+                    slot, least = k, moved
+            self.others[j] = max(self.others[j], least)
+        if slot >= 0:
+            self.kept_outage[j, slot], self.kept_factor[j, slot] = outage, factor
+
+    cdef inline void follow(self, Line *line, const Flows *flows, Py_ssize_t outage, double factor) noexcept nogil:
+        """One outage through the periods, if it can be the worst in any."""
+        cdef const double *lost = flows.values + self.outages[outage] * flows.periods
+        cdef bint news = False
+        cdef double excess
+        cdef Py_ssize_t t
+        for t in range(flows.periods if fabs(factor) * flows.most[outage] > line.margin else 0):
+            excess = fabs(line.flow[t] + factor * lost[t]) - line.limit[t]
+            if excess > line.worst[t] + flows.noise:
+                line.worst[t], line.cause[t], news = excess, self.outages[outage], True
+        if news:
+            find_margin(line, flows)
 
 
-cdef inline double least_margin(
-    const double *flow, const double *limit, const double *worst, Py_ssize_t periods
-) noexcept nogil:
-    """What an outage has to move, to be the worst in some period."""
+cdef inline void find_margin(Line *line, const Flows *flows) noexcept nogil:
     cdef double margin = INFINITY
     cdef Py_ssize_t t
-    for t in range(periods):
-        margin = min(margin, limit[t] + worst[t] - fabs(flow[t]))
-    return margin
+    for t in range(flows.periods):
+        margin = min(margin, line.limit[t] + line.worst[t] - fabs(line.flow[t]))
+    line.margin = margin + flows.noise
 
 
-cdef inline bint follow(
-    const double *flow, double factor, const double *lost, Py_ssize_t outage, const double *limit, double *worst,
-    Py_ssize_t *cause, Py_ssize_t periods
-) noexcept nogil:
-    """One pair through the periods. Tells whether it is the worst in any."""
-    cdef bint news = False
-    cdef double excess
-    cdef Py_ssize_t t
-    for t in range(periods):
-        excess = fabs(flow[t] + factor * lost[t]) - limit[t]
-        if excess > worst[t]:
-            worst[t], cause[t], news = excess, outage, True
-    return news
+cdef inline double greatest(const double *values) noexcept nogil:
+    """Of WIDTH values, in an order that vectorises."""
+    cdef double half[WIDTH]
+    cdef int k
+    for k in range(WIDTH // 2):
+        half[k] = max(values[k], values[k + WIDTH // 2])
+    for k in range(WIDTH // 4):
+        half[k] = max(half[k], half[k + WIDTH // 4])
+    return max(max(half[0], half[2]), max(half[1], half[3]))

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ucfast.kernels.arrays import Floats
 from ucfast.problem import Link, Problem
 from ucfast.solver.couplings.coupling import ENERGY, Coupling, Member, Term
 
@@ -17,6 +18,9 @@ class Balance(Coupling):
 
     def __init__(self, problem: Problem) -> None:
         self.requirement, self.hours = problem.demand, problem.hours
+
+    def at_buses(self, prices: Floats) -> Floats:
+        return prices
 
     def terms(self, members: Sequence[Member]) -> Iterable[Term]:
         if isinstance(members[0], Link):

@@ -104,6 +104,10 @@ class Coupling(ABC):
         """A copy with further rows at its end, if the output (members, periods) of the resources breaks any."""
         return None
 
+    def at_buses(self, prices: Floats) -> Floats | float:
+        """What the prices of its rows add to that of demand, in a shape that spreads to (buses, periods)."""
+        return 0.0
+
     def slack_under(self, on: States) -> Indices:
         """Rows that cannot bind under a commitment, whatever price they had under a fractional one."""
         return np.empty(0, dtype=np.intp)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ucfast.kernels.arrays import Floats, Indices
 from ucfast.kernels.couplings.entries import Entries
-from ucfast.solver.couplings.coupling import RESERVE, Listed, Member, Term
+from ucfast.solver.couplings.coupling import RESERVE, Listed, Member
 from ucfast.solver.couplings.rows import Rows
 
 #: A term is listed if at most this share of the members has a weight in it.

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ucfast.kernels.arrays import Floats
 from ucfast.solver.couplings.coupling import ENERGY, Coupling, Member, Term
 from ucfast.solver.network.circuit import Circuit
 from ucfast.solver.wording import quantity
@@ -25,6 +26,9 @@ class Islands(Coupling):
     def terms(self, members: Sequence[Member]) -> Iterable[Term]:
         weights = (self._buses @ self._circuit.placement(members)).toarray()
         return [Term(ENERGY, weights, self._rows, self._circuit.sites(members))]
+
+    def at_buses(self, prices: Floats) -> Floats:
+        return np.vstack([np.zeros(self._rows.shape[1]), prices[self._rows]])[self._circuit.topology.island]
 
     def describe(self, row: int, missing: float) -> tuple[str, str]:
         island, t = divmod(row, self._rows.shape[1])

@@ -65,6 +65,11 @@ class LineLimits(Coupling):
         rows = self._rows[limit, period]
         return rows[(rows >= 0) & (on[unit, period] == 0)] if len(rows) else rows
 
+    def at_buses(self, prices: Floats) -> Floats:
+        by_limit = np.append(prices, 0.0)[self._rows]
+        priced = by_limit.any(axis=1)
+        return np.einsum("kb,kt->bt", self._weights[priced], by_limit[priced])
+
     def loading(self, flows: Floats) -> tuple[Floats, Floats]:
         """(limits, periods): the flow in the direction of each limit, and the limit."""
         watched, outage, sign = self.limits
@@ -80,15 +85,14 @@ class LineLimits(Coupling):
         excess = np.subtract(*self.loading(flows))[self.limit, self.period]
         np.maximum.at(allowed, (self.limits[0, self.limit], self.period), excess)
         allowed += scrutiny.tolerance
-        worst, cause = screening.secure(flows, allowed, scrutiny.workers, scrutiny.tick)
+        worst, cause = screening.worst(flows, allowed, scrutiny.workers, scrutiny.tick)
         worst -= allowed
-        if not worst.any():
+        if not len(broken := np.flatnonzero(worst.any(axis=1))):
             return None
-        count = min(settings.lines_a_period, len(worst))
-        watched = np.argsort(-worst, axis=0, kind="stable")[:count]
-        watched, period = watched.ravel(), np.tile(np.arange(worst.shape[1]), count)
-        broken = worst[watched, period] > 0
-        watched, outage, period = watched[broken], cause[watched, period][broken], period[broken]
+        chosen = broken[np.argsort(-worst[broken], axis=0, kind="stable")[: settings.lines_a_period]]
+        rank, period = np.nonzero(np.take_along_axis(worst, chosen, axis=0))
+        watched = chosen[rank, period]
+        outage = cause[watched, period]
         grown = copy.copy(self)
         limit = grown._know(
             watched, outage, lambda share: flows[screening.watched[watched], period] + share * flows[outage, period]

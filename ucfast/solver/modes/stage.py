@@ -13,7 +13,7 @@ from ucfast.solver.system.schedule import Guess
 
 
 class Modes:
-    """It is set up at its first turn, and does nothing on a system that is too large or has couplings over several periods."""
+    """It is set up at its first turn, and does nothing on a system that is too large or not representable."""
 
     def __init__(self, search: Search, bundle: Bundle, saved: Saved | None) -> None:
         system, settings = search.system, search.settings.modes

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ucfast.kernels.arrays import Floats, Indices
+from ucfast.kernels.network.factors import Factors
 from ucfast.kernels.network.outages import Outages
 from ucfast.problem import Link, Problem
 from ucfast.problem.grid import Grid, by_period
@@ -29,51 +30,74 @@ class Circuit:
         self.problem, self.grid, self.topology = problem, grid, grid.topology
         self.demand = by_period((bus.demand for bus in problem.buses), problem.periods)
         self._susceptance = BASE_MVA / np.array([line.reactance for line in problem.lines])
-        self._free = np.delete(np.arange(len(problem.buses)), self.topology.references)
         self._placements: dict[int, tuple[object, Any]] = {}
 
     @cached_property
-    def _ends(self) -> Any:
-        """(lines, buses but the references): 1 at the source and -1 at the target."""
+    def _factorised(self) -> tuple[Factors, Indices]:
+        """Of the matrix without the references; and (2, buses): the row and column of each, or else the size."""
         from scipy.sparse import csc_array
-
-        count = len(self._susceptance)
-        places = np.tile(np.arange(count), 2), self.topology.ends.ravel()
-        return csc_array((np.repeat([1.0, -1.0], count), places), (count, len(self.demand)))[:, self._free].tocsr()
-
-    @cached_property
-    def _factors(self) -> Any:
         from scipy.sparse.linalg import splu
 
-        matrix = (self._ends.T @ self._ends.multiply(self._susceptance[:, None])).tocsc()
-        return splu(matrix, "MMD_AT_PLUS_A", _PIVOT, options={"SymmetricMode": True})
+        size = len(self.demand) - len(self.topology.references)
+        free, place = (
+            np.delete(np.arange(len(self.demand)), self.topology.references),
+            np.full((2, len(self.demand)), size),
+        )
+        place[0, free] = np.arange(size)
+        (source, target), values = place[0, self.topology.ends], np.outer([1, 1, -1, -1], self._susceptance).ravel()
+        rows, columns = (
+            np.concatenate([source, target, source, target]),
+            np.concatenate([source, target, target, source]),
+        )
+        kept = (rows < size) & (columns < size)
+        matrix = csc_array((values[kept], (rows[kept], columns[kept])), (size, size))
+        factors = splu(matrix, "MMD_AT_PLUS_A", _PIVOT, relax=1, panel_size=1, options={"SymmetricMode": True})
+        place[:, free] = factors.perm_r, factors.perm_c
+        return Factors(factors.L, factors.U), place
+
+    def _angles(self, injection: Floats) -> Floats:
+        """(buses, any number), as ``injection`` is."""
+        factors, (row, column) = self._factorised
+        values = np.empty((factors.size + 1, injection.shape[1]))
+        values[row] = injection
+        factors.solve(values[:-1])
+        values[-1] = 0.0
+        return values[column]
 
     @cached_property
-    def _shifted(self) -> Floats:
-        """(lines, periods): the MW by which phase shifts lower the flows, at given angles."""
-        shifts = by_period((line.phase_shift for line in self.problem.lines), self.problem.periods)
-        return self._susceptance[:, None] * np.radians(shifts)
+    def _shifted(self) -> tuple[Indices, Floats]:
+        """The lines with a phase shift, and (those, periods): the MW by which it lowers their flows at given angles."""
+        lines = self.problem.lines
+        shifted = [k for k, line in enumerate(lines) if not isinstance(line.phase_shift, float) or line.phase_shift]
+        shifts = by_period((lines[k].phase_shift for k in shifted), self.problem.periods)
+        return np.array(shifted, dtype=np.intp), self._susceptance[shifted, None] * np.radians(shifts)
 
     def flows(self, injection: Floats) -> Floats:
         """(lines, periods), of a net ``injection`` (buses, periods)."""
         if not self.problem.lines:
             return np.empty((0, injection.shape[1]))
-        angles = self._factors.solve(injection[self._free] + self._ends.T @ self._shifted)
-        return np.ascontiguousarray(self._susceptance[:, None] * (self._ends @ angles) - self._shifted)
+        (source, target), (shifted, lowered) = self.topology.ends, self._shifted
+        if len(shifted):
+            injection = injection.copy()
+            np.add.at(injection, source[shifted], lowered)
+            np.subtract.at(injection, target[shifted], lowered)
+        angles = self._angles(injection)
+        flows = angles[source]
+        flows -= angles[target]
+        flows *= self._susceptance[:, None]
+        flows[shifted] -= lowered
+        return flows
 
     def shift_factors(self, lines: Indices) -> Floats:
         """(lines, buses): the flow on some lines for a MW from a bus to its reference."""
-        factors = np.zeros((len(lines), len(self.demand)))
-        factors[:, self._free] = self._factors.solve(self._ends[lines].T.toarray()).T * self._susceptance[lines, None]
-        return factors
+        transfers = np.zeros((len(self.demand), len(lines)))
+        transfers[self.topology.ends[:, lines], np.arange(len(lines))] = np.outer([1, -1], self._susceptance[lines])
+        return self._angles(transfers).T
 
     def outages(self, watched: Indices) -> Outages:
         """The kernel that screens the grid's outages for their effect on some lines."""
-        factors, size = self._factors, len(self._free)
-        place = np.full((2, len(self.demand)), size, dtype=np.intp)
-        place[:, self._free] = factors.perm_r, factors.perm_c
-        ends, outages = np.ascontiguousarray(place[:, self.topology.ends]), np.array(self.grid.outages, dtype=np.intp)
-        return Outages(factors.L, factors.U, ends, self._susceptance, outages, watched)
+        (factors, place), outages = self._factorised, np.array(self.grid.outages, dtype=np.intp)
+        return Outages(factors, np.ascontiguousarray(place[:, self.topology.ends]), self._susceptance, outages, watched)
 
     def buses(self, members: Sequence[Any]) -> Indices:
         """Of each member."""
@@ -116,6 +140,10 @@ class Circuit:
 
     def balanced(self, injection: Floats) -> Floats:
         """With what an island lacks taken off its demand, so that the lines at its reference bus do not carry it."""
+        return injection - self._shares * (self.islands @ injection)[self.topology.island]
+
+    @cached_property
+    def _shares(self) -> Floats:
+        """(buses, periods): of the demand of its island."""
         load = np.abs(self.demand)
-        share = np.divide(self.islands @ injection, total := self.islands @ load, out=0 * total, where=total > 0)
-        return injection - load * share[self.topology.island]
+        return load / np.maximum(self.islands @ load, 1e-300)[self.topology.island]

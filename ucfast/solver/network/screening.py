@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from ucfast.errors import InputError
 from ucfast.kernels.arrays import Floats, Indices
-from ucfast.kernels.network.outages import BATCH, Outages
+from ucfast.kernels.network.outages import Outages
 from ucfast.problem.fields import Series
 from ucfast.problem.grid import by_period
 from ucfast.solver.network.circuit import Circuit
@@ -18,8 +17,14 @@ from ucfast.solver.runtime.workers import Workers
 
 #: In place of the line that is out, for the intact network.
 INTACT = -1
-#: Outages times buses that repay a thread, and that are screened between two looks at the clock.
-_LEAST_WORK, _MOST_WORK = 200_000, 40_000_000
+#: Lines times buses that repay a thread, and that are screened between two looks at the clock.
+_LEAST_WORK, _MOST_WORK = 100_000, 40_000_000
+#: An outage leaves the grid singular if the other lines take less than this share of a transfer across it.
+_SINGULAR = 1e-10
+#: Flows that differ by this share of the greatest are equal.
+_NOISE = 1e-11
+#: Until a flow passes this multiple of the usual, a line's usual flow is its first plus this share of the greatest.
+_UNUSUAL, _LEEWAY = 2.0, 0.05
 
 
 class Screening:
@@ -38,43 +43,36 @@ class Screening:
         self.normal = self._table([lines[k].limit for k in watched])
         self.emergency = self._table([emergency[k] for k in watched])
         self.overload_price = self._table([lines[k].overload_price for k in watched])
+        self._outages = np.array(circuit.grid.outages, dtype=np.intp)
+        self._usual: Floats | None = None
 
     def _table(self, values: list[Series | None]) -> Floats:
         return by_period((np.inf if value is None else value for value in values), self.circuit.problem.periods)
 
     @cached_property
     def _kernel(self) -> Outages:
-        return self.circuit.outages(self.watched)
+        kernel = self.circuit.outages(self.watched)
+        if not (regular := np.abs(kernel.rest) > _SINGULAR).all():
+            name = self.circuit.problem.lines[self._outages[regular.argmin()]].name
+            raise InputError(f"line {name!r}: its outage leaves the grid singular; take it out of contingencies")
+        return kernel
 
-    def intact(self, flows: Floats, allowed: Floats) -> tuple[Floats, Indices]:
-        """The most MW by which each line passes a limit, or else those ``allowed``; and the outage that does it."""
-        worst = np.maximum(np.abs(flows[self.watched]) - self.normal, allowed)
-        return worst, np.full(worst.shape, INTACT, dtype=np.intp)
-
-    def secure(
+    def worst(
         self, flows: Floats, allowed: Floats, workers: Workers, tick: Callable[[], object]
     ) -> tuple[Floats, Indices]:
-        """As :meth:`intact`, with the outages. Of those that are equally bad, the first counts."""
-        found = self.intact(flows, allowed)
-        count, buses = len(self.circuit.grid.outages), len(self.circuit.demand)
-        if not count or not len(self.watched):
-            return found
-        kernel, step = self._kernel, (_MOST_WORK // buses // BATCH + 1) * BATCH
-
-        def screen(ends: tuple[int, int]) -> tuple[Floats, Indices]:
-            worst, cause = found[0].copy(), found[1].copy()
-            if (line := kernel.screen(*ends, flows, self.emergency, worst, cause)) >= 0:
-                name = self.circuit.problem.lines[line].name
-                raise InputError(f"line {name!r}: its outage leaves the grid singular; take it out of contingencies")
+        """The most MW by which each line passes a limit, or else those ``allowed``; and the outage that does it."""
+        worst = np.maximum(np.abs(flows[self.watched]) - self.normal, allowed)
+        cause = np.full(worst.shape, INTACT, dtype=np.intp)
+        if not len(self._outages) or not len(self.watched):
             return worst, cause
+        kernel, most = self._kernel, np.abs(flows[self._outages]).max(axis=1)
+        if self._usual is None or (most > _UNUSUAL * self._usual).any():
+            self._usual = most + (_LEEWAY * most.max() or 1.0)
+            kernel.expect(self._usual, self.circuit.topology.is_bridge[self.watched])
 
-        for first in range(0, count, step):
-            size = min(step, count - first)
-            shards = min(workers.threads, 1 + size * buses // _LEAST_WORK)
-            ends = [first + size * k // shards for k in range(shards + 1)]
-            found, *others = workers.map(screen, pairwise(ends))
-            for worst, cause in others:
-                np.copyto(found[1], cause, where=worst > found[0])
-                np.maximum(found[0], worst, out=found[0])
-            tick()
-        return found
+        def screen(lines: slice) -> None:
+            kernel.screen(lines.start, lines.stop, flows, most, _NOISE * most.max(), self.emergency, worst, cause)
+
+        buses = len(self.circuit.demand)
+        workers.deal(screen, len(self.watched), 16 + _LEAST_WORK // buses, 16 + _MOST_WORK // buses, tick)
+        return worst, cause

@@ -10,8 +10,6 @@ from ucfast.kernels.arrays import Floats
 from ucfast.problem import Problem
 from ucfast.problem.grid import by_period
 from ucfast.result import Binding
-from ucfast.solver.couplings import ENERGY, Slack
-from ucfast.solver.couplings.incidence import Incidence
 from ucfast.solver.couplings.lines import LineLimits
 from ucfast.solver.system.schedule import Schedule
 from ucfast.solver.system.system import System
@@ -34,8 +32,10 @@ def given_fields(problem: Problem) -> dict[str, Any]:
 
 def bus_prices(system: System, prices: Floats) -> Floats:
     """(buses, periods), in the problem's money."""
-    incidence = Incidence(system.rows, [Slack("", bus=bus.name) for bus in system.problem.buses], ENERGY + 1)
-    return incidence.local_prices(prices)[incidence.site, ENERGY] * system.fleet.scale.price
+    nodal, prices = np.zeros((len(system.problem.buses), system.fleet.periods)), system.rows.padded(prices)
+    for coupling, rows in system.rows.blocks:
+        nodal += coupling.at_buses(prices[rows] * system.fleet.scale.price)
+    return nodal
 
 
 def mean_price(system: System, bus_price: Floats) -> Floats:
