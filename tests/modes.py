@@ -30,10 +30,9 @@ def set_up(problem, gap=0.0, steps=3):
 
 def random_cut(relaxation, size, rng):
     cut = size * rng.exponential(size=relaxation.periods.rows) * (rng.random(relaxation.periods.rows) < 0.5)
-    _, ramps, levels, slots = relaxation.parts(cut)
+    _, ramps, levels = relaxation.parts(cut)
     ramps[:, :, 0] = ramps[:, ~relaxation.system.fleet.ramped[relaxation.example]] = 0
     levels *= rng.choice([-1, 1, 1], levels.shape)
-    slots[:] = relaxation.slots.multipliers(relaxation.slots.prices(slots * rng.choice([-1, 1, 1], slots.shape)))
     return cut[relaxation.graphs.modes :]
 
 

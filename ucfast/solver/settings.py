@@ -198,10 +198,9 @@ class ModeSettings:
     most_nodes: int = 2_000_000
     #: With a network, on up to so many sources and slacks that are no units.
     most_offers: int = 400
-    #: The rows of a network that each period has room for, beyond those known at first.
+    #: The rows of a network that each period has room for: beyond those known at first, and in all.
     spare_slots: int = 12
-    #: The factor on the step of such a row.
-    slot_step: float = 1.0
+    most_slots: int = 64
     #: It is given up if pricing the ramps loses this share of the Lagrangian bound.
     most_loss: float = 0.03
     #: Its work is at most this times the square of the unit-periods, because the MILP of a small problem is quick.

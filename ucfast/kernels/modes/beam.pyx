@@ -17,6 +17,7 @@ from ucfast.kernels.modes.layers cimport (
     Label, Layer, Shape, absorb, admit, arcs_of, blank, clear, costs_of, make_layer, nodes_of, thin
 )
 from ucfast.kernels.modes.periods cimport LANES, RAYS, Periods
+from ucfast.kernels.modes.simplex cimport FIRST_SLOT
 from ucfast.kernels.modes.tree cimport MOST_OPTIONS, Choice, Option, Tree, make_choice, make_tree, search
 from ucfast.kernels.recursion.memory cimport Buffer, reserve, scrambled
 
@@ -152,7 +153,7 @@ cdef class Beam:
         cdef Shape shape = Shape(graphs.count, 1 + more.shape[0], width, alike, merges, tolerance)
         cdef Shard shard
         shapes = [np.shape(lanes), np.shape(to_go), np.shape(later)]
-        if shapes != [(graphs.periods, 2, LANES), (graphs.nodes,), (graphs.periods,)]:
+        if shapes != [(graphs.periods, FIRST_SLOT + periods.slots, LANES), (graphs.nodes,), (graphs.periods,)]:
             raise ValueError("lanes, to_go or later has the wrong shape")
         if not (0 < shards <= width < 1 << 24 and alike > 0):
             raise ValueError("width, shards or alike is out of range")
@@ -160,7 +161,7 @@ cdef class Beam:
         for k in range(2):
             make_layer(&self.layers[k], shape)
         shape.width = min(2 * width // shards, width)
-        self.shards = [Shard(Cuts(periods, multipliers, more, closed)) for _ in range(shards)]
+        self.shards = [Shard(Cuts(periods, multipliers, more, closed, lanes)) for _ in range(shards)]
         for shard in self.shards:
             shard.stage = &self.stage
             make_layer(&shard.layer, shape)

@@ -11,7 +11,7 @@ from libc.string cimport memset
 
 from ucfast.kernels.modes.flows cimport Flows
 from ucfast.kernels.modes.graphs cimport Prices
-from ucfast.kernels.modes.periods cimport LEAST, MOST, Periods
+from ucfast.kernels.modes.periods cimport Periods
 from ucfast.kernels.modes.pools cimport Pools
 from ucfast.kernels.resources.stores cimport LEVEL
 
@@ -23,16 +23,15 @@ cdef class Consensus:
     cdef Pools pools
     cdef Flows flows
     cdef double[:, ::1] levels
-    cdef double[::1] residual, active_step, slack, before, work, low, high
-    cdef int[::1] limited  # the rows whose multipliers have those limits, as far as they are active
+    cdef double[::1] residual, active_step, slack, before, work
+    cdef int[::1] ramps
 
     def __cinit__(self, Pools pools not None, Flows flows not None, double[:, ::1] levels):
         self.periods, self.pools, self.flows, self.levels = pools.periods, pools, flows, levels
         if flows.graphs is not self.periods.graphs or np.shape(levels) != (self.periods.stores, flows.graphs.periods):
             raise ValueError("the pools, the flows and the levels must be of one system")
-        self.residual, self.active_step, self.slack, self.before, self.low = np.zeros((5, self.periods.rows))
-        self.high = np.full(self.periods.rows, INFINITY)
-        self.limited = np.zeros(self.periods.rows, dtype=np.intc)
+        self.residual, self.active_step, self.slack, self.before = np.zeros((4, self.periods.rows))
+        self.ramps = np.zeros(self.periods.rows, dtype=np.intc)
         self.work = np.zeros(2 * flows.graphs.periods)
 
     def advance(self, double[::1] multipliers, const double[::1] step, int rounds, int passes):
@@ -40,8 +39,7 @@ cdef class Consensus:
         cdef Prices trial = self.periods.prices(multipliers), steps = self.periods.prices(self.active_step)
         cdef double[::1] residual = self.residual
         cdef int modes = self.periods.graphs.modes, length = self.periods.graphs.periods, rows = self.periods.rows
-        cdef int slots = self.periods.slots, first_slot = rows - slots * length, limited = 0, row, turn, j, k
-        cdef int first_level = first_slot - self.periods.stores * length
+        cdef int first_level = rows - self.periods.stores * length, ramps = 0, row, turn, j, k
         if step.shape[0] != rows or 0 in self.pools.sizes():
             raise ValueError("each row needs a step, and each period a group")
         with nogil:
@@ -49,14 +47,11 @@ cdef class Consensus:
             self.pools.tally(&residual[0])
             self.flows.tally(&residual[0])
             self.tally_levels(&residual[0] + first_level)
-            for k in range(slots * length):
-                self.low[first_slot + k] = self.periods.slot_limits[LEAST, k // slots, k % slots]
-                self.high[first_slot + k] = self.periods.slot_limits[MOST, k // slots, k % slots]
             for row in range(rows):
                 self.active_step[row] = step[row]
-                if modes <= row < first_level or row >= first_slot:
-                    if step[row] > 0 and (multipliers[row] > self.low[row] or residual[row] > 1e-7):
-                        self.limited[limited], self.slack[row], limited = row, 0, limited + 1
+                if modes <= row < first_level:
+                    if step[row] > 0 and (multipliers[row] > 0 or residual[row] > 1e-7):
+                        self.ramps[ramps], self.slack[row], ramps = row, 0, ramps + 1
                     else:
                         self.active_step[row] = 0
                 self.before[row] = multipliers[row]
@@ -67,24 +62,23 @@ cdef class Consensus:
                     for row in range(rows):
                         multipliers[row], self.before[row] = 2 * multipliers[row] - self.before[row], multipliers[row]
                 for j in range(passes):
-                    self.take_up_slack(trial.mode, limited)
+                    self.take_up_slack(trial.mode, ramps)
                     for k in range(length):
                         self.pools.improve(length - 1 - k if (turn + j) % 2 else k, trial.mode, steps.mode)
                     for k in range(self.periods.graphs.kinds):
                         self.flows.improve(k, trial, steps)
                     for k in range(self.periods.stores):
                         self.settle_levels(k, trial.water + k * length, steps.water[k * length])
-                self.take_up_slack(trial.mode, limited)
+                self.take_up_slack(trial.mode, ramps)
 
-    cdef inline void take_up_slack(self, double *trial, int count) noexcept nogil:
-        """The multiplier of an inequality is at least 0, and at most the price of a shortfall."""
+    cdef inline void take_up_slack(self, double *trial, int ramps) noexcept nogil:
+        """The ramp rows are inequalities, so their multipliers are at least 0."""
         cdef int j, row
         cdef double value
-        for j in range(count):
-            row = self.limited[j]
+        for j in range(ramps):
+            row = self.ramps[j]
             value = trial[row] - self.slack[row]
-            trial[row] = min(max(value, self.low[row]), self.high[row])
-            self.slack[row] = trial[row] - value
+            trial[row], self.slack[row] = max(value, 0.0), max(-value, 0.0)
 
     cdef void tally_levels(self, double *residual) noexcept nogil:
         cdef int length = self.periods.graphs.periods, s, t

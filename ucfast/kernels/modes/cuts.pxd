@@ -10,6 +10,7 @@ cdef enum:
 cdef class Cuts:
     cdef Periods periods
     cdef object arrays
+    cdef const double[:, :, ::1] lanes
     cdef int count, t, risers, leavers
     cdef Prices prices[MOST_CUTS]
     cdef const double *link[MOST_CUTS]
@@ -23,7 +24,7 @@ cdef class Cuts:
     cdef int *group_modes
     cdef double *group_costs
     cdef long long work
-    cdef Buffer buffers[4]
+    cdef Buffer buffers[5]
 
     cdef void begin(self, double *costs) noexcept nogil
     cdef void enter(self, int t) noexcept nogil

@@ -1,4 +1,4 @@
-"""Several sets of multipliers on the ramps, the stores' levels and the slots, each of which is a Benders *cut*.
+"""Several sets of multipliers on the ramp rows and the stores' levels, each of which is a Benders *cut*.
 
 A path has a cost under each. Between two periods it may change from one cut to another, at the least that the units'
 outputs and the stores' levels can then cost, so each cut counts wherever it is the strongest.
@@ -11,7 +11,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy
 
 from ucfast.kernels.modes.graphs cimport Arc, Mode, Prices
-from ucfast.kernels.modes.periods cimport Periods
+from ucfast.kernels.modes.periods cimport RAYS, Periods, effort
 from ucfast.kernels.recursion.memory cimport reserve, scrambled
 from ucfast.kernels.resources.stores cimport LEVEL
 
@@ -28,19 +28,23 @@ cdef class Cuts:
     their own instead, which makes them exact but dearer to change from.
     """
 
-    def __cinit__(self, Periods periods not None, double[::1] multipliers, double[:, ::1] more, int closed):
+    def __cinit__(
+        self, Periods periods not None, double[::1] multipliers, double[:, ::1] more, int closed,
+        const double[:, :, ::1] lanes
+    ):
         cdef int units = periods.graphs.count, cells = periods.graphs.kinds * periods.graphs.periods, k
         cdef int count = 1 + more.shape[0]
         if count > MOST_CUTS or more.shape[1] != periods.rows - periods.graphs.modes:
             raise ValueError("there are too many cuts, or they have the wrong length")
         self.periods, self.arrays, self.count, self.t = periods, (multipliers, more), count, -1
+        self.lanes = lanes
         self.prices[0] = periods.prices(multipliers)
         for k in range(1, count):
             self.prices[k] = Prices(NULL, &more[k - 1, 0], &more[k - 1, 0] + cells, &more[k - 1, 0] + 2 * cells)
         for k in range(count):
             self.link[k] = self.prices[k if k >= count - closed else 0].water
         periods.make_periods(self.period, count, &self.buffers[0])
-        periods.make_dispatch(&self.dispatch, &self.buffers[1])
+        periods.make_dispatch(&self.dispatch, &self.buffers[1], &self.buffers[4])
         self.rising = <int *> reserve(&self.buffers[2], (2 + GROUPS) * <size_t> units * sizeof(int))
         self.leaving, self.group_modes = self.rising + units, self.rising + 2 * units
         for k in range(GROUPS):
@@ -51,7 +55,7 @@ cdef class Cuts:
         self.differences = self.group_costs + GROUPS * (1 + count * count)
 
     def __dealloc__(self):
-        for k in range(4):
+        for k in range(5):
             free(self.buffers[k].memory)
 
     cdef void begin(self, double *costs) noexcept nogil:
@@ -78,6 +82,7 @@ cdef class Cuts:
             if j == k:
                 self.periods.copy_period(&self.period[0] if k else &self.periods.period[t], &self.period[k])
                 self.periods.set_prices(&self.period[k], self.prices[k])
+                self.period[k].start = &self.lanes[t, 0, RAYS]
             for j in range(count):
                 own = &self.levels[k * count + j]
                 own[0] = self.periods.level_cost(t, self.link[k], self.prices[k].water, self.prices[j].water) - level
@@ -106,7 +111,7 @@ cdef class Cuts:
         if memcmp(self.group_modes + j * units, modes, units * sizeof(int)):
             memcpy(self.group_modes + j * units, modes, units * sizeof(int))
             costs[0], costs[1] = self.periods.dispatch(&self.period[0], modes, &self.dispatch, 1e300), INFINITY
-            self.work += 4 + units // 2
+            self.work += effort(self.periods, &self.dispatch)
         return costs
 
     cdef void carry(
@@ -149,8 +154,6 @@ cdef double relinked(Periods periods, const double *old, const double *new) noex
 
 cdef bint alike(Periods periods, int t, Prices a, Prices b) noexcept nogil:
     cdef int length = periods.graphs.periods, k, cell
-    if memcmp(periods.in_slots(a, t), periods.in_slots(b, t), periods.slots * sizeof(double)):
-        return False
     for k in range(periods.stores):
         if a.water[k * length + t] != b.water[k * length + t]:
             return False
@@ -175,7 +178,7 @@ cdef void tabulate(Cuts cuts, double *group, const int *modes) noexcept nogil:
             costs[k] = costs[cuts.same_as[k]]
         elif k:
             costs[k] = cuts.periods.dispatch(&cuts.period[k], modes, &cuts.dispatch, 1e300)
-            cuts.work += 4 + cuts.periods.graphs.count // 2
+            cuts.work += effort(cuts.periods, &cuts.dispatch)
         for j in range(count):
             table[k * count + j] = costs[k] + cuts.levels[k * count + j]
     for unit in range(cuts.leavers):

@@ -1,4 +1,5 @@
 from ucfast.kernels.modes.graphs cimport Graphs, Prices
+from ucfast.kernels.modes.simplex cimport Simplex, Variable
 from ucfast.kernels.recursion.memory cimport Buffer
 
 
@@ -7,9 +8,6 @@ cdef enum:
     LANES = 32
     RAYS = 4
     OFFERS_A_STORE = 3
-
-cdef enum:
-    REQUIREMENT, LEAST, MOST  # of a slot, and of its multiplier
 
 
 cdef struct Piece:
@@ -38,9 +36,8 @@ cdef struct Period:
     int count
     double *on_output  # by kind: what the ramp rows charge for a MW of output,
     double *on_available  # and for a MW of output plus reserve above the knee
-    double *on_term  # what the slots charge for 1 of each of their terms,
-    double constant  # and for nothing at all
     const double *knee
+    const double *start  # the lane from whose prices a congested dispatch starts
     Rest rest
 
 
@@ -54,13 +51,14 @@ cdef struct Dispatch:
     double *ends[4]
     double energy  # prices
     double reserve
+    Simplex simplex
 
 
 cdef class Periods:
     cdef Graphs graphs
     cdef readonly int stores, offers, slots, terms, rows
     cdef int most_pieces, room
-    cdef double accuracy
+    cdef double accuracy, steepest
     cdef double quantum  # of the MW in a test of feasibility
     cdef Period *period
     cdef int *kind  # by unit
@@ -72,22 +70,30 @@ cdef class Periods:
     cdef const double[:, :, ::1] continuous
     cdef const double[::1] gain
     cdef const double[:, :, ::1] slot_weights, slot_limits
+    cdef const int[:, ::1] leader
+    cdef const int[::1] used
+    cdef Variable *listed  # working memory by period and offer
     cdef const double[:, :, ::1] store_low, store_high, store_cost, store_rate
     cdef const double[:, ::1] kept, inflow, release
     cdef const double[::1] initial
     cdef const unsigned char[::1] cyclic
-    cdef Buffer buffers[8]
+    cdef Buffer buffers[9]
 
     cdef Prices prices(self, double[::1] multipliers) except *
     cdef int make_periods(self, Period *periods, int count, Buffer *buffer) except -1 nogil
     cdef void copy_period(self, const Period *period, Period *copy) noexcept nogil
     cdef void set_prices(self, Period *period, Prices prices) noexcept nogil
-    cdef const double *in_slots(self, Prices prices, int t) noexcept nogil
     cdef void fill_rest(self, Period *period, const double *water) noexcept nogil
-    cdef int make_dispatch(self, Dispatch *dispatch, Buffer *buffer) except -1 nogil
+    cdef int make_dispatch(self, Dispatch *dispatch, Buffer *buffer, Buffer *other) except -1 nogil
     cdef double dispatch(self, const Period *period, const int *modes, Dispatch *d, double enough) noexcept nogil
     cdef double stored(self, int t, int store, double water, const Dispatch *d) noexcept nogil
-    cdef void note_terms(self, const Period *period, const int *modes, const Dispatch *d, double *terms) noexcept nogil
     cdef double level_cost(self, int t, const double *water, const double *own, const double *following) noexcept nogil
     cdef void mode_values(self, const Period *period, int kind, const double *lanes, double *values) noexcept nogil
     cdef void rest_values(self, const Period *period, const double *lanes, double *values) noexcept nogil
+
+
+cdef inline int effort(Periods periods, Dispatch *d) noexcept nogil:
+    """The work of the last dispatch."""
+    cdef int steps = d.simplex.steps
+    d.simplex.steps = 0
+    return (4 + periods.graphs.count // 2) * (1 + (steps + 2) // 2 * (steps > 0))

@@ -1,3 +1,6 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from ucfast.kernels.arrays import Floats, States
 from ucfast.kernels.modes.graphs import Graphs
 
@@ -13,7 +16,7 @@ class Periods:
         gain: Floats,
         requirements: Floats,
         stores: tuple[Floats | States, ...],
-        slots: tuple[Floats, Floats],
+        slots: tuple[Floats, Floats, NDArray[np.intc], NDArray[np.intc], float],
         accuracy: float,
     ) -> None: ...
     def level_costs(self, multipliers: Floats) -> Floats: ...

@@ -1,4 +1,4 @@
-"""Each period as a problem of its own: the dispatch of a group, with ramps, levels and line limits priced.
+"""Each period as a problem of its own: the dispatch of a group, with the ramp rows and the stores' levels priced.
 
 Money is for the whole period. A quadratic cost is replaced by tangents, so no value overstates a cost.
 """
@@ -10,7 +10,9 @@ from libc.stdlib cimport free, qsort
 from libc.string cimport memcpy, memset
 
 from ucfast.kernels.dispatch.segments cimport DEMAND, HIGH, LOW, PRICE, RESERVE, SHORTFALL_PRICE
+from ucfast.kernels.modes.congestion cimport add_offer_values, congested, lane_prices, least_discharge, make_simplex
 from ucfast.kernels.modes.graphs cimport Graphs, Mode, Prices, knee
+from ucfast.kernels.modes.simplex cimport FIRST_SLOT, Variable
 from ucfast.kernels.recursion.memory cimport Buffer, reserve
 from ucfast.kernels.resources.stores cimport CHARGE, DISCHARGE, LEVEL, SPILL
 from ucfast.kernels.resources.units cimport Unit, fuel, marginal_on_piece, piece_at
@@ -86,9 +88,9 @@ cdef class Periods:
     """``requirements`` are as from ``Market``. ``continuous`` has the least, the most and the price of each member but
     the stores, and each MW of one gives its ``gain`` to the balance.
 
-    ``stores`` holds the arrays of ``StoreTables``, and ``slots`` the weights and the limits of ``Slots``. Tangents lie
-    within the share ``accuracy`` of a cost. The multipliers are a vector of ``rows``: one for each mode, two for each
-    kind and period, one for each store and period, and one for each period and slot.
+    ``stores`` holds the arrays of ``StoreTables``, and ``slots`` those of ``Slots``, which may go on to fill them.
+    Tangents lie within the share ``accuracy`` of a cost. The multipliers are a vector of ``rows``: one for each mode,
+    two for each kind and period, and one for each store and period.
     """
 
     def __cinit__(
@@ -96,7 +98,7 @@ cdef class Periods:
         const double[:, ::1] requirements, tuple stores, tuple slots, double accuracy
     ):
         self.graphs, self.continuous, self.gain, self.accuracy = graphs, continuous, gain, accuracy
-        self.slot_weights, self.slot_limits = slots
+        self.slot_weights, self.slot_limits, self.leader, self.used, self.steepest = slots
         self.store_low, self.store_high, self.store_cost, self.store_rate = stores[:4]
         self.kept, self.inflow, self.release, self.initial, self.cyclic = stores[4:]
         self.stores = self.initial.shape[0]
@@ -107,11 +109,14 @@ cdef class Periods:
         if continuous.shape[0] != 3 or continuous.shape[2] != graphs.periods:
             raise ValueError("continuous needs three parts and a column a period")
         self.offers = continuous.shape[1] + OFFERS_A_STORE * self.stores
+        self.rows = graphs.modes + (2 * graphs.kinds + self.stores) * graphs.periods
         self.slots, self.terms = self.slot_weights.shape[1], 2 * graphs.kinds + continuous.shape[1] + self.stores
         shape = graphs.periods, self.slots
-        if list(map(np.shape, (gain, *slots))) != [(continuous.shape[1],), (*shape, self.terms), (3, *shape)]:
+        wanted = [(*shape, self.terms), (3, *shape), (graphs.periods, FIRST_SLOT + self.slots), shape[:1], ()]
+        if [np.shape(table) for table in slots] != wanted or gain.shape[0] != continuous.shape[1]:
             raise ValueError("each member needs a gain, and each slot a weight for each term")
-        self.rows = graphs.modes + (2 * graphs.kinds + self.stores + self.slots) * graphs.periods
+        if self.slots:
+            self.listed = <Variable *> reserve(&self.buffers[8], (graphs.periods * self.offers + 1) * sizeof(Variable))
         cdef double capacity = 0
         cdef int kind
         for kind in range(graphs.kinds):
@@ -125,7 +130,7 @@ cdef class Periods:
             lay_out(self, requirements)
 
     def __dealloc__(self):
-        for k in range(8):
+        for k in range(9):
             free(self.buffers[k].memory)
 
     cdef Prices prices(self, double[::1] multipliers) except *:
@@ -134,7 +139,7 @@ cdef class Periods:
         return self.graphs.prices(multipliers)
 
     cdef int make_periods(self, Period *periods, int count, Buffer *buffer) except -1 nogil:
-        cdef size_t size = 2 * self.room * sizeof(Piece) + (2 * self.graphs.kinds + self.terms) * sizeof(double)
+        cdef size_t size = 2 * self.room * sizeof(Piece) + 2 * self.graphs.kinds * sizeof(double)
         cdef char *memory = <char *> reserve(buffer, count * size)
         cdef int k
         memset(memory, 0, count * size)
@@ -143,7 +148,6 @@ cdef class Periods:
             periods[k].rest.pieces = periods[k].pieces + self.room
             periods[k].on_output = <double *> (periods[k].pieces + 2 * self.room)
             periods[k].on_available = periods[k].on_output + self.graphs.kinds
-            periods[k].on_term, periods[k].constant = periods[k].on_available + self.graphs.kinds, 0
         return 0
 
     cdef void copy_period(self, const Period *period, Period *copy) noexcept nogil:
@@ -158,12 +162,9 @@ cdef class Periods:
         cdef Piece piece
         cdef bint moved = False
         cdef double price
-        if self.slots:
-            charge_terms(self, period, self.in_slots(prices, t))
         for kind in range(self.graphs.kinds):
             cell = kind * periods + t
             price = -prices.down[cell] + (prices.down[cell + 1] - prices.up[cell + 1] if t + 1 < periods else 0.0)
-            price += period.on_term[kind]
             moved |= price != period.on_output[kind]
             period.on_output[kind], period.on_available[kind] = price, prices.up[cell]
         for j in range(period.count if moved else 0):
@@ -172,17 +173,13 @@ cdef class Periods:
             insert(period.pieces, j, piece)
         self.fill_rest(period, prices.water)
 
-    cdef const double *in_slots(self, Prices prices, int t) noexcept nogil:
-        """The multipliers of a period's slots."""
-        return prices.water + self.stores * self.graphs.periods + t * self.slots
-
     cdef void fill_rest(self, Period *period, const double *water) noexcept nogil:
         cdef Rest *rest = &period.rest
         cdef int t = period.t, unit, kind, j, s, periods = self.graphs.periods, owner = self.graphs.count
         cdef double hours = self.graphs.units.unit.hours[t], value, spill, discharge, least, most, enough, ratio
-        cdef const double *charge = period.on_term + 2 * self.graphs.kinds
         cdef Piece piece
-        rest.count, rest.low, rest.high, rest.cost = 0, 0, 0, period.constant
+        rest.count = 0
+        rest.low = rest.high = rest.cost = 0
         for unit in range(self.graphs.count):
             kind = self.kind[unit]
             if period.on_available[kind] > 0 or not self.holds[kind]:
@@ -196,17 +193,18 @@ cdef class Periods:
                     insert(rest.pieces, rest.count, piece)
                     rest.count += 1
         for j in range(self.continuous.shape[1]):
-            value, ratio = hours * self.continuous[PRICE, j, t] + charge[j], self.gain[j]
+            value, ratio = hours * self.continuous[PRICE, j, t], self.gain[j]
             least, most = self.continuous[LOW, j, t], self.continuous[HIGH, j, t]
             if ratio:
-                offer(rest, owner + j, min(ratio * least, ratio * most), max(ratio * least, ratio * most), value / ratio)
+                least, most = min(ratio * least, ratio * most), max(ratio * least, ratio * most)
+                offer(rest, owner + j, least, most, value / ratio)
             else:
                 rest.cost += value * (most if value < 0 else least)
-        owner, charge = owner + self.continuous.shape[1], charge + self.continuous.shape[1]
+        owner += self.continuous.shape[1]
         for s in range(self.stores):
             value = water[s * periods + t]
             spill = self.store_cost[SPILL, s, t] - value * self.store_rate[SPILL, s, t]
-            discharge = self.store_cost[DISCHARGE, s, t] - value * self.store_rate[DISCHARGE, s, t] + charge[s]
+            discharge = self.store_cost[DISCHARGE, s, t] - value * self.store_rate[DISCHARGE, s, t]
             # The turbine has to pass `least`. Up to `enough`, each MW of it saves `ratio` MW of spill.
             ratio = self.store_rate[DISCHARGE, s, t] / self.store_rate[SPILL, s, t]
             most = self.store_high[DISCHARGE, s, t]
@@ -217,7 +215,7 @@ cdef class Periods:
             enough = min(enough, most)
             offer(rest, owner, least, enough, discharge - ratio * max(spill, 0.0))
             offer(rest, owner + 1, 0, most - enough, discharge)
-            value = value * self.store_rate[CHARGE, s, t] - self.store_cost[CHARGE, s, t] + charge[s]
+            value = value * self.store_rate[CHARGE, s, t] - self.store_cost[CHARGE, s, t]
             offer(rest, owner + 2, -self.store_high[CHARGE, s, t], 0, value)
             owner += OFFERS_A_STORE
 
@@ -233,28 +231,6 @@ cdef class Periods:
         else:
             added -= self.release[s, t] + rate * (least + above[0])
         return added + self.store_rate[CHARGE, s, t] * (self.store_high[CHARGE, s, t] - above[2])
-
-    cdef void note_terms(self, const Period *period, const int *modes, const Dispatch *d, double *terms) noexcept nogil:
-        """How much of each of the slots' terms a dispatch has."""
-        cdef int kinds = self.graphs.kinds, t = period.t, j
-        cdef const double *above = d.output + self.graphs.count
-        cdef double low, high, value
-        memset(terms, 0, 2 * kinds * sizeof(double))
-        for j in range(self.graphs.count):
-            terms[self.kind[j]] += d.output[j]
-            terms[kinds + self.kind[j]] += not self.graphs.mode[modes[j]].on
-        terms += 2 * kinds
-        for j in range(self.continuous.shape[1]):
-            low, high = self.continuous[LOW, j, t], self.continuous[HIGH, j, t]
-            if self.gain[j]:
-                terms[j] = (low if self.gain[j] > 0 else high) + above[j] / self.gain[j]
-            else:
-                value = self.graphs.units.unit.hours[t] * self.continuous[PRICE, j, t] + period.on_term[2 * kinds + j]
-                terms[j] = high if value < 0 else low
-        terms, above = terms + self.continuous.shape[1], above + self.continuous.shape[1]
-        for j in range(self.stores):
-            terms[j] = least_discharge(self, j, t) + above[0] + above[1] + above[2] - self.store_high[CHARGE, j, t]
-            above += OFFERS_A_STORE
 
     cdef double level_cost(self, int t, const double *water, const double *own, const double *following) noexcept nogil:
         """The least that the levels after period t cost, at its ``own`` water values and the ``following`` period's.
@@ -273,7 +249,7 @@ cdef class Periods:
                 total += price * (self.store_low[LEVEL, s, at] if price > 0 else self.store_high[LEVEL, s, at])
         return total
 
-    cdef int make_dispatch(self, Dispatch *d, Buffer *buffer) except -1 nogil:
+    cdef int make_dispatch(self, Dispatch *d, Buffer *buffer, Buffer *other) except -1 nogil:
         cdef int size = self.graphs.count + self.offers, k
         d.low = <double *> reserve(buffer, 10 * size * sizeof(double))
         d.high, d.output, d.available = d.low + size, d.low + 2 * size, d.low + 3 * size
@@ -283,7 +259,8 @@ cdef class Periods:
             d.ends[k] = d.low + (6 + k) * size
         for k in range(self.graphs.count, size):
             d.low[k], d.limit[1][k] = -INFINITY, INFINITY
-        return 0
+        d.simplex.steps = 0
+        return make_simplex(self, &d.simplex, other) if self.slots else 0
 
     cdef double dispatch(self, const Period *period, const int *modes, Dispatch *d, double enough) noexcept nogil:
         """The least cost of the units in these modes; infinite if they cannot serve the period.
@@ -295,7 +272,7 @@ cdef class Periods:
         cdef const Mode *mode
         cdef int unit, kind, size = self.graphs.count + self.offers, side
         cdef double low = rest.low, high = rest.high, most = rest.high, room = 0, cost = rest.cost, dearest = 0
-        cdef double price, value, share
+        cdef double price, value = 0, share
         cdef bint primal = enough == INFINITY
         cdef Line line
         cdef Line lines[2]
@@ -307,14 +284,18 @@ cdef class Periods:
             cost += self.mode_cost[modes[unit]] + period.on_output[kind] * mode.low
             cost += period.on_available[kind] * max(mode.low - period.knee[kind], 0.0)
             dearest = max(dearest, period.on_available[kind])
-        for unit in range(self.graphs.count if self.slots else 0):
-            if not self.graphs.mode[modes[unit]].on:
-                cost += period.on_term[self.graphs.kinds + self.kind[unit]]
         room = min(room, most - period.demand)
         if low > period.demand + SLACK or high < period.demand - SLACK:
             return INFINITY
         if room < period.reserve - SLACK and period.penalty == INFINITY:
             return INFINITY
+        if self.used[period.t]:
+            cost += congested(self, period, modes, d, enough - cost, SLACK)
+            if primal and not d.reserve:
+                for unit in range(self.graphs.count):
+                    value += self.holds[self.kind[unit]] * (d.available[unit] - d.output[unit])
+                trim(self, period, d, value - period.reserve)
+            return cost
         lines[0] = walk(self, period, rest, modes, d, 0, period.demand - low, primal)
         d.reserve = 0
         if lines[0].short <= SLACK or cost + lines[0].cost >= enough:
@@ -359,24 +340,31 @@ cdef class Periods:
         return cost + best
 
     cdef void mode_values(self, const Period *period, int kind, const double *lanes, double *values) noexcept nogil:
-        """(modes, LANES): the least cost less revenue in each mode, at (2, LANES) prices of energy and reserve."""
+        """(modes, LANES): the least cost less revenue in each mode, at the lanes' prices.
+
+        Those are (2 + slots, LANES): of energy, of reserve and of each slot.
+        """
         cdef int cell = kind * self.graphs.periods + period.t, j, m, k
         cdef const Mode *mode
         cdef double output[2][LANES]  # what a MW earns, below the knee and above it
         cdef double held[2][LANES]
         cdef const double *earned
-        cdef double width, slope, holds = self.holds[kind], dear = period.on_available[kind], low, most, cost
+        cdef double width, slope, holds = self.holds[kind], dear = period.on_available[kind], low, most
+        cdef double paid[2][LANES]  # by the slots, for a MW and for being off
+        for j in range(2):
+            lane_prices(self, period.t, j * self.graphs.kinds + kind, lanes, paid[j])
         for k in range(LANES):
             held[0][k], held[1][k] = holds * lanes[LANES + k], holds * max(lanes[LANES + k] - dear, 0.0)
-            output[0][k] = lanes[k] - period.on_output[kind] - held[0][k]
-            output[1][k] = lanes[k] - period.on_output[kind] - held[1][k] - dear
+            output[0][k] = lanes[k] + paid[0][k] - period.on_output[kind] - held[0][k]
+            output[1][k] = lanes[k] + paid[0][k] - period.on_output[kind] - held[1][k] - dear
         for m in range(self.graphs.first_mode[cell], self.graphs.first_mode[cell + 1]):
             mode = &self.graphs.mode[m]
             low, most = min(mode.low, period.knee[kind]), min(mode.most, period.knee[kind])
-            cost = self.mode_cost[m] + (0.0 if mode.on else period.on_term[self.graphs.kinds + kind])
             for k in range(LANES):
-                values[k] = cost - output[0][k] * low - held[0][k] * most
+                values[k] = self.mode_cost[m] - output[0][k] * low - held[0][k] * most
                 values[k] -= output[1][k] * (mode.low - low) + held[1][k] * (mode.most - most)
+            for k in range(LANES if self.used[period.t] and not mode.on else 0):
+                values[k] -= paid[1][k]
             for j in range(self.first_piece[cell], self.first_piece[cell + 1]):
                 width, slope = overlap(&self.curve[j], mode.low, mode.high), self.curve[j].slope
                 if width > 0:
@@ -395,7 +383,9 @@ cdef class Periods:
         cdef int j, k
         for k in range(LANES):
             values[k] = rest.cost + lanes[k] * (period.demand - rest.low) + lanes[LANES + k] * period.reserve
-        for j in range(rest.count):
+        if self.used[period.t]:
+            add_offer_values(self, period, lanes, values)
+        for j in range(0 if self.used[period.t] else rest.count):
             piece = &rest.pieces[j]
             if piece.owner >= self.graphs.count:
                 for k in range(LANES):
@@ -416,42 +406,24 @@ cdef class Periods:
         return result
 
     def mode_multipliers(self, const double[:, ::1] prices, double[::1] multipliers):
-        """Set each mode's multiplier to its value at (2, periods) prices, given the other multipliers."""
+        """Set each mode's multiplier to its value at (2 + slots, periods) prices, given the other multipliers."""
         cdef Prices own = self.prices(multipliers)
         cdef double[::1] values = np.empty(256 * LANES)
-        cdef double lanes[2 * LANES]
+        cdef double[::1] memory = np.empty(prices.shape[0] * LANES)
+        cdef double *lanes = &memory[0]
         cdef int t, k, kind, first
-        if prices.shape[0] != 2 or prices.shape[1] != self.graphs.periods:
-            raise ValueError("prices need two rows and a column a period")
+        if prices.shape[0] != FIRST_SLOT + self.slots or prices.shape[1] != self.graphs.periods:
+            raise ValueError("prices need two rows, one more a slot, and a column a period")
         with nogil:
             for t in range(self.graphs.periods):
                 self.set_prices(&self.period[t], own)
-                for k in range(LANES):
-                    lanes[k], lanes[LANES + k] = prices[0, t], prices[1, t]
+                for k in range(memory.shape[0]):
+                    lanes[k] = prices[k // LANES, t]
                 for kind in range(self.graphs.kinds):
                     self.mode_values(&self.period[t], kind, lanes, &values[0])
                     first = self.graphs.first_mode[kind * self.graphs.periods + t]
                     for k in range(self.graphs.first_mode[kind * self.graphs.periods + t + 1] - first):
                         own.mode[first + k] = values[k * LANES + RAYS]
-
-
-cdef void charge_terms(Periods periods, Period *period, const double *multipliers) noexcept nogil:
-    cdef int slot, k
-    cdef const double *weights
-    memset(period.on_term, 0, periods.terms * sizeof(double))
-    period.constant = 0
-    for slot in range(periods.slots):
-        if multipliers[slot]:
-            period.constant += multipliers[slot] * periods.slot_limits[REQUIREMENT, period.t, slot]
-            weights = &periods.slot_weights[period.t, slot, 0]
-            for k in range(periods.terms):
-                period.on_term[k] -= multipliers[slot] * weights[k]
-
-
-cdef inline double least_discharge(Periods periods, int s, int t) noexcept nogil:
-    """What the turbine has to pass of a release."""
-    cdef double left = periods.release[s, t] + periods.store_rate[SPILL, s, t] * periods.store_high[SPILL, s, t]
-    return min(max(-left / periods.store_rate[DISCHARGE, s, t], 0.0), periods.store_high[DISCHARGE, s, t])
 
 
 cdef inline double steep(Periods periods, double megawatts) noexcept nogil:

@@ -14,7 +14,6 @@ cdef struct Column:
     int age  # searches since it last had weight
     int *modes  # by unit
     double *amounts  # by kind the output, by kind the output plus reserve above the knee, and by store the MWh added
-    double *terms  # of the slots, if there are any
 
 
 cdef struct Pool:

@@ -8,13 +8,16 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy, memset
 
 from ucfast.kernels.modes.graphs cimport Prices
-from ucfast.kernels.modes.periods cimport LANES, MOST, RAYS, REQUIREMENT, Dispatch, Period, Periods
+from ucfast.kernels.modes.periods cimport LANES, RAYS, Dispatch, Period, Periods, effort
+from ucfast.kernels.modes.simplex cimport FIRST_SLOT
 from ucfast.kernels.modes.tree cimport Choice, Option, Tree, make_choice, make_tree, search
 from ucfast.kernels.recursion.memory cimport Buffer, reserve
 
 
 cdef enum:
-    ROLLING = 4  # lanes that take the prices of the latest groups
+    ROLLING = 4  # lanes that take the prices of the latest groups,
+    CONGESTED_ROLLING = 16  # and so many in a period that has rows of a network
+    MOST_MISJUDGED = 8
     MOST_AGE = 4
     MOST_FOUND = 6
 
@@ -32,45 +35,43 @@ cdef class Searcher:
     cdef Period *period
     cdef Tree tree
     cdef Dispatch dispatch
-    cdef Buffer buffers[5]
+    cdef Buffer buffers[6]
     cdef int *found
-    cdef int t, count
+    cdef int *misjudged  # some groups that cost more than the lanes said
+    cdef int t, count, leaves, misjudgements
     cdef double least, tolerance
 
     def __cinit__(self, Pools pools not None, double[::1] multipliers, double tolerance):
         cdef int units = pools.periods.graphs.count
         self.pools, self.periods, self.prices = pools, pools.periods, pools.periods.prices(multipliers)
         self.tolerance, self.tree.visit, self.tree.owner = tolerance, visit, <void *> self
-        self.found = <int *> reserve(&self.buffers[1], POOL * units * sizeof(int))
-        self.periods.make_dispatch(&self.dispatch, &self.buffers[0])
+        self.found = <int *> reserve(&self.buffers[1], (POOL + MOST_MISJUDGED) * units * sizeof(int))
+        self.misjudged = self.found + POOL * units
+        self.periods.make_dispatch(&self.dispatch, &self.buffers[0], &self.buffers[5])
         make_tree(&self.tree, units)
 
     def __dealloc__(self):
         free(self.tree.unit_memory.memory)
         free(self.tree.option_memory.memory)
-        for k in range(5):
+        for k in range(6):
             free(self.buffers[k].memory)
 
     cdef double value(self, const Column *column) noexcept nogil:
         """Of a column at the multipliers."""
-        cdef double total = column.cost + self.charges(column)
+        cdef double total = column.cost + self.charges(column.amounts)
         cdef int unit
         for unit in range(self.periods.graphs.count):
             total -= self.prices.mode[column.modes[unit]]
         return total
 
-    cdef double charges(self, const Column *column) noexcept nogil:
-        cdef const double *amounts = column.amounts
+    cdef double charges(self, const double *amounts) noexcept nogil:
         cdef int kinds = self.periods.graphs.kinds, k
         cdef double total = 0
         for k in range(kinds):
             total += self.period.on_output[k] * amounts[k] + self.period.on_available[k] * amounts[kinds + k]
         for k in range(self.periods.stores):
             total -= self.prices.water[k * self.periods.graphs.periods + self.t] * amounts[2 * kinds + k]
-        # The charge on output has that of the slots in it.
-        for k in range(kinds, self.periods.terms if self.periods.slots else 0):
-            total += self.period.on_term[k] * column.terms[k]
-        return total + self.period.constant
+        return total
 
     cdef bint dispatch_into(self, Column *column, const int *modes) noexcept nogil:
         """Tells whether the group can serve the period."""
@@ -87,9 +88,7 @@ cdef class Searcher:
         for k in range(self.periods.stores):
             value = self.prices.water[k * self.periods.graphs.periods + t]
             column.amounts[2 * kinds + k] = self.periods.stored(t, k, value, &self.dispatch)
-        if self.periods.slots:
-            self.periods.note_terms(self.period, modes, &self.dispatch, column.terms)
-        column.cost, column.age = cost - self.charges(column), 0
+        column.cost, column.age = cost - self.charges(column.amounts), 0
         return True
 
     cdef double add(self, const int *modes) noexcept nogil:
@@ -115,12 +114,23 @@ cdef class Searcher:
         cdef Pool *pool = &self.pools.pool[self.t]
         cdef double *lanes = &self.pools.lanes[self.t, 0, 0]
         cdef double energy = self.dispatch.energy, held = self.dispatch.reserve
-        cdef int k
+        cdef const double *prices = self.dispatch.simplex.price
+        cdef int used = self.periods.used[self.t], k, row
+        cdef double distance
         for k in range(RAYS, LANES):
-            if fabs(lanes[k] - energy) + fabs(lanes[LANES + k] - held) <= 0.003 * fabs(energy):
+            distance = fabs(lanes[k] - energy) + fabs(lanes[LANES + k] - held)
+            for row in range(FIRST_SLOT, FIRST_SLOT + used):
+                distance += 0.1 * fabs(lanes[row * LANES + k] - prices[row])
+            if distance <= 0.003 * fabs(energy):
                 return
-        k, pool.turn = LANES - 1 - pool.turn, (pool.turn + 1) % ROLLING
+        k, pool.turn = LANES - 1 - pool.turn, (pool.turn + 1) % (CONGESTED_ROLLING if used else ROLLING)
         lanes[k], lanes[LANES + k] = energy, held
+        for row in range(FIRST_SLOT, FIRST_SLOT + used):
+            lanes[row * LANES + k] = prices[row]
+
+    cdef void turn_to(self, int t) noexcept nogil:
+        self.t, self.period = t, &self.periods.period[t]
+        self.period.start = &self.pools.lanes[t, 0, RAYS]
 
     cdef int plant(self) except -1 nogil:
         """Give each unit the choice of its modes."""
@@ -183,10 +193,14 @@ cdef class Searcher:
         self.plant()
         self.periods.rest_values(self.period, &self.pools.lanes[self.t, 0, 0], base)
         self.tree.limit, self.tree.nodes, self.count = self.least - self.tolerance, nodes, 0
+        self.leaves = self.misjudgements = 0
         left = search(&self.tree, base)
         left, k = min(left, self.tree.limit), self.best_lane(base)
         self.reclaim(k, max(left - base[k], 0.0))
-        lay_lanes(&self.pools.lanes[self.t, 0, 0], k, self.pools.level[self.t], self.period.penalty)
+        lay_lanes(&self.pools.lanes[self.t, 0, 0], k, self.pools.level[self.t], self.period.penalty, self.periods.used[self.t])
+        for k in range(min(self.misjudgements, MOST_MISJUDGED)):
+            if self.periods.dispatch(self.period, self.misjudged + k * units, &self.dispatch, INFINITY) < INFINITY:
+                self.note_prices()
         for k in range(min(self.count, MOST_FOUND)):
             self.add(self.found + k * units)
         return left
@@ -207,17 +221,26 @@ cdef double[LANES - RAYS - ROLLING] TIGHT_MARGINS = [
 cdef double[LANES - RAYS - ROLLING] TIGHT_RESERVES = [
     0, 0, 0, 0, 0, 0, 0, 0, -0.08, 0.08, -0.22, 0.22, -0.5, 0.5, -1, 1.2, 4, -0.25, 0.25, -0.25, 0.25, 0.6, -0.6, 1.5
 ]
+# Which of them a period keeps if it has rows of a network.
+cdef int[LANES - RAYS - CONGESTED_ROLLING] FREE_KEPT = [0, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16, 19]
+cdef int[LANES - RAYS - CONGESTED_ROLLING] TIGHT_KEPT = [0, 3, 4, 5, 6, 7, 10, 11, 12, 13, 14, 15]
 
 
-cdef void lay_lanes(double *lanes, int centre, double level, double penalty) noexcept nogil:
+cdef void lay_lanes(double *lanes, int centre, double level, double penalty, int slots) noexcept nogil:
     cdef double held = lanes[LANES + centre], margin = lanes[centre] - held
-    cdef double wide = max(fabs(margin), level), high = max(held, 0.3 * level)
+    cdef double wide = max(fabs(margin), level), high = max(held, 0.3 * level), price
     cdef const double *margins = &TIGHT_MARGINS[0] if held > 0.1 * level else &FREE_MARGINS[0]
     cdef const double *reserves = &TIGHT_RESERVES[0] if held > 0.1 * level else &FREE_RESERVES[0]
-    cdef int k
-    for k in range(LANES - RAYS - ROLLING):
-        lanes[LANES + RAYS + k] = min(max(held + high * reserves[k], 0.0), penalty)
-        lanes[RAYS + k] = margin + wide * margins[k] + lanes[LANES + RAYS + k]
+    cdef const int *kept = &TIGHT_KEPT[0] if held > 0.1 * level else &FREE_KEPT[0]
+    cdef int count = LANES - RAYS - (CONGESTED_ROLLING if slots else ROLLING), j, k
+    for k in range(count):
+        j = kept[k] if slots else k
+        lanes[LANES + RAYS + k] = min(max(held + high * reserves[j], 0.0), penalty)
+        lanes[RAYS + k] = margin + wide * margins[j] + lanes[LANES + RAYS + k]
+    for j in range(FIRST_SLOT, FIRST_SLOT + slots):
+        price = lanes[j * LANES + centre]
+        for k in range(count):
+            lanes[j * LANES + RAYS + k] = price
 
 
 cdef int visit(Tree *tree, double cost) except -1 nogil:
@@ -226,7 +249,10 @@ cdef int visit(Tree *tree, double cost) except -1 nogil:
 
 cdef inline int take_leaf(Searcher self, Tree *tree, double cost) except -1 nogil:
     cost += self.periods.dispatch(self.period, tree.modes, &self.dispatch, tree.limit - cost)
-    tree.nodes -= 4 + tree.units // 2
+    tree.nodes, self.leaves = tree.nodes - effort(self.periods, &self.dispatch), self.leaves + 1
+    if cost >= tree.limit and self.periods.used[self.t] and self.leaves >> self.misjudgements:
+        memcpy(self.misjudged + self.misjudgements % MOST_MISJUDGED * tree.units, tree.modes, tree.units * sizeof(int))
+        self.misjudgements += 1
     if cost < tree.limit:
         memcpy(self.found + self.count % MOST_FOUND * tree.units, tree.modes, tree.units * sizeof(int))
         tree.limit, self.count = cost - self.tolerance, self.count + 1
@@ -258,18 +284,18 @@ cdef void drop_lightest(Pool *pool) noexcept nogil:
 
 
 cdef class Pools:
-    """``prices`` is (2, periods), of energy and reserve, and ``level`` is the size of a price in each period.
+    """``prices`` is (2 + slots, periods), of energy, reserve and the slots. ``level`` is the size of a price by period.
 
     Attributes:
-        lanes: (periods, 2, LANES): the prices at which groups are bounded. They follow the searches.
+        lanes: (periods, 2 + slots, LANES): the prices at which groups are bounded. They follow the searches.
     """
 
     def __cinit__(self, Periods periods not None, const double[:, ::1] prices, const double[::1] level):
         cdef int length = periods.graphs.periods, units = periods.graphs.count, t, j
-        cdef int own = 2 * periods.graphs.kinds + periods.stores, amounts = own + (periods.slots > 0) * periods.terms
-        if np.shape(prices) != (2, length) or level.shape[0] != length:
+        cdef int amounts = 2 * periods.graphs.kinds + periods.stores
+        if np.shape(prices) != (FIRST_SLOT + periods.slots, length) or level.shape[0] != length:
             raise ValueError("prices and level need a column a period")
-        cdef double[:, :, ::1] lanes = np.empty((length, 2, LANES))
+        cdef double[:, :, ::1] lanes = np.repeat(np.transpose(prices)[:, :, None], LANES, axis=2).copy()
         self.periods, self.lanes, self.level = periods, lanes, level
         self.pool = <Pool *> calloc(length, sizeof(Pool))
         if self.pool == NULL:
@@ -278,11 +304,10 @@ cdef class Pools:
         cdef double *values = <double *> reserve(&self.buffers[1], <size_t> length * POOL * amounts * sizeof(double))
         for t in range(length):
             for j in range(LANES):
-                lanes[t, 0, j], lanes[t, 1, j] = prices[0, t], min(max(prices[1, t], 0.0), periods.period[t].penalty)
-            lay_lanes(&lanes[t, 0, 0], RAYS, level[t], periods.period[t].penalty)
+                lanes[t, 1, j] = min(max(prices[1, t], 0.0), periods.period[t].penalty)
+            lay_lanes(&lanes[t, 0, 0], RAYS, level[t], periods.period[t].penalty, periods.used[t])
             for j in range(POOL):
                 self.pool[t].columns[j].modes, self.pool[t].columns[j].amounts = modes, values
-                self.pool[t].columns[j].terms = values + own
                 modes, values = modes + units, values + amounts
 
     def __dealloc__(self):
@@ -306,7 +331,7 @@ cdef class Pools:
             raise ValueError("nodes and floors need an entry for each period")
         with nogil:
             for t in range(first, last):
-                searcher.t, searcher.period = t, &self.periods.period[t]
+                searcher.turn_to(t)
                 floors[t] = searcher.floor(nodes[t])
                 nodes[t] = searcher.tree.nodes
 
@@ -340,7 +365,8 @@ cdef class Pools:
                 cell = self.periods.kind[k] * length + t
                 if not (0 <= t < length and first_mode[cell] <= groups[j, k] < first_mode[cell + 1]):
                     raise ValueError("a group has a mode of another unit or period")
-            pool, searcher.t, searcher.period = &self.pool[t], t, &self.periods.period[t]
+            pool = &self.pool[t]
+            searcher.turn_to(t)
             if pool.count == 0:
                 self.periods.set_prices(searcher.period, searcher.prices)
             if pool.count < POOL - 1 and searcher.dispatch_into(&pool.columns[pool.count], &groups[j, 0]):
@@ -352,6 +378,19 @@ cdef class Pools:
             for j in range(pool.count):
                 pool.columns[j].weight /= total
 
+    def redo(self, double[::1] multipliers, int t):
+        """Dispatch the groups of a period again, once it has gained rows."""
+        cdef Searcher searcher = Searcher(self, multipliers, 0)
+        cdef int units = self.periods.graphs.count, j
+        if not 0 <= t < self.periods.graphs.periods:
+            raise ValueError("there is no such period")
+        searcher.turn_to(t)
+        self.periods.set_prices(searcher.period, searcher.prices)
+        for j in range(self.pool[t].count):
+            memcpy(searcher.found, self.pool[t].columns[j].modes, units * sizeof(int))
+            if searcher.dispatch_into(&self.pool[t].columns[j], searcher.found):
+                searcher.note_prices()
+
     def sizes(self):
         """The columns in each pool."""
         return np.array([self.pool[t].count for t in range(self.periods.graphs.periods)])
@@ -362,7 +401,6 @@ cdef class Pools:
         cdef double *up = residual + self.periods.graphs.modes
         cdef double *down = up + kinds * length
         cdef double *level = down + kinds * length
-        cdef double *slots = level + self.periods.stores * length
         cdef const Column *column
         for t in range(length):
             for j in range(self.pool[t].count):
@@ -380,8 +418,6 @@ cdef class Pools:
                         down[cell + 1] += column.weight * column.amounts[k]
                 for k in range(self.periods.stores):
                     level[k * length + t] -= column.weight * column.amounts[2 * kinds + k]
-                for k in range(self.periods.slots):
-                    slots[t * self.periods.slots + k] += column.weight * lacking(self.periods, t, k, column)
 
     cdef int compress(self, const double *step) except -1 nogil:
         cdef int t
@@ -429,16 +465,6 @@ cdef class Pools:
                     trial[pool.rows[k]] += move * step[pool.rows[k]] * pool.entries[k * count + j]
 
 
-cdef inline double lacking(Periods periods, int t, int slot, const Column *column) noexcept nogil:
-    """What a column leaves of a slot's requirement."""
-    cdef const double *weights = &periods.slot_weights[t, slot, 0]
-    cdef double left = periods.slot_limits[REQUIREMENT, t, slot]
-    cdef int k
-    for k in range(periods.terms if periods.slot_limits[MOST, t, slot] else 0):
-        left -= weights[k] * column.terms[k]
-    return left
-
-
 cdef inline int keep_row(double *entries, int *rows, int width, int count, int row) noexcept nogil:
     """The next row of entries becomes its difference from the first column, and counts if that is not zero."""
     cdef double *own = entries + width * count
@@ -454,8 +480,7 @@ cdef inline int keep_row(double *entries, int *rows, int width, int count, int r
 cdef int compress_pool(Periods periods, int t, Pool *pool, const double *step, Buffer *scratch) except -1 nogil:
     cdef int kinds = periods.graphs.kinds, length = periods.graphs.periods, modes = periods.graphs.modes
     cdef int count = pool.count
-    cdef int most = 4 * kinds + periods.stores + periods.slots + 1, width = 0
-    cdef int unit = 0, kind, cell, row, j, k, copies, side
+    cdef int most = 4 * kinds + periods.stores + 1, width = 0, unit = 0, kind, cell, row, j, k, copies, side
     cdef const int *first_mode = periods.graphs.first_mode
     cdef double weight
     cdef bint varies
@@ -487,12 +512,6 @@ cdef int compress_pool(Periods periods, int t, Pool *pool, const double *step, B
         for j in range(count):
             entries[width * count + j] = -pool.columns[j].amounts[2 * kinds + k]
         width = keep_row(entries, rows, width, count, modes + (2 * kinds + k) * length + t)
-    for k in range(periods.slots):
-        row = modes + (2 * kinds + periods.stores) * length + t * periods.slots + k
-        if step[row] > 0:
-            for j in range(count):
-                entries[width * count + j] = lacking(periods, t, k, &pool.columns[j])
-            width = keep_row(entries, rows, width, count, row)
     pool.entries = <double *> reserve(&pool.memory, (width + count) * count * sizeof(double) + width * sizeof(int))
     pool.width, pool.products = width, pool.entries + width * count
     pool.rows = <int *> (pool.products + count * count)

@@ -49,7 +49,10 @@ class Term(NamedTuple):
 
 
 class Listed(NamedTuple):
-    """A term that few members are in, entry by entry. Its rows are those of one period each."""
+    """A term that few members are in, entry by entry. Its rows are those of one period each.
+
+    It alone may be for OFF, and its weights are then MW.
+    """
 
     service: int
     members: Indices

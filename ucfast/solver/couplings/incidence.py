@@ -9,7 +9,7 @@ import numpy as np
 
 from ucfast.kernels.arrays import Floats, Indices
 from ucfast.kernels.couplings.entries import Entries
-from ucfast.solver.couplings.coupling import RESERVE, Listed, Member
+from ucfast.solver.couplings.coupling import OFF, RESERVE, Listed, Member
 from ucfast.solver.couplings.rows import Rows
 
 #: A term is listed if at most this share of the members has a weight in it.
@@ -65,7 +65,7 @@ class Incidence:
         for term, block in self._terms:
             if isinstance(term, Listed):
                 listed.append(np.array([term.members, term.service * periods + term.periods, block.start + term.rows]))
-                values.append(term.weights)
+                values.append(term.weights / (self._rows.scale.power if term.service == OFF else 1.0))
                 continue
             own = np.ones((1, count)) if term.weights is None else np.atleast_2d(term.weights)
             rows = np.atleast_2d(np.arange(periods) if term.rows is None else term.rows)

@@ -29,7 +29,7 @@ class Rows:
     def __init__(
         self, couplings: Sequence[Coupling], period_hours: Floats, scale: Scale, soft_price: float = np.inf
     ) -> None:
-        self.period_hours = period_hours
+        self.period_hours, self.scale = period_hours, scale
         ends = [0, *accumulate(np.size(coupling.requirement) for coupling in couplings)]
         self.blocks = [(coupling, slice(*block)) for coupling, block in zip(couplings, pairwise(ends), strict=True)]
         self.count = ends[-1]

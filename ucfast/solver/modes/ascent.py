@@ -59,11 +59,11 @@ class Ascent:
     def __init__(self, search: Search, relaxation: Relaxation, guess: Guess, saved: Saved | None = None) -> None:
         system, graphs, settings = search.system, relaxation.graphs, search.settings.modes
         self._search, self._relaxation, self._settings = search, relaxation, settings
+        relaxation.follow(system)
         prices = relaxation.by_period(guess.prices)
         self.level = system.price_level(guess.prices)
-        relaxation.follow(system)
-        self._prices = prices
-        self._set_steps()
+        self._revenue, step = _step_sizes(relaxation, prices[:2], self.level)
+        self._step = settings.step * step
         self._pools, self._flows = Pools(relaxation.periods, prices, self.level * system.fleet.hours), Flows(graphs)
         self._first, levels = _first_multipliers(relaxation, guess.prices), np.zeros((0, graphs.periods))
         if relaxation.stores is not None:
@@ -81,17 +81,13 @@ class Ascent:
         self.best = self._evaluate()
         self.bounds = [self.best.bound]
 
-    def _set_steps(self) -> None:
-        self._revenue, step = _step_sizes(self._relaxation, self._prices, self.level)
-        self._step = self._settings.step * step
-
     def follow(self) -> None:
         """Take in the lazy rows that the search has gained."""
-        if self._relaxation.follow(self._search.system):
-            self._set_steps()
+        for t in self._relaxation.follow(self._search.system).tolist():
+            self._pools.redo(self._multipliers, t)
 
     def saved(self) -> Saved:
-        moves, shares = self._relaxation.portable(self._multipliers - self._first), self._shares.astype(np.float32)
+        moves, shares = (self._multipliers - self._first).astype(np.float32), self._shares.astype(np.float32)
         return Saved(self._relaxation.fingerprint, moves, shares, self._flows.saved(), self._pools.saved())
 
     @property
@@ -123,11 +119,10 @@ class Ascent:
         return relaxation.graphs.costs_to_go(multipliers)
 
     def step(self) -> None:
-        settings, relaxation = self._settings, self._relaxation
+        settings = self._settings
         self.follow()
         step = self._step * min(len(self.bounds) / _SHORT_STEPS, 1.0)
         self._consensus.advance(self._multipliers, step, settings.rounds, settings.passes)
-        relaxation.slots.keep_limits(relaxation.parts(self._multipliers).slots)
         latest = self._evaluate()
         self._shares += _RECENT * (self._flows.shares() - self._shares)
         if latest.bound > self.best.bound:
@@ -181,21 +176,11 @@ def _step_sizes(relaxation: Relaxation, prices: Floats, level: float) -> tuple[F
     least = 1e-6 * (float(fleet.p_max.max()) or 1.0)
     size = fleet.p_max[relaxation.example].max(axis=1).clip(min=least)
     steps = np.zeros(relaxation.periods.rows)
-    modes, ramps, levels, slots = relaxation.parts(steps)
+    modes, ramps, levels = relaxation.parts(steps)
     kind, period, _ = relaxation.mode_table
     revenue = price[period] * size[kind]
     modes[:] = revenue / copies[kind]
     ramps[:, :, 1:] = price[1:] * (fleet.ramped[relaxation.example] / size / copies)[:, None]
     power = relaxation.tables.high[[DISCHARGE, CHARGE]].max(axis=(0, 2)).clip(least, 1e7 * least)
     levels[:] = (level / power / fleet.hours.mean())[:, None]
-    if slots.size:
-        sizes = np.concatenate([size, 0 * size, relaxation.offer_sizes, power]).clip(max=size.max())
-        weights = relaxation.slots.weights
-        reach = np.einsum("tsk,tsk,k->tsk", weights, weights, sizes).max(axis=2)
-        np.divide(
-            relaxation.system.settings.modes.slot_step * price[:, None],
-            reach.clip(min=1e3 * least),
-            out=slots,
-            where=reach > 0,
-        )
     return revenue, steps

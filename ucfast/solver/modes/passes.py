@@ -36,7 +36,7 @@ class Passes:
     """Each pass starts from the best certificate of the ``ascent``.
 
     Attributes:
-        cuts: The multipliers of the ramps, the levels and the slots at the last dispatches.
+        cuts: The multipliers of the ramps and the levels at the last dispatches.
         work: As in :class:`ucfast.solver.settings.ModeSettings`.
     """
 
@@ -129,8 +129,9 @@ class Passes:
         own = multipliers[self._relaxation.graphs.modes :]
         closed = list(self.cuts)[::-1][: self._settings.closed_cuts if self._relaxation.tables.cyclic.any() else 0]
         more = np.array([*[own] * len(self._shifts), *self.cuts, *closed]).reshape(-1, len(own))
-        for cut, shift in zip(more, self._shifts, strict=False):
-            self._relaxation.parts(cut).levels[:] += self._ascent.level * shift
+        if self._shifts:
+            levels = self._relaxation.tables.kept.size
+            more[: len(self._shifts), -levels:] += self._ascent.level * np.array(self._shifts)[:, None]
         return more, len(closed)
 
     def dispatch(self, on: States, cutoff: float) -> float | None:
@@ -147,7 +148,7 @@ class Passes:
         best = max(duals, key=lambda dual: dual.bound, default=None)
         if best is None or best.bound == math.inf:
             return schedule.cost if schedule is not None and schedule.feasible else math.inf
-        if relaxation.stores is not None or search.fleet.ramped.any() or relaxation.periods.slots:
+        if relaxation.stores is not None or search.fleet.ramped.any():
             cut = relaxation.multipliers(best.prices, best.committed)[relaxation.graphs.modes :]
             self.cuts.append(cut)
         return best.bound

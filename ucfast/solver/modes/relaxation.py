@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ucfast.kernels.arrays import Floats, Indices, States
 from ucfast.kernels.modes.graphs import Graphs
@@ -33,8 +32,6 @@ class Parts(NamedTuple):
     ramps: Floats
     #: (stores, periods)
     levels: Floats
-    #: (periods, slots)
-    slots: Floats
 
 
 def is_representable(system: System) -> bool:
@@ -62,12 +59,12 @@ class Relaxation:
         offers = [resource for resource in system.convex if isinstance(resource, Continuous)]
         continuous = np.concatenate([np.empty((3, 0, fleet.periods)), *(offer.table for offer in offers)], axis=1)
         gain = np.concatenate([np.empty(0), *(offer.gain for offer in offers)])
-        self.slots, self.offer_sizes = Slots(system, self.example), (continuous[1] - continuous[0]).max(axis=1)
+        self.slots = Slots(system, self.example)
         levels = tables.kept, tables.inflow, tables.release, tables.initial, tables.cyclic.view(np.uint8)
         stores = tables.low, tables.high, tables.cost, tables.rate, *levels
-        slots, accuracy = (self.slots.weights, self.slots.limits), min(gap / 12, 1e-4)
+        slots, accuracy = self.slots.tables, min(gap / 12, 1e-4)
         self.periods = Periods(self.graphs, continuous, gain, system.market.requirements, stores, slots, accuracy)
-        self._dearest = system.dearest_price * float(fleet.hours.max())
+        self._dearest = max(system.dearest_price * float(fleet.hours.max()), self.slots.steepest)
         amounts = fleet.p_max, continuous[0], system.market.demand, tables.high[FLOWS], tables.low[LEVEL]
         self._volume = sum(float(np.abs(amount).sum()) for amount in amounts)
 
@@ -75,8 +72,8 @@ class Relaxation:
     def stores(self) -> Stores | None:
         return next((resource for resource in self.system.convex if isinstance(resource, Stores)), None)
 
-    def follow(self, system: System) -> bool:
-        """Take in the rows that the system has gained, and tell whether there are any."""
+    def follow(self, system: System) -> Indices:
+        """Take in the rows that the system has gained, and return their periods."""
         self.system = system
         return self.slots.follow(system)
 
@@ -94,24 +91,13 @@ class Relaxation:
         return b"".join(zlib.crc32(part.tobytes()).to_bytes(4) for part in parts)
 
     def parts(self, vector: Floats) -> Parts:
-        """Of all rows, or of a cut, which lacks those of the modes."""
-        graphs, slots = self.graphs, len(vector) - self.slots.low.size
-        levels = slots - self.periods.stores * graphs.periods
-        ramps = levels - 2 * graphs.kinds * graphs.periods
-        return Parts(
-            vector[:ramps],
-            vector[ramps:levels].reshape(2, graphs.kinds, graphs.periods),
-            vector[levels:slots].reshape(-1, graphs.periods),
-            vector[slots:].reshape(self.slots.low.shape),
-        )
-
-    def portable(self, vector: Floats) -> NDArray[np.float32]:
-        """For a later solve, whose slots may hold other rows."""
-        self.parts(vector := vector.copy()).slots[:] = 0.0
-        return vector.astype(np.float32)
+        graphs = self.graphs
+        end = graphs.modes + 2 * graphs.kinds * graphs.periods
+        ramps = vector[graphs.modes : end].reshape(2, graphs.kinds, graphs.periods)
+        return Parts(vector[: graphs.modes], ramps, vector[end:].reshape(-1, graphs.periods))
 
     def lost(self, cuts: Floats) -> float:
-        """The most that rounding adds to a bound under these multipliers of the ramps, the levels and the slots.
+        """The most that rounding adds to a bound under these multipliers of the ramps and the levels.
 
         At steep prices, the cost of a period is a small difference of large products.
         """
@@ -119,14 +105,13 @@ class Relaxation:
         return LOST_DIGITS * self._volume * price * (1 + self.periods.slots)
 
     def multipliers(self, prices: Floats, response: Response) -> Floats:
-        """Of all but the modes, as the units' ``response`` to these prices and that of the stores imply.
+        """Of the ramps and the levels, as the units' ``response`` to these prices and that of the stores imply.
 
         Where a kind is off, its ramps are priced as if it ran throughout. Otherwise a commitment could escape the
         price of ramps by running other units.
         """
         system, multipliers = self.system, np.zeros(self.periods.rows)
-        _, ramps, levels, slots = self.parts(multipliers)
-        slots[:] = self.slots.multipliers(prices)
+        _, ramps, levels = self.parts(multipliers)
         if system.fleet.ramped.any():
             running = unit_response(system.within(np.abs(system.fleet.forced)), prices)
             on = self.by_kind(response.decisions) > 0
@@ -137,8 +122,8 @@ class Relaxation:
         return multipliers
 
     def by_period(self, prices: Floats) -> Floats:
-        """(2, periods): the prices of energy and reserve, for a MW over the period."""
-        return self.system.market.prices(prices) * self.system.fleet.hours
+        """(2 + slots, periods): the prices of energy, reserve and the slots, for a MW over the period."""
+        return np.vstack([self.system.market.prices(prices), self.slots.prices(prices)]) * self.system.fleet.hours
 
     def by_kind(self, on: States) -> Floats:
         """(kinds, periods): how many units are on."""

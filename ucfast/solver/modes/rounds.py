@@ -34,7 +34,7 @@ class ModeRounds:
         search.enter("modes")
         settings, relaxation = search.settings.modes, Relaxation(search.system, search.gap)
         saved = saved if saved is not None and saved.fingerprint == relaxation.fingerprint else None
-        self._search, self._settings, self._guess, self._relaxation = search, settings, guess, relaxation
+        self._search, self._settings, self._guess = search, settings, guess
         self._ascent = ascent = Ascent(search, relaxation, guess, saved)
         self._passes = Passes(search, relaxation, ascent, guess)
         self._passes.cuts.extend(cut.astype(float) for cut in (() if saved is None else saved.cuts))
@@ -52,7 +52,7 @@ class ModeRounds:
 
     def saved(self) -> Saved:
         cuts = list(self._passes.cuts)[-self._settings.saved_cuts :]
-        return replace(self._ascent.saved(), cuts=tuple(map(self._relaxation.portable, cuts)))
+        return replace(self._ascent.saved(), cuts=tuple(cut.astype(np.float32) for cut in cuts))
 
     @property
     def _is_open(self) -> bool:

@@ -1,4 +1,4 @@
-"""The rows of a network as the periods' problems price them."""
+"""The rows of a network as the periods' problems hold them."""
 
 from __future__ import annotations
 
@@ -10,30 +10,34 @@ from ucfast.solver.resources.resource import Resource
 from ucfast.solver.resources.storage.resource import Stores
 from ucfast.solver.system.system import System
 
+#: A period may miss any of its rows at this many times a typical price.
+_STEEPEST = 1e3
+
 
 class Slots:
     """Each period has as many *slots*, which take the rows beyond balance and reserve as the system gains them.
 
-    A row that finds none free is left out, which only relaxes. Multipliers are (periods, slots), for a MW over the
-    period. ``example`` has a unit of each kind.
+    A row that finds none free is left out, which only relaxes. ``example`` has a unit of each kind.
 
     Attributes:
-        weights: (periods, slots, terms): of each kind's output, of each kind's units that are off, and of the output
-            of each continuous member and each store.
-        requirement, low, high: (periods, slots); the last two limit the multipliers. All is 0 in a free slot.
+        tables: For the kernels. The weights are (periods, slots, terms): of each kind's output, of each kind's units
+            that are off, and of the output of each continuous member and each store. The limits are (3, periods,
+            slots): the requirement, and the least and the most multiplier. The leaders are of the balance, the
+            reserve and each slot. Then come the slots used in each period, and the steepest multiplier.
     """
 
     def __init__(self, system: System, example: Indices) -> None:
-        self._example, self._known, self._hours = example, system.market.requirements[:2].size, system.fleet.hours
-        self._rows = system.rows
-        periods, count = system.fleet.periods, 0
+        fleet, settings, self._example = system.fleet, system.settings.modes, example
+        self._rows, self._known, count = system.rows, system.market.COUPLINGS * fleet.periods, 0
         if system.lazy:
             _, period, _, _ = self._entries(system)
-            count = int(np.bincount(period, minlength=1).max()) + system.settings.modes.spare_slots
+            count = min(int(np.bincount(period, minlength=1).max()) + settings.spare_slots, settings.most_slots)
         terms = 2 * len(example) + sum(resource.incidence.shape[1] for resource in system.convex)
-        self.weights = np.zeros((periods, count, terms))
-        self.requirement, self.low, self.high = self.limits = np.zeros((3, periods, count))
-        self._row, self._used = np.full((periods, count), -1), np.zeros(periods, dtype=np.intp)
+        self._row, self._used = np.full((fleet.periods, count), -1), np.zeros(fleet.periods, dtype=np.intc)
+        self._weights, self._limits = np.zeros((fleet.periods, count, terms)), np.zeros((3, fleet.periods, count))
+        self._leader = np.tile(np.arange(system.market.COUPLINGS + count, dtype=np.intc), (fleet.periods, 1))
+        self.steepest = _STEEPEST * fleet.price_scale * float(fleet.hours.max()) if count else 0.0
+        self.tables = self._weights, self._limits, self._leader, self._used, self.steepest
         self.follow(system)
 
     def _entries(self, system: System) -> tuple[Indices, Indices, Indices, tuple[Indices, Floats]]:
@@ -54,34 +58,25 @@ class Slots:
         rows, firsts, place = np.unique(row, return_index=True, return_inverse=True)
         return rows, period[firsts], place, (term, np.concatenate(values))
 
-    def follow(self, system: System) -> bool:
-        """Take in the rows that the system has gained, and tell whether there are any."""
+    def follow(self, system: System) -> Indices:
+        """Take in the rows that the system has gained, and return their periods."""
         if not self._row.size or system.rows.count == self._known:
-            return False
-        rows, period, place, (term, value) = self._entries(system)
-        order = period.argsort(kind="stable")
-        slot = self._used[period]
-        slot[order] += np.arange(len(rows)) - period[order].searchsorted(period[order])
-        self._used += np.bincount(period, minlength=len(self._used))
-        self._rows, self._known, fits = system.rows, system.rows.count, slot < self._row.shape[1]
+            return np.empty(0, dtype=np.intp)
+        (new, period, place, (term, value)), rows, first = self._entries(system), system.rows, system.market.COUPLINGS
+        order, slot = period.argsort(kind="stable"), self._used[period].astype(np.intp)
+        slot[order] += np.arange(len(new)) - period[order].searchsorted(period[order])
+        self._rows, self._known, fits = rows, rows.count, slot < self._row.shape[1]
         kept = fits[place]
-        self.weights[period[place[kept]], slot[place[kept]], term[kept]] = value[kept]
-        rows, at = rows[fits], (period[fits], slot[fits])
-        self._row[at], self.requirement[at] = rows, system.rows.requirement[rows]
-        self.low[at], self.high[at] = np.array([system.rows.low, system.rows.high])[:, rows] * system.rows.hours[rows]
-        return True
+        self._weights[period[place[kept]], slot[place[kept]], term[kept]] = value[kept]
+        new, period, slot = new[fits], period[fits], slot[fits]
+        self._used += np.bincount(period, minlength=len(self._used)).astype(np.intc)
+        self._row[period, slot], hours = new, rows.hours[new]
+        self._limits[:, period, slot] = rows.requirement[new], rows.low[new] * hours, rows.high[new] * hours
+        self._leader[period, first + slot] = first + (rows.leader[self._row[period]] == rows.leader[new, None]).argmax(
+            1
+        )
+        return np.unique(period)
 
-    def multipliers(self, prices: Floats) -> Floats:
-        """Of some prices of the rows."""
-        return np.append(self._rows.padded(prices), 0.0)[self._row] * self._hours[:, None]
-
-    def prices(self, multipliers: Floats) -> Floats:
-        """The reverse, within the rows' limits."""
-        prices = np.zeros(self._rows.count + 1)
-        prices[self._row] = multipliers / self._hours[:, None]
-        return self._rows.within_limits(prices[:-1])
-
-    def keep_limits(self, multipliers: Floats) -> None:
-        """The kernels limit each multiplier on its own. Those that share a shortfall have one limit together."""
-        if self._row.size and len(self._rows.sharing):
-            multipliers[:] = self.multipliers(self.prices(multipliers))
+    def prices(self, prices: Floats) -> Floats:
+        """(slots, periods), of some prices of the rows."""
+        return np.append(self._rows.padded(prices), 0.0)[self._row.T]

@@ -82,5 +82,14 @@ def network_fields(system: System, schedule: Schedule, fields: dict[str, Any]) -
 
 def _binding(limits: LineLimits, flow: Floats, prices: Floats, rows: list[int]) -> tuple[Binding, ...]:
     flows, most = (values[limits.limit, limits.period] for values in limits.loading(flow))
-    figures = np.array([flows * limits.limits[2, limits.limit], most, prices]).T.tolist()
-    return tuple(Binding(*limits.names(row), int(limits.period[row]), *figures[row]) for row in rows)
+    figures, found = (
+        np.array([flows * limits.limits[2, limits.limit], most, prices]).T.tolist(),
+        dict[object, Binding](),
+    )
+    for row in rows:
+        entry = Binding(*limits.names(row), int(limits.period[row]), *figures[row])
+        # A limit of 0 can have a price in both directions, of which only the difference acts.
+        if (other := found.get(entry[:3])) is not None:
+            entry = entry._replace(shadow_price=abs(entry.shadow_price - other.shadow_price))
+        found[entry[:3]] = entry
+    return tuple(entry for entry in found.values() if entry.shadow_price)
