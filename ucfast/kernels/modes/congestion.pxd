@@ -22,12 +22,12 @@ cdef enum:
 
 
 cdef inline int make_simplex(Periods periods, Simplex *s, Buffer *buffer) except -1 nogil:
-    cdef int rows = FIRST_SLOT + periods.slots, count = periods.room + periods.graphs.count + 2 * rows
+    cdef int rows = FIRST_SLOT + periods.slots, count = periods.room + 4 * periods.graphs.count + 2 * rows
     cdef int doubles = rows * (rows + 7) + periods.terms + count + 1
     s.variables = <Variable *> reserve(
         buffer, count * sizeof(Variable) + doubles * sizeof(double) + (rows + count + 1) * sizeof(int)
     )
-    s.inverse, s.terms, s.steps = <double *> (s.variables + count), periods.terms, 0
+    s.inverse, s.terms, s.room = <double *> (s.variables + count), periods.terms, count
     s.needed = s.inverse + rows * rows
     s.price, s.value, s.column, s.by_term = s.needed + rows, s.needed + 2 * rows, s.needed + 3 * rows, s.needed + 5 * rows
     s.ratios = s.by_term + 2 * rows + periods.terms
@@ -89,8 +89,6 @@ cdef inline void list_units(Periods periods, const Period *period, const int *mo
     cdef const Mode *mode
     cdef const Piece *piece
     memset(amounts, 0, 2 * kinds * sizeof(double))
-    for j in range(2 * kinds, s.terms):
-        amounts[j] = offer_base(periods, t, j - 2 * kinds)
     for unit in range(periods.graphs.count):
         mode, kind = &periods.graphs.mode[modes[unit]], periods.kind[unit]
         if not mode.on:
@@ -112,6 +110,14 @@ cdef inline void list_units(Periods periods, const Period *period, const int *mo
                 s.variables[s.count] = Variable(dear, width, 1, -1.0 * periods.holds[kind], 1, kind, unit, 0, 0, 0)
                 s.count += 1
     s.needed[BALANCE_ROW], s.needed[RESERVE_ROW] = demand, period.reserve - held
+    set_needs(periods, period, s, amounts)
+
+
+cdef inline void set_needs(Periods periods, const Period *period, Simplex *s, double *amounts) noexcept nogil:
+    """The right-hand sides of the slots, given the ``amounts`` of the units' terms."""
+    cdef int t = period.t, j
+    for j in range(2 * periods.graphs.kinds, s.terms):
+        amounts[j] = offer_base(periods, t, j - 2 * periods.graphs.kinds)
     for j in range(s.rows - FIRST_SLOT):
         s.needed[FIRST_SLOT + j] = periods.slot_limits[REQUIREMENT, t, j] - dot(s.weights + j * s.terms, amounts, s.terms)
 
@@ -141,14 +147,32 @@ cdef inline void keep_limits(Periods periods, const Period *period, Simplex *s) 
             s.price[row] *= price_limit(periods, period, row, MOST) / total[s.leader[row]]
 
 
+cdef inline void add_slacks(Periods periods, const Period *period, Simplex *s) noexcept nogil:
+    """What each row has too much of, and what each group of rows lacks."""
+    cdef double cost
+    cdef int row
+    for row in range(s.rows):
+        cost = -price_limit(periods, period, row, LEAST)
+        s.variables[s.count], s.count = Variable(cost, INFINITY, 0, 0, -1, s.terms + row, -1, 0, 0, 0), s.count + 1
+    for row in range(s.rows):
+        if s.leader[row] == row:
+            cost = price_limit(periods, period, row, MOST)
+            s.variables[s.count] = Variable(cost, INFINITY, 0, 0, 1, s.terms + s.rows + row, -1, 0, 0, 0)
+            s.count += 1
+
+
+cdef inline void take_rows(Periods periods, int t, Simplex *s) noexcept nogil:
+    s.rows, s.weights, s.leader = FIRST_SLOT + periods.used[t], &periods.slot_weights[t, 0, 0], &periods.leader[t, 0]
+
+
 cdef inline double congested(
     Periods periods, const Period *period, const int *modes, Dispatch *d, double enough, double slack
 ) noexcept nogil:
     """What the outputs above the least cost, in a group that can serve the period. Otherwise as ``Periods.dispatch``."""
     cdef Simplex *s = &d.simplex
-    cdef int t = period.t, bounded, row, turn, kind
-    cdef double value, best = -INFINITY, tied_at, dearest = 0
-    s.rows, s.weights, s.leader = FIRST_SLOT + periods.used[t], &periods.slot_weights[t, 0, 0], &periods.leader[t, 0]
+    cdef int bounded, row, turn, kind
+    cdef double best = -INFINITY, tied_at, dearest = 0
+    take_rows(periods, period.t, s)
     for row in range(s.rows):
         s.price[row] = period.start[row * LANES]
     keep_limits(periods, period, s)
@@ -158,14 +182,7 @@ cdef inline double congested(
         s.count, tied_at = list_offers(periods, period, s.variables), s.price[RESERVE_ROW]
         list_units(periods, period, modes, s)
         bounded = s.count
-        for row in range(s.rows):
-            value = -price_limit(periods, period, row, LEAST)
-            s.variables[s.count], s.count = Variable(value, INFINITY, 0, 0, -1, s.terms + row, -1, 0, 0, 0), s.count + 1
-        for row in range(s.rows):
-            if s.leader[row] == row:
-                value = price_limit(periods, period, row, MOST)
-                s.variables[s.count] = Variable(value, INFINITY, 0, 0, 1, s.terms + s.rows + row, -1, 0, 0, 0)
-                s.count += 1
+        add_slacks(periods, period, s)
         climb(s, bounded, enough - dual_value(s, bounded), slack)
         keep_limits(periods, period, s)
         best = max(best, dual_value(s, bounded))

@@ -7,7 +7,7 @@ import numpy as np
 
 from libc.math cimport INFINITY, ceil, fabs, floor, sqrt
 from libc.stdlib cimport free, qsort
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy, memmove, memset
 
 from ucfast.kernels.dispatch.segments cimport DEMAND, HIGH, LOW, PRICE, RESERVE, SHORTFALL_PRICE
 from ucfast.kernels.modes.congestion cimport add_offer_values, congested, lane_prices, least_discharge, make_simplex
@@ -74,8 +74,8 @@ cdef int split_at(double output, Piece *pieces, int count) noexcept nogil:
     cdef int k
     for k in range(count):
         if pieces[k].low < output < pieces[k].high:
-            pieces[count] = pieces[k]
-            pieces[k].high = pieces[count].low = output
+            memmove(pieces + k + 1, pieces + k, (count - k) * sizeof(Piece))
+            pieces[k].high = pieces[k + 1].low = output
             return count + 1
     return count
 

@@ -7,6 +7,8 @@ from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy, memset
 
+from ucfast.kernels.modes.branching cimport Branching, branch
+from ucfast.kernels.modes.congestion cimport take_rows
 from ucfast.kernels.modes.graphs cimport Prices
 from ucfast.kernels.modes.periods cimport LANES, RAYS, Dispatch, Period, Periods, effort
 from ucfast.kernels.modes.simplex cimport FIRST_SLOT
@@ -18,6 +20,7 @@ cdef enum:
     ROLLING = 4  # lanes that take the prices of the latest groups,
     CONGESTED_ROLLING = 16  # and so many in a period that has rows of a network
     MOST_MISJUDGED = 8
+    LANE_SHARE = 16  # there, the search by lanes gets one node in so many, and branch and bound the others
     MOST_AGE = 4
     MOST_FOUND = 6
 
@@ -35,6 +38,7 @@ cdef class Searcher:
     cdef Period *period
     cdef Tree tree
     cdef Dispatch dispatch
+    cdef Branching branching
     cdef Buffer buffers[6]
     cdef int *found
     cdef int *misjudged  # some groups that cost more than the lanes said
@@ -53,6 +57,8 @@ cdef class Searcher:
     def __dealloc__(self):
         free(self.tree.unit_memory.memory)
         free(self.tree.option_memory.memory)
+        free(self.branching.nodes.memory)
+        free(self.branching.memory.memory)
         for k in range(6):
             free(self.buffers[k].memory)
 
@@ -194,7 +200,16 @@ cdef class Searcher:
         self.periods.rest_values(self.period, &self.pools.lanes[self.t, 0, 0], base)
         self.tree.limit, self.tree.nodes, self.count = self.least - self.tolerance, nodes, 0
         self.leaves = self.misjudgements = 0
+        if self.periods.used[self.t]:
+            self.tree.nodes = nodes // LANE_SHARE
         left = search(&self.tree, base)
+        if self.periods.used[self.t]:
+            self.tree.nodes += nodes - nodes // LANE_SHARE
+            if left < self.tree.limit:
+                self.branching.tree, self.branching.period = &self.tree, self.period
+                self.branching.simplex = &self.dispatch.simplex
+                take_rows(self.periods, self.t, self.branching.simplex)
+                left = max(left, branch(self.periods, &self.branching))
         left, k = min(left, self.tree.limit), self.best_lane(base)
         self.reclaim(k, max(left - base[k], 0.0))
         lay_lanes(&self.pools.lanes[self.t, 0, 0], k, self.pools.level[self.t], self.period.penalty, self.periods.used[self.t])

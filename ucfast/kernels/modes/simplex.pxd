@@ -31,6 +31,7 @@ cdef struct Simplex:
     int rows
     int terms
     int count
+    int room
     const double *weights  # (rows - FIRST_SLOT, terms)
     const int *leader  # by row: the first of those that share its shortfall
     Variable *variables

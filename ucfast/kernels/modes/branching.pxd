@@ -1,0 +1,284 @@
+# Best-first branch and bound on the modes of one period, for one whose congestion the lanes' fixed prices cannot follow.
+# A node's linear programme has the convex envelope of each unit's modes. It only suggests prices: the node's bound is
+# the Lagrangian one at those.
+
+from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy, memset
+
+from ucfast.kernels.modes.congestion cimport add_slacks, keep_limits, list_offers, set_needs
+from ucfast.kernels.modes.graphs cimport Mode
+from ucfast.kernels.modes.periods cimport LANES, Period, Periods, Piece
+from ucfast.kernels.modes.simplex cimport (
+    AT_HIGH, BALANCE_ROW, RESERVE_ROW, Simplex, Variable, climb, dual_value, weigh_terms
+)
+from ucfast.kernels.modes.tree cimport Choice, Tree
+from ucfast.kernels.recursion.memory cimport Buffer, reserve
+
+
+cdef enum:
+    MOST_MODES = 64  # of a unit
+
+
+cdef struct Point:
+    double output
+    double cost  # less what being off is paid
+    double reserve
+    int option
+
+
+cdef struct Branching:
+    Tree *tree  # has the units' choices, the limit and the nodes, and visits the groups
+    const Period *period
+    Simplex *simplex
+    # A node is its bound, the prices of its parent, and for each unit a bit for each option that is left.
+    Buffer nodes
+    size_t size
+    int count
+    int offers  # the first variables
+    int *ends  # by variable: the options at its two ends
+    double *amounts  # by term
+    Buffer memory
+
+
+cdef inline double *node_at(const Branching *b, int number) noexcept nogil:
+    return <double *> (<char *> b.nodes.memory + number * b.size)
+
+
+cdef inline uint64_t *alive_in(const Branching *b, double *node) noexcept nogil:
+    return <uint64_t *> (node + 1 + b.simplex.rows)
+
+
+cdef inline int list_points(
+    Periods periods, const Period *period, int kind, int number, double cost, double held, int option, Point *out
+) noexcept nogil:
+    """The corners of a mode's cost, with the headroom that is worth its charge at the price ``held`` of reserve."""
+    cdef const Mode *mode = &periods.graphs.mode[number]
+    cdef const Piece *piece
+    cdef double knee = period.knee[kind], dear = period.on_available[kind], output = mode.low, most = mode.most
+    cdef int cell = kind * periods.graphs.periods + period.t, count = 0, j
+    cost += periods.mode_cost[number] + period.on_output[kind] * mode.low
+    if not periods.holds[kind] or dear > held:
+        most = min(most, knee) if periods.holds[kind] else 0.0
+    for j in range(periods.first_piece[cell] - 1, periods.first_piece[cell + 1]):
+        if count:
+            piece = &periods.curve[j]
+            if min(piece.high, mode.high) <= output:
+                continue
+            cost += (min(piece.high, mode.high) - output) * (piece.slope + period.on_output[kind])
+            output = min(piece.high, mode.high)
+        out[count] = Point(output, cost + dear * max(max(most, output) - knee, 0.0), max(most - output, 0.0), option)
+        count += 1
+    return count
+
+
+cdef inline int points_of(Periods periods, Branching *b, int unit, uint64_t alive, Point *points) noexcept nogil:
+    """Of the options that are left, at the prices that the simplex has weighed."""
+    cdef const Choice *choice = b.tree.choices[unit]
+    cdef int kind = periods.kind[unit], count = 0, j, mode
+    cdef double cost
+    for j in range(choice.count):
+        if alive >> j & 1:
+            mode, cost = choice.options[j].mode, choice.options[j].cost
+            cost -= 0.0 if periods.graphs.mode[mode].on else b.simplex.by_term[periods.graphs.kinds + kind]
+            count += list_points(periods, b.period, kind, mode, cost, b.simplex.price[RESERVE_ROW], j, points + count)
+    return count
+
+
+cdef inline void add_envelope(Periods periods, Branching *b, int unit, const Point *points, int count) noexcept nogil:
+    """Wrap a unit's points from the left. Its first is a constant, and each edge a variable."""
+    cdef Simplex *s = b.simplex
+    cdef const Point *here = points
+    cdef const Point *there
+    cdef double held = s.price[RESERVE_ROW], slope, least, width
+    cdef int kind = periods.kind[unit], j
+    for j in range(1, count):
+        slope = points[j].cost - here.cost - held * (points[j].reserve - here.reserve)
+        if points[j].output < here.output or (points[j].output == here.output and slope < 0):
+            here = points + j
+    s.needed[BALANCE_ROW], s.needed[RESERVE_ROW] = s.needed[BALANCE_ROW] - here.output, s.needed[RESERVE_ROW] - here.reserve
+    b.amounts[kind], b.tree.tags[unit] = b.amounts[kind] + here.output, here.option
+    while True:
+        there, least = NULL, INFINITY
+        for j in range(count):
+            width = points[j].output - here.output
+            if width > 1e-9:
+                slope = (points[j].cost - here.cost - held * (points[j].reserve - here.reserve)) / width
+                if slope < least:
+                    there, least = points + j, slope
+        if there == NULL or s.count + 2 * s.rows >= s.room:
+            return
+        width = there.output - here.output
+        s.variables[s.count] = Variable(
+            (there.cost - here.cost) / width, width, 1, (there.reserve - here.reserve) / width, 1, kind, unit, 0, 0, 0
+        )
+        b.ends[2 * s.count], b.ends[2 * s.count + 1], here = here.option, there.option, there
+        s.count += 1
+
+
+cdef inline int relax(Periods periods, Branching *b, const uint64_t *alive, Point *points) noexcept nogil:
+    """Solve a node's programme from the simplex's prices. Returns how many of its variables are bounded."""
+    cdef Simplex *s = b.simplex
+    cdef int unit, bounded
+    s.count = b.offers
+    s.needed[BALANCE_ROW], s.needed[RESERVE_ROW] = b.period.demand - b.period.rest.low, b.period.reserve
+    memset(b.amounts, 0, s.terms * sizeof(double))
+    weigh_terms(s, s.price)
+    for unit in range(b.tree.units):
+        add_envelope(periods, b, unit, points, points_of(periods, b, unit, alive[unit], points))
+        if not alive[unit] & (alive[unit] - 1):
+            b.amounts[periods.graphs.kinds + periods.kind[unit]] += not is_on(periods, b, unit)
+    set_needs(periods, b.period, s, b.amounts)
+    bounded = s.count
+    add_slacks(periods, b.period, s)
+    dual_value(s, bounded)
+    climb(s, bounded, INFINITY, 1e-6)
+    keep_limits(periods, b.period, s)
+    return bounded
+
+
+cdef inline bint is_on(Periods periods, const Branching *b, int unit) noexcept nogil:
+    return periods.graphs.mode[b.tree.choices[unit].options[b.tree.tags[unit]].mode].on
+
+
+cdef inline double evaluate(Periods periods, Branching *b, uint64_t *alive, Point *points, double *values) noexcept nogil:
+    """The bound of the simplex's prices. Options that would lift it to the limit are dropped."""
+    cdef Simplex *s = b.simplex
+    cdef const Point *point
+    cdef double bound = b.period.rest.cost, least, price
+    cdef double *own
+    cdef int unit, j
+    s.needed[BALANCE_ROW], s.needed[RESERVE_ROW] = b.period.demand - b.period.rest.low, b.period.reserve
+    memset(b.amounts, 0, s.terms * sizeof(double))
+    set_needs(periods, b.period, s, b.amounts)
+    s.count = b.offers
+    bound += dual_value(s, b.offers)
+    for unit in range(b.tree.units):
+        own, least = values + unit * MOST_MODES, INFINITY
+        price = s.price[BALANCE_ROW] + s.by_term[periods.kind[unit]]
+        for j in range(b.tree.choices[unit].count):
+            own[j] = INFINITY
+        for j in range(points_of(periods, b, unit, alive[unit], points)):
+            point = points + j
+            own[point.option] = min(own[point.option], point.cost - price * point.output - s.price[RESERVE_ROW] * point.reserve)
+            least = min(least, own[point.option])
+        for j in range(b.tree.choices[unit].count):
+            own[j] -= least
+        bound += least
+    for unit in range(b.tree.units if bound < b.tree.limit else 0):
+        for j in range(b.tree.choices[unit].count):
+            if not bound + values[unit * MOST_MODES + j] < b.tree.limit:
+                alive[unit] &= ~(<uint64_t> 1 << j)
+    return bound
+
+
+cdef inline int most_split(Branching *b, int bounded) noexcept nogil:
+    """The variable between two options that is furthest from both, or -1. The tags get the options that are nearest."""
+    cdef const Simplex *s = b.simplex
+    cdef const Variable *v
+    cdef double best = 1e-6, far
+    cdef int j, row, chosen = -1
+    for j in range(b.offers, bounded):
+        s.ratios[j] = s.variables[j].width if s.variables[j].state == AT_HIGH else 0.0
+    for row in range(s.rows):
+        if b.offers <= s.basic[row] < bounded:
+            s.ratios[s.basic[row]] = s.value[row]
+    for j in range(b.offers, bounded):
+        v = &s.variables[j]
+        far = min(s.ratios[j], v.width - s.ratios[j])
+        if s.ratios[j] > v.width / 2:
+            b.tree.tags[v.owner] = b.ends[2 * j + 1]
+        if b.ends[2 * j] != b.ends[2 * j + 1] and far > best:
+            chosen, best = j, far
+    return chosen
+
+
+cdef inline int split(Branching *b, double *parent, int unit, int option) except -1 nogil:
+    """Add the nodes in which a unit's option is up to this one, and after it. Identical units keep theirs in order."""
+    cdef uint64_t lower = (<uint64_t> 2 << option) - 1
+    cdef uint64_t *alive
+    cdef bint possible
+    cdef int side, other
+    for side in range(2):
+        reserve(&b.nodes, (b.count + 1) * b.size)
+        memcpy(node_at(b, b.count), parent, b.size)
+        alive, possible, other = alive_in(b, node_at(b, b.count)), True, unit
+        while 0 <= other < b.tree.units and b.tree.choices[other] == b.tree.choices[unit]:
+            alive[other] &= ~lower if side else lower
+            possible, other = possible and alive[other] != 0, other + 2 * side - 1
+        b.count += possible
+    return 0
+
+
+cdef inline double branch(Periods periods, Branching *b) except? -1 nogil:
+    """A bound on the groups below the tree's limit; -inf if the units have too many modes."""
+    cdef Tree *tree = b.tree
+    cdef Simplex *s = b.simplex
+    cdef int units = tree.units, most = 0, unit, j, best, bounded
+    cdef double floor = INFINITY, cost
+    for unit in range(units):
+        j = periods.kind[unit] * periods.graphs.periods + b.period.t
+        most = max(most, tree.choices[unit].count * (periods.first_piece[j + 1] - periods.first_piece[j] + 1))
+        if tree.choices[unit].count >= MOST_MODES:
+            return -INFINITY
+    b.size = (1 + s.rows + units) * sizeof(double)
+    cdef double *node = <double *> reserve(
+        &b.memory, b.size + (s.terms + units * MOST_MODES) * sizeof(double) + most * sizeof(Point) + 2 * s.room * sizeof(int)
+    )
+    cdef uint64_t *alive = alive_in(b, node)
+    b.amounts = <double *> (alive + units)
+    cdef double *values = b.amounts + s.terms
+    cdef Point *points = <Point *> (values + units * MOST_MODES)
+    b.ends, node[0] = <int *> (points + most), -INFINITY
+    for j in range(s.rows):
+        node[1 + j] = b.period.start[j * LANES]
+    for unit in range(units):
+        alive[unit] = (<uint64_t> 1 << tree.choices[unit].count) - 1
+    memcpy(reserve(&b.nodes, b.size), node, b.size)
+    b.count = 1
+    while b.count:
+        best = 0
+        for j in range(1, b.count):
+            best = j if node_at(b, j)[0] < node_at(b, best)[0] else best
+        if tree.nodes <= 0 or not node_at(b, best)[0] < tree.limit:
+            return min(floor, node_at(b, best)[0])
+        b.count, tree.nodes = b.count - 1, tree.nodes - 3 * units - b.count // 32
+        memcpy(node, node_at(b, best), b.size)
+        if best < b.count:
+            memcpy(node_at(b, best), node_at(b, b.count), b.size)
+        memcpy(s.price, node + 1, s.rows * sizeof(double))
+        keep_limits(periods, b.period, s)
+        b.offers = list_offers(periods, b.period, s.variables)
+        bounded = relax(periods, b, alive, points)
+        best = most_split(b, bounded)
+        unit = -1
+        if best >= 0:
+            unit, j = s.variables[best].owner, min(b.ends[2 * best], b.ends[2 * best + 1])
+        node[0], s.steps = max(node[0], evaluate(periods, b, alive, points, values)), 0
+        memcpy(node + 1, s.price, s.rows * sizeof(double))
+        if unit < 0 and node[0] < tree.limit:
+            cost = 0
+            for j in range(units):
+                tree.modes[j] = tree.choices[j].options[tree.tags[j]].mode
+                cost += tree.choices[j].options[tree.tags[j]].cost
+            tree.visit(tree, cost)
+            unit = least_fitting(b, alive, values, &j)
+        if node[0] < tree.limit and unit < 0:
+            floor = min(floor, node[0])
+        elif node[0] < tree.limit:
+            split(b, node, unit, j)
+    return floor
+
+
+cdef inline int least_fitting(const Branching *b, const uint64_t *alive, const double *values, int *option) noexcept nogil:
+    """Of the units with a choice left, the one whose tag is dearest at the prices; and where to split its options."""
+    cdef int unit, chosen = -1
+    cdef double worst = -1
+    for unit in range(b.tree.units):
+        if alive[unit] & (alive[unit] - 1) and values[unit * MOST_MODES + b.tree.tags[unit]] > worst:
+            chosen, worst = unit, values[unit * MOST_MODES + b.tree.tags[unit]]
+    if chosen >= 0:
+        option[0] = 0
+        while not alive[chosen] >> option[0] & 1:
+            option[0] += 1
+    return chosen
