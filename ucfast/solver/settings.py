@@ -201,6 +201,8 @@ class ModeSettings:
     #: The rows of a network that each period has room for: beyond those known at first, and in all.
     spare_slots: int = 12
     most_slots: int = 64
+    #: With a network, the first limit on the nodes of a search.
+    congested_nodes: int = 200_000
     #: It is given up if pricing the ramps loses this share of the Lagrangian bound.
     most_loss: float = 0.03
     #: Its work is at most this times the square of the unit-periods, because the MILP of a small problem is quick.

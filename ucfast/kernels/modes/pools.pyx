@@ -20,7 +20,7 @@ cdef enum:
     ROLLING = 4  # lanes that take the prices of the latest groups,
     CONGESTED_ROLLING = 16  # and so many in a period that has rows of a network
     MOST_MISJUDGED = 8
-    LANE_SHARE = 16  # there, the search by lanes gets one node in so many, and branch and bound the others
+    LANE_SHARE = 32  # there, the search by lanes gets one node in so many, and branch and bound the others
     MOST_AGE = 4
     MOST_FOUND = 6
 
