@@ -52,9 +52,11 @@ def _run_stages(search: Search, warm: WarmStart | None) -> None:
     if not search.closed:
         dives = Dives(search, bundle, accuracy)
         dives.first()
-        modes.run(settings.first_work)
+        modes.run(settings.first_work if search.fleet.count <= search.settings.modes.most_units else 0.0)
         if search.fleet.periods > settings.long_horizon or search.system.lazy:
             _improve(search, dives)
+        if search.system.lazy:  # The master needs many columns for each priced line.
+            modes.run(settings.most_work)
     if not search.closed:
         search.enter("bound")
         master = Master(search, duals, convex)

@@ -196,11 +196,12 @@ class ModeSettings:
     most_units: int = 150
     most_stores: int = 12
     most_nodes: int = 2_000_000
-    #: With a network, on up to so many sources and slacks that are no units.
-    most_offers: int = 400
+    #: With a network, its ascent is on up to so many units, and so many weights of its rows in all periods.
+    most_network_units: int = 1500
+    most_weights: int = 60_000_000
     #: The rows of a network that each period has room for: beyond those known at first, and in all.
     spare_slots: int = 12
-    most_slots: int = 64
+    most_slots: int = 100
     #: With a network, the first limit on the nodes of a search.
     congested_nodes: int = 200_000
     #: It is given up if pricing the ramps loses this share of the Lagrangian bound.
@@ -213,6 +214,8 @@ class ModeSettings:
     price_gain: float = 1e-4
     #: A mode that only one side uses moves its multiplier by this share of the unit's revenue at full load.
     step: float = 0.035
+    #: With a network, it falls in inverse proportion beyond this many units.
+    step_units: int = 50
     #: The multipliers move this often between two searches, each time after so many passes over both sides.
     rounds: int = 3
     passes: int = 2

@@ -12,7 +12,7 @@ from ucfast.kernels.modes.congestion cimport take_rows
 from ucfast.kernels.modes.graphs cimport Prices
 from ucfast.kernels.modes.periods cimport LANES, RAYS, Dispatch, Period, Periods, effort
 from ucfast.kernels.modes.simplex cimport FIRST_SLOT
-from ucfast.kernels.modes.tree cimport Choice, Option, Tree, make_choice, make_tree, search
+from ucfast.kernels.modes.tree cimport MOST_DEPTH, Choice, Option, Tree, make_choice, make_tree, search
 from ucfast.kernels.recursion.memory cimport Buffer, reserve
 
 
@@ -20,7 +20,7 @@ cdef enum:
     ROLLING = 4  # lanes that take the prices of the latest groups,
     CONGESTED_ROLLING = 16  # and so many in a period that has rows of a network
     MOST_MISJUDGED = 8
-    LANE_SHARE = 32  # there, the search by lanes gets one node in so many, and branch and bound the others
+    LANE_SHARE = 32  # the search by lanes gets one node in so many, where branch and bound can follow it
     MOST_AGE = 4
     MOST_FOUND = 6
 
@@ -178,6 +178,21 @@ cdef class Searcher:
             for j in range(0 if unit and choice == self.tree.choices[unit - 1] else choice.count):
                 self.prices.mode[choice.options[j].mode] += max(choice.options[j].added[lane] - gap, 0.0)
 
+    cdef double search_twice(self, const double *base) except? -1 nogil:
+        """With a network: by the lanes, and where they do not soon finish, by branch and bound."""
+        cdef long long kept = self.tree.nodes - self.tree.nodes // LANE_SHARE
+        if not self.periods.used[self.t] and self.tree.units <= MOST_DEPTH:
+            return search(&self.tree, base)
+        self.tree.nodes -= kept
+        cdef double left = search(&self.tree, base)
+        self.tree.nodes += kept
+        if not left < self.tree.limit:
+            return left
+        self.branching.tree, self.branching.period = &self.tree, self.period
+        self.branching.simplex = &self.dispatch.simplex
+        take_rows(self.periods, self.t, self.branching.simplex)
+        return max(left, branch(self.periods, &self.branching))
+
     cdef double floor(self, long long nodes) except? -1 nogil:
         """A bound on the values of all groups."""
         cdef Pool *pool = &self.pools.pool[self.t]
@@ -200,16 +215,7 @@ cdef class Searcher:
         self.periods.rest_values(self.period, &self.pools.lanes[self.t, 0, 0], base)
         self.tree.limit, self.tree.nodes, self.count = self.least - self.tolerance, nodes, 0
         self.leaves = self.misjudgements = 0
-        if self.periods.used[self.t]:
-            self.tree.nodes = nodes // LANE_SHARE
-        left = search(&self.tree, base)
-        if self.periods.used[self.t]:
-            self.tree.nodes += nodes - nodes // LANE_SHARE
-            if left < self.tree.limit:
-                self.branching.tree, self.branching.period = &self.tree, self.period
-                self.branching.simplex = &self.dispatch.simplex
-                take_rows(self.periods, self.t, self.branching.simplex)
-                left = max(left, branch(self.periods, &self.branching))
+        left = self.search_twice(base) if self.periods.slots else search(&self.tree, base)
         left, k = min(left, self.tree.limit), self.best_lane(base)
         self.reclaim(k, max(left - base[k], 0.0))
         lay_lanes(&self.pools.lanes[self.t, 0, 0], k, self.pools.level[self.t], self.period.penalty, self.periods.used[self.t])

@@ -32,6 +32,7 @@ cdef struct Branch:
 
 cdef enum:
     MOST_OPTIONS = 256
+    MOST_DEPTH = 256  # a deeper search is left undone, to spare the stack
     MEMO_BITS = 12
     PLAIN_NODES = 100  # of a search, before it keeps memos
 
@@ -253,6 +254,8 @@ cdef inline double search(Tree *tree, const double *base) except? -1 nogil:
                 cost += branch.options.cost
             else:
                 tree.branches[depth], depth, options = branch, depth + 1, options + (0 if turn else branch.count)
+    if depth > MOST_DEPTH:
+        return tree.origin
     for j in range(depth):
         branch, place = tree.branches[j], j
         branch.weight = weigh(&branch)

@@ -63,7 +63,7 @@ class Ascent:
         prices = relaxation.by_period(guess.prices)
         self.level = system.price_level(guess.prices)
         self._revenue, step = _step_sizes(relaxation, prices[:2], self.level)
-        self._step = settings.step * step
+        self._step = settings.step * step * (min(settings.step_units / graphs.count, 1.0) if system.lazy else 1.0)
         self._pools, self._flows = Pools(relaxation.periods, prices, self.level * system.fleet.hours), Flows(graphs)
         self._first, levels = _first_multipliers(relaxation, guess.prices), np.zeros((0, graphs.periods))
         if relaxation.stores is not None:
@@ -147,7 +147,8 @@ class Ascent:
 
         by_kind = graphs.kinds, 1 + 4 * _LEAST_CELLS // graphs.periods, graphs.kinds, search.tick
         split(share, *by_kind)
-        least, most = 1 + _LEAST_CELLS // graphs.count, max(2 * MOST_NODES // self.nodes, search.workers.threads)
+        most = 2 * MOST_NODES // self.nodes // math.ceil(graphs.count / self._settings.most_units) ** 2
+        least, most = 1 + _LEAST_CELLS // graphs.count, max(most, search.workers.threads)
         search.workers.deal(find_groups, graphs.periods, least, most, search.tick)
         split(find_paths, *by_kind)
         self.work += float((self.nodes - nodes).sum()) + 10 * graphs.count * graphs.periods + graphs.arcs + 2000

@@ -74,9 +74,16 @@ class ModeRounds:
         return cost - 0.999 * self._search.gap * abs(cost) if cost < math.inf else math.inf
 
     def run(self, work: float, guesses: float) -> None:
-        """Take turns until the gap is closed, or the ``work`` or the passes for a schedule are used up, in all."""
+        """Take turns until the gap is closed, or the ``work`` or the passes for a schedule are used up, in all.
+
+        A large fleet has only the ascent, for as long as that gains.
+        """
         search, settings, turns = self._search, self._settings, (self._find_schedule, self._climb, self._prove)
         most = min(work, settings.small_work * search.fleet.forced.size**2)
+        if search.fleet.count > settings.most_units:
+            while self._is_open and self._work < most and self._climb() > _LITTLE:
+                pass
+            return
         while self._is_open and self._work < most:
             k, before = int(np.argmin(self._spent[: 2 if search.incumbent is None else 3])), self._work
             if k == 0 and self._guesses >= guesses:

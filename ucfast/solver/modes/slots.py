@@ -33,6 +33,8 @@ class Slots:
             _, period, _, _ = self._entries(system)
             count = min(int(np.bincount(period, minlength=1).max()) + settings.spare_slots, settings.most_slots)
         terms = 2 * len(example) + sum(resource.incidence.shape[1] for resource in system.convex)
+        if fleet.periods * count * terms > settings.most_weights:
+            raise MemoryError("the rows of the network are too many")
         self._row, self._used = np.full((fleet.periods, count), -1), np.zeros(fleet.periods, dtype=np.intc)
         self._weights, self._limits = np.zeros((fleet.periods, count, terms)), np.zeros((3, fleet.periods, count))
         self._leader = np.tile(np.arange(system.market.COUPLINGS + count, dtype=np.intc), (fleet.periods, 1))

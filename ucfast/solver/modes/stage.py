@@ -17,8 +17,8 @@ class Modes:
 
     def __init__(self, search: Search, bundle: Bundle, saved: Saved | None) -> None:
         system, settings = search.system, search.settings.modes
-        small = system.fleet.count <= settings.most_units and len(system.problem.storage) <= settings.most_stores
-        small &= not system.lazy or sum(source.incidence.shape[1] for source in system.convex) <= settings.most_offers
+        most = settings.most_network_units if system.lazy else settings.most_units
+        small = system.fleet.count <= most and len(system.problem.storage) <= settings.most_stores
         self._suits = small and is_representable(system)
         self._search, self._bundle, self._saved = search, bundle, saved
         self._guess: Guess | None = None
