@@ -18,6 +18,7 @@ from ucfast.kernels.recursion.memory cimport Buffer, reserve
 
 cdef enum:
     MOST_MODES = 64  # of a unit
+    ROUNDED = 3  # one node in so many is rounded to a group
 
 
 cdef struct Point:
@@ -172,8 +173,11 @@ cdef inline double evaluate(Periods periods, Branching *b, uint64_t *alive, Poin
     return bound
 
 
-cdef inline int most_split(Branching *b, int bounded) noexcept nogil:
-    """The variable between two options that is furthest from both, or -1. The tags get the options that are nearest."""
+cdef inline int most_split(Branching *b, int bounded, double rounding) noexcept nogil:
+    """The variable between two options that is furthest from both, or -1.
+
+    The tags get the options, rounded up from the share ``rounding``.
+    """
     cdef const Simplex *s = b.simplex
     cdef const Variable *v
     cdef double best = 1e-6, far
@@ -186,7 +190,7 @@ cdef inline int most_split(Branching *b, int bounded) noexcept nogil:
     for j in range(b.offers, bounded):
         v = &s.variables[j]
         far = min(s.ratios[j], v.width - s.ratios[j])
-        if s.ratios[j] > v.width / 2:
+        if s.ratios[j] > rounding * v.width:
             b.tree.tags[v.owner] = b.ends[2 * j + 1]
         if b.ends[2 * j] != b.ends[2 * j + 1] and far > best:
             chosen, best = j, far
@@ -214,8 +218,8 @@ cdef inline double branch(Periods periods, Branching *b) except? -1 nogil:
     """A bound on the groups below the tree's limit; -inf if the units have too many modes."""
     cdef Tree *tree = b.tree
     cdef Simplex *s = b.simplex
-    cdef int units = tree.units, most = 0, unit, j, best, bounded
-    cdef double floor = INFINITY, cost
+    cdef int units = tree.units, most = 0, unit, j, best, bounded, solved = 0
+    cdef double floor = INFINITY
     for unit in range(units):
         j = periods.kind[unit] * periods.graphs.periods + b.period.t
         most = max(most, tree.choices[unit].count * (periods.first_piece[j + 1] - periods.first_piece[j] + 1))
@@ -250,24 +254,31 @@ cdef inline double branch(Periods periods, Branching *b) except? -1 nogil:
         keep_limits(periods, b.period, s)
         b.offers = list_offers(periods, b.period, s.variables)
         bounded = relax(periods, b, alive, points)
-        best = most_split(b, bounded)
+        best = most_split(b, bounded, 0.5 if solved % (2 * ROUNDED) else 1e-9)
         unit = -1
         if best >= 0:
             unit, j = s.variables[best].owner, min(b.ends[2 * best], b.ends[2 * best + 1])
         node[0], s.steps = max(node[0], evaluate(periods, b, alive, points, values)), 0
         memcpy(node + 1, s.price, s.rows * sizeof(double))
-        if unit < 0 and node[0] < tree.limit:
-            cost = 0
-            for j in range(units):
-                tree.modes[j] = tree.choices[j].options[tree.tags[j]].mode
-                cost += tree.choices[j].options[tree.tags[j]].cost
-            tree.visit(tree, cost)
+        if node[0] < tree.limit and (unit < 0 or solved % ROUNDED == 0):
+            visit_tags(tree)
+        if unit < 0:
             unit = least_fitting(b, alive, values, &j)
+        solved += 1
         if node[0] < tree.limit and unit < 0:
             floor = min(floor, node[0])
         elif node[0] < tree.limit:
             split(b, node, unit, j)
     return floor
+
+
+cdef inline int visit_tags(Tree *tree) except -1 nogil:
+    cdef double cost = 0
+    cdef int unit
+    for unit in range(tree.units):
+        tree.modes[unit] = tree.choices[unit].options[tree.tags[unit]].mode
+        cost += tree.choices[unit].options[tree.tags[unit]].cost
+    return tree.visit(tree, cost)
 
 
 cdef inline int least_fitting(const Branching *b, const uint64_t *alive, const double *values, int *option) noexcept nogil:

@@ -32,6 +32,8 @@ _RECENT, _RARE = 0.3, 0.02
 _LEAST_CELLS = 150
 #: The nodes of one search, and of all between two looks at the clock.
 MOST_NODES = 5_000_000
+#: Beyond so many units a node takes longer, and there are fewer between two looks.
+_FEW_UNITS = 150
 
 
 class Certificate(NamedTuple):
@@ -147,7 +149,7 @@ class Ascent:
 
         by_kind = graphs.kinds, 1 + 4 * _LEAST_CELLS // graphs.periods, graphs.kinds, search.tick
         split(share, *by_kind)
-        most = 2 * MOST_NODES // self.nodes // math.ceil(graphs.count / self._settings.most_units) ** 2
+        most = 2 * MOST_NODES // self.nodes // math.ceil(graphs.count / _FEW_UNITS) ** 2
         least, most = 1 + _LEAST_CELLS // graphs.count, max(most, search.workers.threads)
         search.workers.deal(find_groups, graphs.periods, least, most, search.tick)
         split(find_paths, *by_kind)
