@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ucfast.kernels.arrays import States
+from ucfast.solver.dispatch.exact import dispatch
 from ucfast.solver.lagrangian.bundle import Bundle
 from ucfast.solver.lagrangian.dual import reduced_costs
 from ucfast.solver.lagrangian.master import Master
@@ -38,6 +39,8 @@ def _run_stages(search: Search, warm: WarmStart | None) -> None:
     """The fewer the units, the further the Lagrangian bound falls short, and the sooner the modes come."""
     settings, room = search.settings.decomposition, search.gap * search.fleet.count
     bundle = Bundle.at(search, search.prices if warm is None else warm.prices)
+    if search.system.lazy and search.fleet.forced.min() >= 0:
+        _dispatch_alone(search, bundle)
     modes = Modes(search, bundle, None if warm is None else warm.saved)
     accuracy = min(max(search.gap / 10, _FINEST_ACCURACY), 2e-3)
     if room < settings.dive_first or (warm is not None and warm.saved is not None):
@@ -68,6 +71,13 @@ def _run_stages(search: Search, warm: WarmStart | None) -> None:
             repair(search, dives.rounded())
         _improve(search, dives)
     modes.run(settings.most_work)
+
+
+def _dispatch_alone(search: Search, bundle: Bundle) -> None:
+    """With no state left to decide, the dispatch is the whole problem, and finds the rows of a network sooner."""
+    bundle.climb(0.0, search.settings.dispatch.bundle_steps)
+    on = search.fleet.forced.view(np.uint8)
+    dispatch(search, on, bundle.guess(), note=lambda dual: search.prove_by_prices(dual.bound, dual.prices))
 
 
 def _climb_and_round(search: Search, bundle: Bundle, earlier: States | None) -> None:

@@ -132,7 +132,9 @@ class Refinement:
 
     def _is_far_off(self, dual: Dual) -> bool:
         """Whether the commitment is too dear to be worth the many rounds that would prove it infeasible."""
-        bound = self._search.bound
+        bound, system = self._search.bound, self._system
+        if system.lazy and "unserved" in system.penalties and self._search.incumbent is None:
+            return False  # Congestion makes many commitments dear, and few infeasible.
         return bound > -math.inf and dual.bound - bound > max(self._settings.far_off, self._search.gap) * abs(bound)
 
     def _is_priced_out(self, schedule: Schedule, traded: Floats, dual: Dual) -> bool:
