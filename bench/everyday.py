@@ -17,8 +17,8 @@ import numpy as np
 
 import ucfast
 from bench.fleets import everyday
-from bench.peers import plot_gaps, share
-from bench.record import RESULTS, Record, Row, apart, is_closed, print_table, timed_solve
+from bench.peers import plot_gaps
+from bench.record import RESULTS, Record, Row, apart, closed_in, is_closed, print_table, share, timed_solve
 
 #: Seeds below 300 were used for tuning. HiGHS runs on the first of these.
 SEEDS, BESIDE_HIGHS = range(1000, 1100), range(1000, 1020)
@@ -36,10 +36,6 @@ def _closed(row: Row) -> bool:
     return is_closed(row["status"])
 
 
-def _time(row: Row) -> str:
-    return f"{row['seconds']:.2f} s" if _closed(row) else f"{share(row['gap'])} at {row['seconds']:.0f} s"
-
-
 def _beside_highs(record: Record, cases: dict[str, int | str]) -> dict[str, dict[str, Row]]:
     """Where ucfast does not close the gap, it gets as long as HiGHS, and that is its time."""
     rows, ratios, runs = [], [], {}
@@ -50,7 +46,9 @@ def _beside_highs(record: Record, cases: dict[str, int | str]) -> dict[str, dict
             assert None in (one["bound"], other["cost"]) or one["bound"] <= other["cost"] * (1 + 1e-7), name
         ratios.append(min(peer["seconds"], PEER_SECONDS) / min(own["seconds"], PEER_SECONDS))
         ratio = "≥ " * (not _closed(peer)) + f"{ratios[-1]:.0f}×" if _closed(own) else "none"
-        rows.append([name, own["size"], own["stores"], _time(own), f"{own['megabytes']:.0f}", _time(peer), ratio])
+        rows.append(
+            [name, own["size"], own["stores"], closed_in(own), f"{own['megabytes']:.0f}", closed_in(peer), ratio]
+        )
         runs[f"{name}, {own['size']}"] = {"ucfast": own, "HiGHS": peer}
     rows.append(["mean", "", "", "", "", "", f"≥ {geometric_mean(ratios):.0f}×"])
     print_table(["case", "units × periods", "stores", "ucfast", "MB", "HiGHS", "ratio"], rows)

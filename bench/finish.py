@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from bench.cases import pglib_names
-from bench.peers import GAP, share
+from bench.peers import GAP
 from bench.pglib import solve_case
-from bench.record import Record, apart, print_table
+from bench.record import Record, apart, print_table, share
 
 
 def run(record: Record) -> None:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from bench.cases import pglib_names
-from bench.peers import highs_run, share
+from bench.peers import highs_run
 from bench.pglib import default_run
-from bench.record import Record, print_table
+from bench.record import Record, print_table, share
 
 
 def run(_: Record) -> None:

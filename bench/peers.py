@@ -8,7 +8,7 @@ from statistics import geometric_mean
 from bench import rivals
 from bench.cases import FAMILIES, held_out, pglib_names
 from bench.pglib import default_run, one_thread, solve_case
-from bench.record import RESULTS, Record, Row, apart, print_table
+from bench.record import RESULTS, Record, Row, apart, print_table, share
 
 SECONDS, GAP = 60, 1e-3
 
@@ -41,10 +41,6 @@ def _gaps(run: Row) -> list[tuple[float, float]]:
 
 def _time_to(run: Row, gap: float) -> float | None:
     return next((seconds for seconds, reached in _gaps(run) if reached <= gap), None)
-
-
-def share(gap: float | None) -> str:
-    return "no schedule" if gap is None else "over 100%" if gap > 1 else f"{gap:.2%}"
 
 
 def _ratios(ours: Record, peers: dict[str, dict[str, Row]]) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import multiprocessing
 import re
 import statistics
@@ -10,6 +11,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -41,14 +43,16 @@ class Record:
         return self._rows[key]
 
 
-def timed_solve(problem: ucfast.Problem, repeats: int = 1, **options: Any) -> Row:
+def timed_solve(
+    problem: ucfast.Problem, repeats: int = 1, solver: Callable[..., ucfast.Result] = ucfast.solve, **options: Any
+) -> Row:
     """From the problem in memory to a checked result; the median of ``repeats``. A trace is (seconds, cost, bound)."""
-    warm_up()
+    warm_up(bool(problem.buses))
     times = []
     for _ in range(repeats):
         steps: list[ucfast.Progress] = []
         began = time.perf_counter()
-        result = ucfast.solve(problem, progress=steps.append if repeats == 1 else None, **options)
+        result = solver(problem, progress=steps.append if repeats == 1 else None, **options)
         if result.on is not None and not (report := ucfast.check(problem, result)).ok:
             raise AssertionError(report.violations)
         times.append(time.perf_counter() - began)
@@ -62,12 +66,28 @@ def is_closed(status: str) -> bool:
     return status in ("optimal", "within_gap")
 
 
-def warm_up() -> None:
+def share(gap: float | None) -> str:
+    return "no schedule" if gap is None or gap == math.inf else "over 100%" if gap > 1 else f"{gap:.2%}"
+
+
+def closed_in(row: Row) -> str:
+    """The time of a solve, or else the gap that it was left with."""
+    if not is_closed(row["status"]):
+        return f"{share(row['gap'])} at {row['seconds']:.0f} s"
+    return f"{row['seconds']:.{3 if row['seconds'] < 0.1 else 2}f} s"
+
+
+def warm_up(networked: bool = False) -> None:
     """Keep imports out of the times, and any HiGHS run that an earlier time limit left behind."""
     for thread in running_threads():
         thread.join()
     problem = ucfast.Problem([ucfast.Unit("G", 0, 1, 1, 1)], [1])
     ucfast.check(problem, ucfast.solve(problem, method="milp", threads=1))
+    if networked:
+        lines = [ucfast.Line(name, "A", "B", 1, limit=1) for name in "LM"]
+        buses = [ucfast.Bus("A"), ucfast.Bus("B", [1])]
+        problem = ucfast.Problem([replace(problem.units[0], bus="A")], buses=buses, lines=lines, contingencies=True)
+        ucfast.check(problem, ucfast.solve(problem, threads=1))
 
 
 def apart(measure: Callable[..., Row], *arguments: Any, **options: Any) -> Row:

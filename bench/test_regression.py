@@ -6,6 +6,7 @@ import pytest
 import ucfast
 from bench.cases import mixed_fleet, pglib, with_reservoirs, with_stores
 from bench.fleets import everyday
+from bench.grids import congested
 from bench.kernels import inputs, stepper
 from ucfast.recursion import INSTRUCTION_SETS
 from ucfast.solver.dispatch.merit import merit_dispatch
@@ -28,6 +29,7 @@ SOLVES = {
     "100 units with ramps": (lambda: mixed_fleet(100, 48, clocks=True, ramps=True), {"gap": 0.005}),
     "everyday, 13 units": (lambda: everyday(2), {}),
     "everyday, 23 units and a store": (lambda: everyday(5), {}),
+    "congested grid, 13 units": (lambda: congested(2)[0], {}),
     "ca": (lambda: pglib("ca/2014-09-01_reserves_3"), {}),
     "ferc": (lambda: pglib("ferc/2015-01-01_hw"), {}),
     "ca, 100 stores": (lambda: with_stores(pglib("ca/2014-09-01_reserves_3"), 100), {}),

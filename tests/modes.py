@@ -1,6 +1,7 @@
 """The bounds of the recursion on modes, each on its own, with no schedule to hide behind."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,12 +12,16 @@ from ucfast.solver.modes.passes import Passes
 from ucfast.solver.modes.relaxation import Relaxation
 from ucfast.solver.runtime.workers import Workers
 from ucfast.solver.search import Infeasible, Search
+from ucfast.solver.settings import DEFAULTS
 from ucfast.solver.system.system import System
 
+#: The fewer the nodes, the sooner branch and bound takes over a congested period from the lanes.
+_BRANCHING = [replace(DEFAULTS, modes=replace(DEFAULTS.modes, congested_nodes=nodes)) for nodes in (31, 200, 200_000)]
 
-def set_up(problem, gap=0.0, steps=3):
+
+def set_up(problem, gap=0.0, steps=3, settings=DEFAULTS):
     """The search, and the relaxation, the ascent and the passes after so many steps."""
-    search = Search(System(problem, Workers(1), normalised=True, trimmed=True), gap)
+    search = Search(System(problem, Workers(1), settings, normalised=True, trimmed=True), gap)
     if diagnosis.plain_reason(search.system):
         raise Infeasible
     bundle = Bundle.at(search)
@@ -40,7 +45,7 @@ def bounds(problem, above, seed):
     """Each bound with its name, in the problem's money. The passes look for labels up to the cost ``above``."""
     rng = np.random.default_rng([seed, 2])
     with suppress(Infeasible):
-        search, relaxation, ascent, passes = set_up(problem, (0.0, 1e-3)[seed % 2], steps=seed % 7)
+        search, relaxation, ascent, passes = set_up(problem, (0.0, 1e-3)[seed % 2], seed % 7, _BRANCHING[seed % 3])
         money = search.fleet.scale.money
         yield "the ascent", ascent.best.bound * money
         for width, alike in ((1, 1), (4, 2), (256, 1), (256, 64), (16, 4)):

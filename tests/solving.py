@@ -20,8 +20,8 @@ AS_IF_LARGE = replace(
 )
 
 
-def search_of(problem, settings=DEFAULTS, couplings=(), gap=0.0):
-    return Search(System(problem, Workers(1), settings, couplings), gap)
+def search_of(problem, settings=DEFAULTS, couplings=(), gap=0.0, **options):
+    return Search(System(problem, Workers(1), settings, couplings, **options), gap)
 
 
 def solve(problem, method="auto", gap=0.0, time_limit=None, settings=None, **options):

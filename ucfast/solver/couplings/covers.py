@@ -36,22 +36,38 @@ class Covers:
             most = np.maximum(self._table(problem.links, "p_max"), -self._table(problem.links, "p_min"))
             most = abs(circuit.placement(problem.links)) @ most
             self._low, self._high = self._low - most, self._high + most
-        self._dumps = problem.surplus_price is not None
+        self._circuit, self._dumps = circuit, problem.surplus_price is not None
 
     def _table(self, members: Sequence[Any], field: str) -> Floats:
         return by_period((getattr(member, field) for member in members), self._periods)
 
-    def lowering(self, factors: Floats, room: Floats) -> tuple[Indices, Indices, Indices, Floats]:
+    def _marginal(self, factors: Floats, buses: Indices) -> Floats:
+        """Of each limit, the factor of the last bus that an island needs if the greatest factors supply first."""
+        if self._dumps:
+            return factors.min(axis=1)
+        low, order = self._low[buses].mean(axis=1), np.argsort(-factors, axis=1, kind="stable")
+        supplied = (self._high[buses].mean(axis=1) - low)[order].cumsum(axis=1)
+        last = (supplied < (self._circuit.demand[buses].mean(axis=1) - low).sum()).sum(axis=1).clip(max=len(buses) - 1)
+        return np.take_along_axis(factors, np.take_along_axis(order, last[:, None], axis=1), axis=1)[:, 0]
+
+    def lowering(self, factors: Floats, room: Floats, island: Indices) -> tuple[Indices, Indices, Indices, Floats]:
         """The limit, unit and period of each cover, and its MW.
 
-        Each limit holds its ``factors`` (limits, buses) times the supply to its ``room`` (limits, periods).
+        Each limit holds its ``factors`` (limits, buses) times the supply to its ``room`` (limits, periods). The balance
+        of its ``island`` allows a constant to be taken off the factors, and the marginal one gives the least excess.
         """
+        factors, room = factors.copy(), room.copy()
+        for number in np.unique(island):
+            chosen, buses = np.flatnonzero(island == number), np.flatnonzero(self._circuit.topology.island == number)
+            marginal = self._marginal(factors[np.ix_(chosen, buses)], buses)[:, None]
+            factors[np.ix_(chosen, buses)] -= marginal
+            room[chosen] -= marginal * self._circuit.demand[buses].sum(axis=0)
         most = np.einsum("kb,bt->kt", np.maximum(factors, 0.0), self._high)
         if self._low.any():
             most += np.einsum("kb,bt->kt", np.minimum(factors, 0.0), self._low)
-        excess = np.maximum(most - room, 0.0) + _LOST_DIGITS * (most + np.abs(room))
-        if self._dumps:
-            excess[(factors < 0).any(axis=1)] = np.inf
+        excess = np.maximum(most - room, 0.0) + _LOST_DIGITS * (
+            most + np.abs(room) + np.abs(self._circuit.demand).sum(axis=0)
+        )
         own = factors[:, self._bus]
         limit, unit = np.nonzero(own * self._p_max.max(axis=1) > excess.min(axis=1, keepdims=True))
         amounts = own[limit, unit, None] * self._p_max[unit] - excess[limit]

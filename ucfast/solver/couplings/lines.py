@@ -181,7 +181,7 @@ class LineLimits(Coupling):
         self._weights, self._room = np.vstack([self._weights, -sign * factors]), np.vstack([self._room, most - idle])
         self._rows = np.vstack([self._rows, np.full(idle.shape, -1)])
         if circuit.problem.units:
-            limit, unit, period, lowering = self._cover_finder.lowering(sign * factors, most - idle)
+            limit, unit, period, lowering = self._cover_finder.lowering(sign * factors, most - idle, own)
             self._covers = np.hstack([self._covers, [first + limit, unit, period]])
             self._lowering = np.append(self._lowering, lowering)
 
