@@ -29,7 +29,8 @@ _PLOTTED = 3
 def _solve(case: int | str, **options: Any) -> Row:
     problem = everyday(case) if isinstance(case, int) else ucfast.read(case)
     size = {"size": f"{len(problem.units)} × {problem.periods}", "stores": len(problem.storage)}
-    return timed_solve(problem, **{"threads": 1, "time_limit": OWN_SECONDS} | options) | size
+    options = {"threads": 1, "time_limit": OWN_SECONDS} | options
+    return timed_solve(problem, **options) | size
 
 
 def _closed(row: Row) -> bool:

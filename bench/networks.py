@@ -103,7 +103,7 @@ def _screening(path: Path) -> Row:
             name: lambda workers=workers: screenings.pop().worst(flows, allowed, workers, lambda: None)
             for name, workers in (("one", one), ("two", two))
         }
-        return times_in_turn(jobs, 7)  # type: ignore[arg-type]
+        return times_in_turn(jobs, 7)
 
 
 def _second_thread(record: Record, folder: Path) -> None:

@@ -43,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--window", type=hours, metavar="H", help="solve this many hours at a time")
     group.add_argument("--step", type=hours, metavar="H", help="hours kept of each window (default: half of it)")
     group.add_argument("--checkpoint", metavar="FILE", help="record finished windows here, and resume from them")
+    group.add_argument("--c", dest="checkpoint", help=argparse.SUPPRESS)  # Released as its shortest abbreviation.
     add_output_options(parser)
 
 

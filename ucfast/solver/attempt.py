@@ -94,11 +94,12 @@ class Attempt:
                     fields |= {name: fields[name][:0] for name in ("on", "power")}
                 if problem.buses:
                     fields |= network_fields(search.system, incumbent, fields)
-            if search.prices is not None and status != "infeasible":
+            # A search that was left behind may still gain rows, so its system is read after its prices.
+            if (prices := search.prices) is not None and status != "infeasible":
                 for name, rows in search.system.rows.price_fields():
-                    fields[f"bound_{name}"] = search.prices[rows] * scale.price
+                    fields[f"bound_{name}"] = prices[rows] * scale.price
                 if problem.buses:
-                    fields["bound_price"] = mean_price(search.system, bus_prices(search.system, search.prices))
+                    fields["bound_price"] = mean_price(search.system, bus_prices(search.system, prices))
             if math.isfinite(bound):
                 fields["bound"] = float(bound) * scale.money
         result = Result(

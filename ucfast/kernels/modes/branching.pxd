@@ -1,4 +1,4 @@
-# Best-first branch and bound on the modes of one period, for one whose congestion the lanes' fixed prices cannot follow.
+# Best-first branch and bound on the modes of one period, whose congestion the lanes' fixed prices cannot follow.
 # A node's linear programme has the convex envelope of each unit's modes. It only suggests prices: the node's bound is
 # the Lagrangian one at those.
 
@@ -97,7 +97,8 @@ cdef inline void add_envelope(Periods periods, Branching *b, int unit, const Poi
         slope = points[j].cost - here.cost - held * (points[j].reserve - here.reserve)
         if points[j].output < here.output or (points[j].output == here.output and slope < 0):
             here = points + j
-    s.needed[BALANCE_ROW], s.needed[RESERVE_ROW] = s.needed[BALANCE_ROW] - here.output, s.needed[RESERVE_ROW] - here.reserve
+    s.needed[BALANCE_ROW] -= here.output
+    s.needed[RESERVE_ROW] -= here.reserve
     b.amounts[kind], b.tree.tags[unit] = b.amounts[kind] + here.output, here.option
     while True:
         there, least = NULL, INFINITY
@@ -142,11 +143,13 @@ cdef inline bint is_on(Periods periods, const Branching *b, int unit) noexcept n
     return periods.graphs.mode[b.tree.choices[unit].options[b.tree.tags[unit]].mode].on
 
 
-cdef inline double evaluate(Periods periods, Branching *b, uint64_t *alive, Point *points, double *values) noexcept nogil:
+cdef inline double evaluate(
+    Periods periods, Branching *b, uint64_t *alive, Point *points, double *values
+) noexcept nogil:
     """The bound of the simplex's prices. Options that would lift it to the limit are dropped."""
     cdef Simplex *s = b.simplex
     cdef const Point *point
-    cdef double bound = b.period.rest.cost, least, price
+    cdef double bound = b.period.rest.cost, least, price, value
     cdef double *own
     cdef int unit, j
     s.needed[BALANCE_ROW], s.needed[RESERVE_ROW] = b.period.demand - b.period.rest.low, b.period.reserve
@@ -161,8 +164,8 @@ cdef inline double evaluate(Periods periods, Branching *b, uint64_t *alive, Poin
             own[j] = INFINITY
         for j in range(points_of(periods, b, unit, alive[unit], points)):
             point = points + j
-            own[point.option] = min(own[point.option], point.cost - price * point.output - s.price[RESERVE_ROW] * point.reserve)
-            least = min(least, own[point.option])
+            value = point.cost - price * point.output - s.price[RESERVE_ROW] * point.reserve
+            own[point.option], least = min(own[point.option], value), min(least, value)
         for j in range(b.tree.choices[unit].count):
             own[j] -= least
         bound += least
@@ -226,9 +229,8 @@ cdef inline double branch(Periods periods, Branching *b) except? -1 nogil:
         if tree.choices[unit].count >= MOST_MODES:
             return -INFINITY
     b.size = (1 + s.rows + units) * sizeof(double)
-    cdef double *node = <double *> reserve(
-        &b.memory, b.size + (s.terms + units * MOST_MODES) * sizeof(double) + most * sizeof(Point) + 2 * s.room * sizeof(int)
-    )
+    cdef size_t size = (s.terms + units * MOST_MODES) * sizeof(double) + most * sizeof(Point) + 2 * s.room * sizeof(int)
+    cdef double *node = <double *> reserve(&b.memory, b.size + size)
     cdef uint64_t *alive = alive_in(b, node)
     b.amounts = <double *> (alive + units)
     cdef double *values = b.amounts + s.terms
@@ -281,7 +283,9 @@ cdef inline int visit_tags(Tree *tree) except -1 nogil:
     return tree.visit(tree, cost)
 
 
-cdef inline int least_fitting(const Branching *b, const uint64_t *alive, const double *values, int *option) noexcept nogil:
+cdef inline int least_fitting(
+    const Branching *b, const uint64_t *alive, const double *values, int *option
+) noexcept nogil:
     """Of the units with a choice left, the one whose tag is dearest at the prices; and where to split its options."""
     cdef int unit, chosen = -1
     cdef double worst = -1

@@ -29,7 +29,8 @@ cdef inline int make_simplex(Periods periods, Simplex *s, Buffer *buffer) except
     )
     s.inverse, s.terms, s.room = <double *> (s.variables + count), periods.terms, count
     s.needed = s.inverse + rows * rows
-    s.price, s.value, s.column, s.by_term = s.needed + rows, s.needed + 2 * rows, s.needed + 3 * rows, s.needed + 5 * rows
+    s.price, s.value = s.needed + rows, s.needed + 2 * rows
+    s.column, s.by_term = s.needed + 3 * rows, s.needed + 5 * rows
     s.ratios = s.by_term + 2 * rows + periods.terms
     s.basic = <int *> (s.ratios + count + 1)
     s.candidates = s.basic + rows
@@ -66,7 +67,8 @@ cdef inline int list_offers(Periods periods, const Period *period, Variable *out
         if k >= 0:
             scale = 1 / periods.gain[k] if k < members else 1.0
             k = k if k < members else members + (k - members) // OFFERS_A_STORE
-            out[count], count = Variable(piece.key, piece.high - piece.low, 1, 0, scale, first + k, piece.owner, 0, 0, 0), count + 1
+            out[count] = Variable(piece.key, piece.high - piece.low, 1, 0, scale, first + k, piece.owner, 0, 0, 0)
+            count += 1
     for k in range(members):
         if not periods.gain[k]:
             price = periods.graphs.units.unit.hours[t] * periods.continuous[PRICE, k, t]
@@ -119,7 +121,8 @@ cdef inline void set_needs(Periods periods, const Period *period, Simplex *s, do
     for j in range(2 * periods.graphs.kinds, s.terms):
         amounts[j] = offer_base(periods, t, j - 2 * periods.graphs.kinds)
     for j in range(s.rows - FIRST_SLOT):
-        s.needed[FIRST_SLOT + j] = periods.slot_limits[REQUIREMENT, t, j] - dot(s.weights + j * s.terms, amounts, s.terms)
+        s.needed[FIRST_SLOT + j] = periods.slot_limits[REQUIREMENT, t, j]
+        s.needed[FIRST_SLOT + j] -= dot(s.weights + j * s.terms, amounts, s.terms)
 
 
 cdef inline double price_limit(Periods periods, const Period *period, int row, int side) noexcept nogil:
@@ -168,9 +171,9 @@ cdef inline void take_rows(Periods periods, int t, Simplex *s) noexcept nogil:
 cdef inline double congested(
     Periods periods, const Period *period, const int *modes, Dispatch *d, double enough, double slack
 ) noexcept nogil:
-    """What the outputs above the least cost, in a group that can serve the period. Otherwise as ``Periods.dispatch``."""
+    """What the outputs above the least cost, in a group that can serve the period; else as ``Periods.dispatch``."""
     cdef Simplex *s = &d.simplex
-    cdef int bounded, row, turn, kind
+    cdef int bounded, row, _turn, kind
     cdef double best = -INFINITY, tied_at, dearest = 0
     take_rows(periods, period.t, s)
     for row in range(s.rows):
@@ -178,7 +181,7 @@ cdef inline double congested(
     keep_limits(periods, period, s)
     for kind in range(periods.graphs.kinds):
         dearest = max(dearest, period.on_available[kind])
-    for turn in range(2):
+    for _turn in range(2):
         s.count, tied_at = list_offers(periods, period, s.variables), s.price[RESERVE_ROW]
         list_units(periods, period, modes, s)
         bounded = s.count
@@ -233,7 +236,9 @@ cdef inline void lane_prices(Periods periods, int t, int term, const double *lan
             prices[k] += weight * lanes[(FIRST_SLOT + slot) * LANES + k]
 
 
-cdef inline void add_offer_values(Periods periods, const Period *period, const double *lanes, double *values) noexcept nogil:
+cdef inline void add_offer_values(
+    Periods periods, const Period *period, const double *lanes, double *values
+) noexcept nogil:
     """(LANES,): what the offers gain at the lanes' prices, and what the slots require beyond their bases."""
     cdef Variable *offers = periods.listed + period.t * periods.offers
     cdef const Variable *v

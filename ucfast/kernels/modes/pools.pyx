@@ -218,7 +218,8 @@ cdef class Searcher:
         left = self.search_twice(base) if self.periods.slots else search(&self.tree, base)
         left, k = min(left, self.tree.limit), self.best_lane(base)
         self.reclaim(k, max(left - base[k], 0.0))
-        lay_lanes(&self.pools.lanes[self.t, 0, 0], k, self.pools.level[self.t], self.period.penalty, self.periods.used[self.t])
+        j = self.periods.used[self.t]
+        lay_lanes(&self.pools.lanes[self.t, 0, 0], k, self.pools.level[self.t], self.period.penalty, j)
         for k in range(min(self.misjudgements, MOST_MISJUDGED)):
             if self.periods.dispatch(self.period, self.misjudged + k * units, &self.dispatch, INFINITY) < INFINITY:
                 self.note_prices()

@@ -101,7 +101,6 @@ cdef inline void begin(Simplex *s, int bounded) noexcept nogil:
     cdef int rows = s.rows, j
     cdef double *amounts = s.by_term
     cdef Variable *v
-    cdef const double *weights
     memset(s.inverse, 0, rows * rows * sizeof(double))
     memset(amounts, 0, s.terms * sizeof(double))
     for j in range(rows):

@@ -16,7 +16,8 @@ cdef class Triangle:
     def __init__(self, matrix):
         line = np.arange(matrix.shape[0]).repeat(np.diff(matrix.indptr))
         off = line != matrix.indices
-        self.first, self.others = line[off].searchsorted(np.arange(matrix.shape[0] + 1)), matrix.indices[off].astype(np.intp)
+        self.first = line[off].searchsorted(np.arange(matrix.shape[0] + 1))
+        self.others = matrix.indices[off].astype(np.intp)
         self.values, self.scale = matrix.data[off], 1 / matrix.diagonal()
 
     cdef inline void gather(self, double *x, Py_ssize_t row) noexcept nogil:
@@ -37,7 +38,7 @@ cdef class Triangle:
             x[row * WIDTH + k] = total[k] * value
 
     cdef void scatter(self, double *x, unsigned char *used, Py_ssize_t size) noexcept nogil:
-        """Solve with the lines as the columns of a lower triangle. Only the rows of ``x`` that are ``used`` are not 0."""
+        """Solve with the lines as the columns of a lower triangle. Rows of ``x`` that are not ``used`` are 0."""
         cdef double own[WIDTH]
         cdef double *other
         cdef double value

@@ -65,7 +65,8 @@ cdef class Outages:
         for numbers, count in ((ends, factors.size + 1), (outages, len(susceptance)), (watched, len(susceptance))):
             if numbers.size and not 0 <= numbers.min() <= numbers.max() < count:
                 raise IndexError("a bus or a line does not exist")
-        self.factors, self.ends, self.susceptance, self.outages, self.watched = factors, ends, susceptance, outages, watched
+        self.factors, self.ends, self.susceptance = factors, ends, susceptance
+        self.outages, self.watched = outages, watched
         self.kept_outage, self.kept_factor = np.empty((len(watched), KEPT), np.intc), np.empty((len(watched), KEPT))
         self.rest = self.find_rests()
         self.gain = np.divide(1, self.rest, out=np.zeros(len(outages)), where=self.rest != 0)
@@ -117,7 +118,7 @@ cdef class Outages:
         self, Py_ssize_t first, Py_ssize_t last, const double[:, ::1] flows, const double[::1] most, double noise,
         const double[:, ::1] limits, double[:, ::1] worst, Py_ssize_t[:, ::1] cause
     ):
-        """Of the watched lines from ``first`` up to ``last``. Returns how many took a solve.
+        """Of the watched lines from ``first`` up to ``last``.
 
         ``flows`` is (lines, periods), ``most`` has the greatest of each outage, and the others are (watched, periods).
         Where an outage takes a flow further past its limit than ``worst`` says, by more than ``noise``, that becomes
@@ -132,7 +133,7 @@ cdef class Outages:
         cdef double[::1] angles = np.empty((self.factors.size + 1) * WIDTH)
         cdef Line lines[WIDTH]
         cdef Line *line
-        cdef Py_ssize_t j, solved = 0
+        cdef Py_ssize_t j, number
         cdef int k, waiting = 0
         cdef double unusual = 0
         with nogil:
@@ -140,16 +141,16 @@ cdef class Outages:
                 unusual = max(unusual, most[j] / self.usual[j])
             for j in range(first, last):
                 line = &lines[waiting]
-                line[0] = Line(j, self.watched[j], &flows[self.watched[j], 0], &limits[j, 0], &worst[j, 0], &cause[j, 0], 0, 0)
+                number = self.watched[j]
+                line[0] = Line(j, number, &flows[number, 0], &limits[j, 0], &worst[j, 0], &cause[j, 0], 0, 0)
                 find_margin(line, &given)
                 for k in range(self.kept[j]):
                     self.follow(line, &given, self.kept_outage[j, k], self.kept_factor[j, k])
                 if line.margin < INFINITY and not unusual * self.others[j] <= line.margin:
-                    waiting, solved = waiting + 1, solved + 1
+                    waiting += 1
                 if waiting == WIDTH or (waiting and j + 1 == last):
                     self.take_all(lines, waiting, &given, &angles[0])
                     waiting = 0
-        return solved
 
     cdef void take_all(self, Line *lines, int count, const Flows *flows, double *x) noexcept nogil:
         """Follow some lines through all outages that can matter, and keep their greatest factors."""

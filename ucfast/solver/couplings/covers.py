@@ -16,6 +16,7 @@ import numpy as np
 from ucfast.kernels.arrays import Floats, Indices
 from ucfast.problem.grid import by_period
 from ucfast.solver.network.circuit import Circuit
+from ucfast.solver.network.limits import Limits
 
 #: The share of the greatest flow that rounding may have taken off the excess.
 _LOST_DIGITS = 1e-12
@@ -50,18 +51,13 @@ class Covers:
         last = (supplied < (self._circuit.demand[buses].mean(axis=1) - low).sum()).sum(axis=1).clip(max=len(buses) - 1)
         return np.take_along_axis(factors, np.take_along_axis(order, last[:, None], axis=1), axis=1)[:, 0]
 
-    def lowering(self, factors: Floats, room: Floats, island: Indices) -> tuple[Indices, Indices, Indices, Floats]:
-        """The limit, unit and period of each cover, and its MW.
+    def lowering(self, limits: Limits, first: int) -> tuple[Indices, Floats]:
+        """Of the limits from ``first`` on: (3, covers), the limit, unit and period of each cover; and its MW.
 
-        Each limit holds its ``factors`` (limits, buses) times the supply to its ``room`` (limits, periods). The balance
-        of its ``island`` allows a constant to be taken off the factors, and the marginal one gives the least excess.
+        The excess is least if the factors are counted from the marginal one.
         """
-        factors, room = factors.copy(), room.copy()
-        for number in np.unique(island):
-            chosen, buses = np.flatnonzero(island == number), np.flatnonzero(self._circuit.topology.island == number)
-            marginal = self._marginal(factors[np.ix_(chosen, buses)], buses)[:, None]
-            factors[np.ix_(chosen, buses)] -= marginal
-            room[chosen] -= marginal * self._circuit.demand[buses].sum(axis=0)
+        new = limits.factors[first:], limits.room[first:], limits.island[first:]
+        factors, room = self._circuit.recentred(*new, self._marginal)
         most = np.einsum("kb,bt->kt", np.maximum(factors, 0.0), self._high)
         if self._low.any():
             most += np.einsum("kb,bt->kt", np.minimum(factors, 0.0), self._low)
@@ -72,4 +68,4 @@ class Covers:
         limit, unit = np.nonzero(own * self._p_max.max(axis=1) > excess.min(axis=1, keepdims=True))
         amounts = own[limit, unit, None] * self._p_max[unit] - excess[limit]
         k, period = np.nonzero(amounts > 0)
-        return limit[k], unit[k], period, amounts[k, period]
+        return np.array([first + limit[k], unit[k], period]), amounts[k, period]

@@ -31,7 +31,8 @@ def solve_milp(search: Search, forced: Forced | None = None, outside: float = ma
     rows: each round has those that the last one broke.
     """
     forced = search.fleet.forced if forced is None else forced
-    if reason := lack_of_memory(search.fleet.problem, milp=True):
+    rows = search.system.rows
+    if reason := lack_of_memory(search.fleet.problem, milp=True, lazy_rows=rows.count - rows.eager):
         raise Stop(reason + window_advice(search.system.problem))
     search.enter("milp")
     # Only the convex resources differ between the relaxations, so only theirs are built anew.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -93,6 +93,21 @@ class Circuit:
         transfers = np.zeros((len(self.demand), len(lines)))
         transfers[self.topology.ends[:, lines], np.arange(len(lines))] = np.outer([1, -1], self._susceptance[lines])
         return self._angles(transfers).T
+
+    def recentred(
+        self, factors: Floats, room: Floats, island: Indices, centre: Callable[[Floats, Indices], Floats]
+    ) -> tuple[Floats, Floats]:
+        """The same inequalities ``factors @ supply <= room``, with a constant off the factors of each one's island.
+
+        The island's balance allows that. ``centre`` gives the constants, from the factors at the island's buses.
+        """
+        factors, room = factors.copy(), room.copy()
+        for number in np.unique(island):
+            chosen, buses = np.flatnonzero(island == number), np.flatnonzero(self.topology.island == number)
+            constant = centre(factors[np.ix_(chosen, buses)], buses)[:, None]
+            factors[np.ix_(chosen, buses)] -= constant
+            room[chosen] -= constant * self.demand[buses].sum(axis=0)
+        return factors, room
 
     def outages(self, watched: Indices) -> Outages:
         """The kernel that screens the grid's outages for their effect on some lines."""

@@ -19,6 +19,8 @@ _BUS_BYTES, _LINE_BYTES = 400, 200
 MOST_SCREENED = 10**10
 #: Bytes for each period of a unit in the mixed-integer programme, before any search.
 _MILP_BYTES = 8000
+#: And for each entry of a line's row there, which has one for every member.
+_ENTRY_BYTES = 150
 #: Any machine has this many bytes, so it need not be asked.
 _SURELY_THERE = 200 << 20
 #: From this many unit-periods, one step of a method may take a second.
@@ -59,7 +61,7 @@ def check_size(problem: Problem, method: str = "auto") -> None:
         raise MethodError(reason + advice)
 
 
-def lack_of_memory(problem: Problem, milp: bool) -> str:
+def lack_of_memory(problem: Problem, milp: bool, lazy_rows: int = 0) -> str:
     """Why a decomposition, or the whole mixed-integer programme, does not fit; or nothing."""
     needed = problem.periods * (
         (_MILP_BYTES if milp else _UNIT_BYTES) * len(problem.units)
@@ -68,6 +70,7 @@ def lack_of_memory(problem: Problem, milp: bool) -> str:
         + _LINE_BYTES * len(problem.lines)
         + _STORE_BYTES * (1 + len(problem.storage))
     )
+    needed += _ENTRY_BYTES * lazy_rows * (2 * len(problem.units) + len(problem.renewables) + len(problem.buses))
     if needed <= _SURELY_THERE or needed <= (limit := memory_limit()):
         return ""
     network = f", {len(problem.buses):,} buses and {len(problem.lines):,} lines" * bool(problem.buses)

@@ -61,13 +61,14 @@ def network_fields(system: System, schedule: Schedule, fields: dict[str, Any]) -
     flow = circuit.flows(circuit.injection([output for output in outputs if output[0]]) + unserved - surplus)
     bus_price, overload = bus_prices(system, schedule.prices), np.zeros_like(flow)
     binding: tuple[Binding, ...] = ()
-    limits, rows = system.rows.blocks[-1]
-    if isinstance(limits, LineLimits):
-        lines = limits.screening.watched[limits.limits[0, limits.limit]]
-        np.maximum.at(overload, (lines, limits.period), system.rows.padded(schedule.shortfall)[rows] * scale.power)
+    coupling, rows = system.rows.blocks[-1]
+    if isinstance(coupling, LineLimits):
+        lines = coupling.limits.line[coupling.limit]
+        np.maximum.at(overload, (lines, coupling.period), system.rows.padded(schedule.shortfall)[rows] * scale.power)
         prices = system.rows.padded(schedule.prices)[rows] * scale.price
         priced = np.flatnonzero(prices > _NO_PRICE * system.price_level(schedule.prices) * scale.price)
-        binding = _binding(limits, flow, prices, priced[np.lexsort((lines[priced], limits.period[priced]))].tolist())
+        order = np.lexsort((lines[priced], coupling.period[priced]))
+        binding = _binding(coupling, flow, prices, priced[order].tolist())
     return {
         "price": mean_price(system, bus_price),
         "bus_price": bus_price,
@@ -80,14 +81,12 @@ def network_fields(system: System, schedule: Schedule, fields: dict[str, Any]) -
     }
 
 
-def _binding(limits: LineLimits, flow: Floats, prices: Floats, rows: list[int]) -> tuple[Binding, ...]:
-    flows, most = (values[limits.limit, limits.period] for values in limits.loading(flow))
-    figures, found = (
-        np.array([flows * limits.limits[2, limits.limit], most, prices]).T.tolist(),
-        dict[object, Binding](),
-    )
+def _binding(coupling: LineLimits, flow: Floats, prices: Floats, rows: list[int]) -> tuple[Binding, ...]:
+    flows, most = (values[coupling.limit, coupling.period] for values in coupling.limits.loading(flow))
+    figures = np.array([flows * coupling.limits.sign[coupling.limit], most, prices]).T.tolist()
+    found: dict[object, Binding] = {}
     for row in rows:
-        entry = Binding(*limits.names(row), int(limits.period[row]), *figures[row])
+        entry = Binding(*coupling.limits.names(coupling.limit[row]), int(coupling.period[row]), *figures[row])
         # A limit of 0 can have a price in both directions, of which only the difference acts.
         if (other := found.get(entry[:3])) is not None:
             entry = entry._replace(shadow_price=abs(entry.shadow_price - other.shadow_price))
