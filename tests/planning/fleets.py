@@ -82,7 +82,8 @@ def triangle(periods=12, **changes):
         "lines": [
             Line("AB", "A", "B", 0.1, phase_shift=0.1 * (t % 3)),
             Line("BC", "B", "C", 0.1, limit=200),
-            Line("AC", "A", "C", 0.1, limit=85 + t, emergency_limit=130 - 2 * t, overload_price=300 + 2 * t),
+            # No flow meets a limit by chance, which would leave its price open.
+            Line("AC", "A", "C", 0.1, limit=85 + t, emergency_limit=130.5 - 2 * t, overload_price=300 + 2 * t),
         ],
         "links": [Link("cable", "A", "isle", p_min=0.1 * t, p_max=21 + 0.3 * t, efficiency=0.8, linear_cost=1 + t)],
         "contingencies": ["AB"],
