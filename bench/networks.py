@@ -96,14 +96,14 @@ def _screening(path: Path) -> Row:
     assert grid is not None
     circuit, p_max = Circuit(problem, grid), np.array([np.max(unit.p_max) for unit in problem.units])
     flows = circuit.flows(circuit.injection([(problem.units, np.outer(p_max / p_max.sum(), problem.demand))]))
-    screenings = [Screening(circuit) for _ in range(14)]
+    screenings = [Screening(circuit) for _ in range(30)]
     allowed = np.zeros(screenings[0].normal.shape)
     with Workers(1) as one, Workers(2) as two:
         jobs = {
             name: lambda workers=workers: screenings.pop().worst(flows, allowed, workers, lambda: None)
             for name, workers in (("one", one), ("two", two))
         }
-        return times_in_turn(jobs, 7)
+        return times_in_turn(jobs, 15)
 
 
 def _second_thread(record: Record, folder: Path) -> None:

@@ -42,7 +42,7 @@ cdef struct Flows:
 @cython.final
 cdef class Outages:
     """``ends`` is (2, 2, lines): the source and the target, as rows and as columns of the ``factors``; a reference bus
-    is their size. ``outages`` and ``watched`` are numbers of lines.
+    is their size. ``outages`` and ``watched`` are numbers of lines. :meth:`prepare` has to see each outage first.
 
     Attributes:
         rest: By outage: the share of a transfer across its line that the others carry. It is 0 if that leaves the grid
@@ -68,23 +68,26 @@ cdef class Outages:
         self.factors, self.ends, self.susceptance = factors, ends, susceptance
         self.outages, self.watched = outages, watched
         self.kept_outage, self.kept_factor = np.empty((len(watched), KEPT), np.intc), np.empty((len(watched), KEPT))
-        self.rest = self.find_rests()
-        self.gain = np.divide(1, self.rest, out=np.zeros(len(outages)), where=self.rest != 0)
+        self.rest, self.gain = np.zeros((2, len(outages)))
         self.expect(np.ones(len(outages)), np.zeros(len(watched), dtype=bool))
 
-    cdef object find_rests(self):
-        """A transfer is sparse after each triangle alone, and the product of the two is the angle across the line."""
-        cdef Py_ssize_t size = self.factors.size, count = self.outages.shape[0], batch, first, row
-        rests = np.empty(count)
-        cdef double[::1] rest = rests
+    def prepare(self, Py_ssize_t start, Py_ssize_t end):
+        """Find the rests of the outages from ``start`` up to ``end``.
+
+        A transfer is sparse after each triangle alone, and the product of the two is the angle across the line.
+        """
+        if not 0 <= start <= end <= self.outages.shape[0]:
+            raise IndexError("there are no such outages")
+        cdef Py_ssize_t size = self.factors.size, batch, first, row
+        cdef double[::1] rest = self.rest
         cdef double[:, :, ::1] x = np.zeros((2, size + 1, WIDTH))
         cdef unsigned char[:, ::1] used = np.zeros((2, size + 1), dtype=np.uint8)
         cdef double across[WIDTH]
         cdef int side, k, width
         with nogil:
-            for batch in range((count + WIDTH - 1) // WIDTH):
-                first = batch * WIDTH
-                width = min(WIDTH, count - first)
+            for batch in range((end - start + WIDTH - 1) // WIDTH):
+                first = start + batch * WIDTH
+                width = min(WIDTH, end - first)
                 for side in range(2):
                     for k in range(width):
                         self.inject(side, self.outages[first + k], &x[side, 0, k])
@@ -101,7 +104,7 @@ cdef class Outages:
                         used[0, row] = used[1, row] = False
                 for k in range(width):
                     rest[first + k] = 1 - self.susceptance[self.outages[first + k]] * across[k]
-        return rests
+                    self.gain[first + k] = 1 / rest[first + k] if rest[first + k] else 0.0
 
     cdef inline void inject(self, int side, Py_ssize_t line, double *x) noexcept nogil:
         """1 MW in at the source and out at the target."""
@@ -113,6 +116,19 @@ cdef class Outages:
         if usual.shape[0] != self.outages.shape[0] or len(unmoved) != self.watched.shape[0]:
             raise ValueError("each outage needs a flow, and each watched line a flag")
         self.usual, self.others, self.kept = usual, np.where(unmoved, 0.0, INFINITY), np.zeros(len(unmoved), np.intc)
+
+    def greatest_flows(self, const double[:, ::1] flows, double[::1] most):
+        """Of each outage's line, in magnitude. ``flows`` is (lines, periods)."""
+        if (flows.shape[0], most.shape[0]) != (self.susceptance.shape[0], self.outages.shape[0]):
+            raise ValueError("each line needs its flows, and each outage a place")
+        cdef Py_ssize_t outage, t
+        cdef double value
+        with nogil:
+            for outage in range(most.shape[0]):
+                value = 0
+                for t in range(flows.shape[1]):
+                    value = max(value, fabs(flows[self.outages[outage], t]))
+                most[outage] = value
 
     def screen(
         self, Py_ssize_t first, Py_ssize_t last, const double[:, ::1] flows, const double[::1] most, double noise,

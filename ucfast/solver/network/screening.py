@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -18,7 +17,9 @@ from ucfast.solver.runtime.workers import Workers
 #: In place of the line that is out, for the intact network.
 INTACT = -1
 #: Lines times buses that repay a thread, and that are screened between two looks at the clock.
-_LEAST_WORK, _MOST_WORK = 100_000, 40_000_000
+_LEAST_WORK, _MOST_WORK = 100_000, 200_000_000
+#: Fewer lines would leave much of the kernel's last batch empty.
+_LEAST_LINES = 200
 #: An outage leaves the grid singular if the other lines take less than this share of a transfer across it.
 _SINGULAR = 1e-10
 #: Flows that differ by this share of the greatest are equal.
@@ -44,14 +45,22 @@ class Screening:
         self.emergency = self._table([emergency[k] for k in watched])
         self.overload_price = self._table([lines[k].overload_price for k in watched])
         self._outages = np.array(circuit.grid.outages, dtype=np.intp)
+        self._kernel: Outages | None = None
         self._usual: Floats | None = None
 
     def _table(self, values: list[Series | None]) -> Floats:
         return by_period((np.inf if value is None else value for value in values), self.circuit.problem.periods)
 
-    @cached_property
-    def _kernel(self) -> Outages:
-        kernel = self.circuit.outages(self.watched)
+    def _prepared(self, workers: Workers) -> Outages:
+        kernel, size = self.circuit.outages(self.watched), len(self._outages)
+        least = _LEAST_LINES + _LEAST_WORK // len(self.circuit.demand)
+        workers.deal(
+            lambda part: kernel.prepare(part.start, part.stop),
+            size,
+            least,
+            max(size, workers.threads * least),
+            lambda: None,
+        )
         if not (regular := np.abs(kernel.rest) > _SINGULAR).all():
             name = self.circuit.problem.lines[self._outages[regular.argmin()]].name
             raise InputError(f"line {name!r}: its outage leaves the grid singular; take it out of contingencies")
@@ -61,18 +70,26 @@ class Screening:
         self, flows: Floats, allowed: Floats, workers: Workers, tick: Callable[[], object]
     ) -> tuple[Floats, Indices]:
         """The most MW by which each line passes a limit, or else those ``allowed``; and the outage that does it."""
-        worst = np.maximum(np.abs(flows[self.watched]) - self.normal, allowed)
-        cause = np.full(worst.shape, INTACT, dtype=np.intp)
+        worst, cause = np.empty(allowed.shape), np.empty(allowed.shape, dtype=np.intp)
+
+        def intact(lines: slice) -> None:
+            np.maximum(np.abs(flows[self.watched[lines]]) - self.normal[lines], allowed[lines], out=worst[lines])
+            cause[lines] = INTACT
+
         if not len(self._outages) or not len(self.watched):
+            intact(slice(None))
             return worst, cause
-        kernel, most = self._kernel, np.abs(flows[self._outages]).max(axis=1)
+        self._kernel = kernel = self._kernel or self._prepared(workers)
+        most = np.empty(len(self._outages))
+        kernel.greatest_flows(flows, most)
         if self._usual is None or (most > _UNUSUAL * self._usual).any():
             self._usual = most + (_LEEWAY * most.max() or 1.0)
             kernel.expect(self._usual, self.circuit.topology.is_bridge[self.watched])
+        noise, buses = _NOISE * most.max(), len(self.circuit.demand)
 
         def screen(lines: slice) -> None:
-            kernel.screen(lines.start, lines.stop, flows, most, _NOISE * most.max(), self.emergency, worst, cause)
+            intact(lines)
+            kernel.screen(lines.start, lines.stop, flows, most, noise, self.emergency, worst, cause)
 
-        buses = len(self.circuit.demand)
-        workers.deal(screen, len(self.watched), 16 + _LEAST_WORK // buses, 16 + _MOST_WORK // buses, tick)
+        workers.deal(screen, len(self.watched), _LEAST_LINES + _LEAST_WORK // buses, 1 + _MOST_WORK // buses, tick)
         return worst, cause
