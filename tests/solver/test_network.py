@@ -11,6 +11,7 @@ from bench.grids import congested
 from tests import modes, oracle
 from tests.generate import EVERYTHING, random_problem
 from tests.grids import with_network
+from tests.mixed import Case, dual_faults
 from tests.rescale import rescaled
 from tests.solving import AS_IF_LARGE, assert_optimum, search_of, solve
 from ucfast import Bus, InputError, Line, Link, MethodError, Problem, Unit
@@ -168,3 +169,18 @@ def test_the_recursion_closes_a_congested_grid_alike_on_any_threads(seed):
     assert one.binding
     assert stages <= {"prices", "modes", "groups", "proof"}
     assert (one.cost, one.bound, one.binding) == (two.cost, two.bound, two.binding)
+
+
+@pytest.mark.parametrize("p_min", [20, 130])
+@pytest.mark.parametrize("town", [250, 330, 420])
+@pytest.mark.parametrize("shedding", [25, 2000])
+def test_a_load_behind_a_transformer_is_shed_only_as_far_as_the_line_allows(p_min, town, shedding):
+    plain = behind_a_transformer()
+    buses = [Bus("plant", 15, unserved_price=shedding), Bus("town", [town, 200])]
+    problem = replace(
+        plain, units=[replace(plain.units[0], p_min=p_min), plain.units[1]], buses=buses, unserved_price=900
+    )
+    for settings in (DEFAULTS, AS_IF_LARGE):
+        result = solve(problem, settings=settings)
+        assert_optimum(result, oracle.optimum(problem))
+        assert not list(dual_faults(Case(problem, problem, 1.0, 1.0), result))

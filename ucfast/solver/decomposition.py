@@ -53,8 +53,7 @@ def _run_stages(search: Search, warm: WarmStart | None) -> None:
     duals, convex = [bundle.centre, *bundle.recent], bundle.guess().convex
     modes.keep_prices()
     if not search.closed:
-        dives = Dives(search, bundle, accuracy)
-        dives.first()
+        dives = _dive(search, bundle, accuracy)
         modes.run(settings.first_work if search.fleet.count <= search.settings.modes.most_units else 0.0)
         if search.fleet.periods > settings.long_horizon or search.system.lazy:
             _improve(search, dives)
@@ -71,6 +70,20 @@ def _run_stages(search: Search, warm: WarmStart | None) -> None:
             repair(search, dives.rounded())
         _improve(search, dives)
     modes.run(settings.most_work)
+
+
+def _dive(search: Search, bundle: Bundle, accuracy: float) -> Dives:
+    """A dive that meets new lazy rows has fixed units without knowing them. If it ends far off, it is made again."""
+    settings = search.settings.decomposition
+    for turn in range(settings.first_dives):
+        if turn:
+            bundle = Bundle.at(search, search.prices)
+            bundle.climb(accuracy)
+        rows, dives = search.system.rows.count, Dives(search, bundle, accuracy)
+        dives.first()
+        if search.system.rows.count == rows or search.within(max(settings.far_off, search.gap)):
+            break
+    return dives
 
 
 def _dispatch_alone(search: Search, bundle: Bundle) -> None:

@@ -145,7 +145,10 @@ class DecompositionSettings:
     #: From this figure on, they come between its first few passes for a schedule and the others.
     dive_between: float = 0.028
     first_guesses: int = 3
-    #: Its work before local search has a turn, and in all.
+    #: The first dive is made up to so many times, while it meets new line limits and leaves more than this gap.
+    first_dives: int = 4
+    far_off: float = 0.015
+    #: The work of the recursion on modes before local search has a turn, and in all.
     first_work: float = 1e8
     most_work: float = 5e8
     #: Past this many periods the master is so slow that local search comes before it.

@@ -10,7 +10,7 @@ import numpy as np
 
 from ucfast.kernels.arrays import Bools, Floats, Indices, States
 from ucfast.result import Binding
-from ucfast.solver.couplings.coupling import ENERGY, OFF, Coupling, Listed, Member, Scrutiny, Term
+from ucfast.solver.couplings.coupling import ENERGY, OFF, Coupling, Listed, Member, Scrutiny, Slack, Term
 from ucfast.solver.couplings.covers import Covers
 from ucfast.solver.network.limits import Limits
 from ucfast.solver.network.screening import INTACT, Screening
@@ -31,13 +31,15 @@ class LineLimits(Coupling):
         self.limit = self.period = np.empty(0, dtype=np.intp)
         self.requirement = self.hours = self.shortfall_price = np.empty(0)
         self._rows = np.empty(self.limits.room.shape, dtype=np.intp)  # By limit and period; -1 for none.
-        self._covers, self._lowering = np.empty((3, 0), dtype=np.intp), np.empty(0)  # Limit, unit and period.
+        self._covers, self._lowering = np.empty((4, 0), dtype=np.intp), np.empty(0)  # As from Covers.
 
     def terms(self, members: Sequence[Member]) -> Iterable[Term | Listed]:
         weights = -(self._circuit.placement(members).T @ self.limits.factors.T).T
+        if isinstance(members[0], Slack):
+            weights[np.ix_(self.limits.unshed, _sheds(members))] = 0.0
         yield Term(ENERGY, weights, self._rows, self._circuit.sites(members))
         if members is self._circuit.problem.units:
-            limit, unit, period = self._covers
+            limit, unit, period, _ = self._covers
             used = (rows := self._rows[limit, period]) >= 0
             yield Listed(OFF, unit[used], period[used], rows[used], -self._lowering[used], self._capacities)
 
@@ -49,9 +51,14 @@ class LineLimits(Coupling):
         return np.array([first.setdefault(np.asarray(unit.p_max).tobytes(), i) for i, unit in units])
 
     def slack_under(self, on: States) -> Indices:
-        limit, unit, period = self._covers
+        limit, unit, period, _ = self._covers
         rows = self._rows[limit, period]
         return rows[(rows >= 0) & (on[unit, period] == 0)]
+
+    def never_slack(self) -> Indices:
+        limit, _, period, overloads = self._covers
+        rows = self._rows[limit, period]
+        return rows[(rows >= 0) & (overloads == 1)]
 
     def at_buses(self, prices: Floats) -> Floats:
         by_limit = np.append(prices, 0.0)[self._rows]
@@ -63,8 +70,11 @@ class LineLimits(Coupling):
         circuit, screening, settings = self._circuit, self._screening, scrutiny.settings
         flows = circuit.flows(circuit.balanced(circuit.injection(outputs)))
         allowed = np.zeros(screening.normal.shape)
-        excess = np.subtract(*self.limits.loading(flows))[self.limit, self.period]
-        np.maximum.at(allowed, (self.limits.watched[self.limit], self.period), excess)
+        excess, (members, output) = self.limits.loading(flows) - self.limits.most, outputs[-1]
+        if self.limits.unshed.any() and isinstance(members[0], Slack) and output.any():
+            shed = circuit.placement(members) @ (output * _sheds(members)[:, None])
+            excess[self.limits.unshed] -= np.einsum("kb,bt->kt", self.limits.factors[self.limits.unshed], shed)
+        np.maximum.at(allowed, (self.limits.watched[self.limit], self.period), excess[self.limit, self.period])
         allowed += scrutiny.tolerance
         worst, cause = screening.worst(flows, allowed, scrutiny.workers, scrutiny.tick)
         worst -= allowed
@@ -75,8 +85,11 @@ class LineLimits(Coupling):
         watched = chosen[rank, period]
         outage = cause[watched, period]
         own, lost = flows[screening.watched[watched], period], flows[outage, period]
-        limits, limit = self.limits.including(watched, outage, lambda share: own + share * lost)
-        flow, most = limits.loading(flows)
+        has_row = np.vstack([self._rows >= 0, np.zeros(flows.shape[1], dtype=bool)])
+        limits, limit = self.limits.including(
+            watched, outage, lambda share: own + share * lost, lambda k: has_row[k, period]
+        )
+        flow, most = limits.loading(flows), limits.most
         wanted = np.zeros(flow.shape, dtype=bool)
         wanted[limit] = (flow > (1 - settings.near) * most)[limit]
         wanted[limit, period] = True
@@ -96,7 +109,7 @@ class LineLimits(Coupling):
             return self, np.zeros(len(self.limit))
         table = np.array(known).T
         (watched, outages, period), (flows, prices) = table[:3].astype(np.intp), table[3:]
-        limits, limit = self.limits.including(watched, outages, lambda _: flows)
+        limits, limit = self.limits.including(watched, outages, lambda _: flows, lambda k: k < 0)
         wanted = np.zeros(limits.room.shape, dtype=bool)
         wanted[limit, period] = True
         grown = self._with_rows(limits, wanted)
@@ -127,3 +140,7 @@ class LineLimits(Coupling):
 
     def describe(self, row: int, missing: float) -> tuple[str, str]:
         return f"period {self.period[row] + 1}", f"{quantity(missing)} over the limit of {self.title(row)}"
+
+
+def _sheds(members: Sequence[Member]) -> Bools:
+    return np.array([isinstance(member, Slack) and member.field == "unserved" for member in members])

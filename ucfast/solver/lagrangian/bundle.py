@@ -82,9 +82,13 @@ class Bundle:
         system = self._search.system.held_like(self._system)
         self._columns.count_in(system.committed.incidence.entries)
         self._count_in(system, self.guess().convex)
-        self.centre = replace(self.centre, prices=system.rows.padded(self.centre.prices))
-        self.objective, self._steps = math.inf, 0
-        self._solve()
+        self.objective, self._steps, prices = math.inf, 0, system.rows.padded(self.centre.prices)
+        if np.array_equal(steeper := system.deterring(prices), prices):
+            self.centre = replace(self.centre, prices=prices)
+            self._solve()
+        else:
+            self.centre = evaluate(system, steeper)
+            self._take(self.centre)
         return True
 
     def _screen(self) -> bool:
@@ -99,8 +103,9 @@ class Bundle:
     def at(cls, search: Search, prices: Floats | None = None) -> Bundle:
         """For the search's own system, from some prices or from those of a priority list."""
         search.enter("prices")
+        system = search.system
         return cls(
-            search, search.system, evaluate(search.system, first_prices(search.system) if prices is None else prices)
+            search, system, evaluate(system, system.deterring(first_prices(system) if prices is None else prices))
         )
 
     @property

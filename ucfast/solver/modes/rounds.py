@@ -44,7 +44,7 @@ class ModeRounds:
         self._ended = not ascent.usable or ascent.best.bound < search.bound - settings.most_loss * abs(search.bound)
         steps = settings.first_steps if saved is None else settings.first_steps // 2
         stall = settings.stall * max(search.gap, 1e-3) * abs(ascent.best.bound)
-        for step in range(8 * steps):
+        for step in range(steps if search.fleet.count > settings.most_units else 8 * steps):
             if not self._is_open or (step >= steps and ascent.gain(steps // 2) <= stall):
                 break
             ascent.step()

@@ -8,13 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ucfast.kernels.arrays import Floats, Indices
+from ucfast.kernels.arrays import Bools, Floats, Indices
 from ucfast.solver.network.screening import INTACT, Screening
 
 #: A shift factor below this is rounding.
 _NO_FACTOR = 1e-12
 #: The buses whose median shift factor is taken as 0.
 _SAMPLE = 255
+#: The most buses of a limit that leaves out shedding.
+_FEW_BUSES = 8
 
 
 class Limits:
@@ -22,12 +24,15 @@ class Limits:
 
     Attributes:
         watched, outage, sign: The line's place among those watched, the line that is out, and the sign of the flow.
+        unshed: Whether it leaves out shedding. That only relaxes a limit whose few factors are all above 0, as behind a
+            step-up transformer, and gives a tighter cover. Where shedding does break it, the limit comes again in full.
         factors, room: (limits, buses) and (limits, periods). The factors times the supply stay within the room.
     """
 
     def __init__(self, screening: Screening) -> None:
         self.screening, self._circuit = screening, screening.circuit
         buses, periods = self._circuit.demand.shape
+        self.unshed = np.empty(0, dtype=bool)
         self.watched = self.outage = self.sign = np.empty(0, dtype=np.intp)
         self.factors, self.room, self._distribution = np.empty((0, buses)), np.empty((0, periods)), np.empty(0)
 
@@ -48,30 +53,45 @@ class Limits:
         lines, outage = self._circuit.problem.lines, self.outage[limit]
         return lines[self.screening.watched[self.watched[limit]]].name, None if outage == INTACT else lines[outage].name
 
-    def loading(self, flows: Floats) -> tuple[Floats, Floats]:
-        """(limits, periods): the flow in the direction of each limit, and the limit."""
-        flow, screening = flows[self.line] + self._distribution[:, None] * flows[self.outage], self.screening
-        most = np.where(
-            (self.outage == INTACT)[:, None], screening.normal[self.watched], screening.emergency[self.watched]
-        )
-        return self.sign[:, None] * flow, most
+    @property
+    def most(self) -> Floats:
+        """(limits, periods): the MW of each."""
+        normal, emergency = self.screening.normal[self.watched], self.screening.emergency[self.watched]
+        return np.where((self.outage == INTACT)[:, None], normal, emergency)
 
-    def including(self, watched: Indices, outage: Indices, flow: Callable[[Floats], Floats]) -> tuple[Limits, Indices]:
+    def loading(self, flows: Floats) -> Floats:
+        """(limits, periods): the flow in the direction of each."""
+        return self.sign[:, None] * (flows[self.line] + self._distribution[:, None] * flows[self.outage])
+
+    def including(
+        self, watched: Indices, outage: Indices, flow: Callable[[Floats], Floats], in_full: Callable[[Indices], Bools]
+    ) -> tuple[Limits, Indices]:
         """A copy that ends with any new limits of these pairs; and the limit of each pair.
 
         Its direction is that of the pair's ``flow``, given the share of the lost flow that the line takes over.
+        ``in_full`` tells for which pairs the limits that leave out shedding will not do.
         """
         pairs, pair = np.unique([watched, outage], axis=1, return_inverse=True)
-        factors, distribution = self._shift_factors(self.screening.watched[pairs[0]], pairs[1])
-        known = np.column_stack([self.watched, self.outage, self.sign]).tolist()
-        wanted = np.column_stack([watched, outage, np.where(flow(distribution[pair]) < 0, -1, 1)]).tolist()
+        lines, topology = self.screening.watched[pairs[0]], self._circuit.topology
+        factors, distribution = self._shift_factors(lines, pairs[1])
+        idle = self._idle_flows[lines] + distribution[:, None] * self._idle_flows[pairs[1]]
+        factors, room = self._circuit.recentred(factors, -idle, topology.island[topology.ends[0, lines]], _median)
+        factors[np.abs(factors) < _NO_FACTOR] = 0.0
+        sign = np.where(flow(distribution[pair]) < 0, -1, 1)
+        unshed = np.where(sign > 0, (factors >= 0).all(axis=1)[pair], (factors <= 0).all(axis=1)[pair])
+        unshed &= (np.count_nonzero(factors, axis=1) <= _FEW_BUSES)[pair]
+        known = np.column_stack([self.watched, self.outage, self.sign, self.unshed]).tolist()
         numbers = {tuple(key): k for k, key in enumerate(known)}
-        limit = np.array([numbers.setdefault(tuple(key), len(numbers)) for key in wanted])
+        keys = np.column_stack([watched, outage, sign, unshed])
+        earlier = np.array([numbers.get(tuple(key), -1) for key in keys.tolist()])
+        keys[(earlier >= 0) & in_full(earlier), -1] = 0
+        limit = np.array([numbers.setdefault(tuple(key), len(numbers)) for key in keys.tolist()])
         distinct, first = np.unique(limit, return_index=True)
-        new, other = pair[first[distinct >= len(self)]], copy.copy(self)
-        other.watched, other.outage, other.sign = np.array(list(numbers), dtype=np.intp).T
-        other._distribution = np.append(self._distribution, distribution[new])
-        other._append(factors[new] * other.sign[len(self) :, None])
+        new, other = first[distinct >= len(self)], copy.copy(self)
+        other.watched, other.outage, other.sign, flags = np.array(list(numbers), dtype=np.intp).T
+        other.unshed, other._distribution = flags == 1, np.append(self._distribution, distribution[pair[new]])
+        other.factors = np.vstack([self.factors, sign[new, None] * factors[pair[new]]])
+        other.room = np.vstack([self.room, other.most[len(self) :] + sign[new, None] * room[pair[new]]])
         return other, limit
 
     def _shift_factors(self, lines: Indices, outages: Indices) -> tuple[Floats, Floats]:
@@ -83,14 +103,6 @@ class Limits:
         distribution = np.divide(taken, rest, out=np.zeros(len(k)), where=outages != INTACT)
         return own + distribution[:, None] * lost, distribution
 
-    def _append(self, factors: Floats) -> None:
-        """Of the last limits. Without their median most factors are small, and those outside a radial part 0."""
-        new = slice(len(self.factors), None)
-        idle, most = self.loading(self._idle_flows)
-        factors, room = self._circuit.recentred(factors, (most - idle)[new], self.island[new], _median)
-        factors[np.abs(factors) < _NO_FACTOR] = 0.0
-        self.factors, self.room = np.vstack([self.factors, factors]), np.vstack([self.room, room])
-
     @cached_property
     def _idle_flows(self) -> Floats:
         """If the reference buses met all demand."""
@@ -98,5 +110,6 @@ class Limits:
 
 
 def _median(factors: Floats, buses: Indices) -> Floats:
+    """Without it most factors are small, and those outside a radial part 0."""
     sample = np.sort(factors[:, :: 1 + len(buses) // _SAMPLE], axis=1)
     return sample[:, sample.shape[1] // 2]

@@ -82,13 +82,13 @@ def network_fields(system: System, schedule: Schedule, fields: dict[str, Any]) -
 
 
 def _binding(coupling: LineLimits, flow: Floats, prices: Floats, rows: list[int]) -> tuple[Binding, ...]:
-    flows, most = (values[coupling.limit, coupling.period] for values in coupling.limits.loading(flow))
+    flows, most = (
+        values[coupling.limit, coupling.period] for values in (coupling.limits.loading(flow), coupling.limits.most)
+    )
     figures = np.array([flows * coupling.limits.sign[coupling.limit], most, prices]).T.tolist()
-    found: dict[object, Binding] = {}
-    for row in rows:
+    found: dict[object, tuple[Binding, float]] = {}
+    # A limit can have two rows, with and without shedding. One of 0 can have a price in both directions.
+    for row, sign in zip(rows, coupling.limits.sign[coupling.limit[rows]].tolist(), strict=True):
         entry = Binding(*coupling.limits.names(coupling.limit[row]), int(coupling.period[row]), *figures[row])
-        # A limit of 0 can have a price in both directions, of which only the difference acts.
-        if (other := found.get(entry[:3])) is not None:
-            entry = entry._replace(shadow_price=abs(entry.shadow_price - other.shadow_price))
-        found[entry[:3]] = entry
-    return tuple(entry for entry in found.values() if entry.shadow_price)
+        found[entry[:3]] = entry, sign * entry.shadow_price + found.get(entry[:3], (entry, 0.0))[1]
+    return tuple(entry._replace(shadow_price=abs(price)) for entry, price in found.values() if price)
