@@ -5,8 +5,9 @@ import pytest
 from tests import mixed
 from ucfast.solver.search import Search
 
-#: Rare among the seeds: reserve that is met to the last digit beside a steep price, and a start that upsets HiGHS.
-RARE_SEEDS = [101198, 116144, 119992, 108106]
+#: Rare among the seeds: reserve that is met to the last digit beside a steep price, a start that upsets HiGHS, surplus
+#: behind a line whose row leaves out shedding, and a cover in a system above 262 GW.
+RARE_SEEDS = [258, 30929, 101198, 116144, 119992, 108106]
 
 
 @pytest.mark.parametrize("seed", [*range(200), *RARE_SEEDS])

@@ -35,9 +35,11 @@ class LineLimits(Coupling):
 
     def terms(self, members: Sequence[Member]) -> Iterable[Term | Listed]:
         weights = -(self._circuit.placement(members).T @ self.limits.factors.T).T
+        sites = self._circuit.sites(members)
         if isinstance(members[0], Slack):
-            weights[np.ix_(self.limits.unshed, _sheds(members))] = 0.0
-        yield Term(ENERGY, weights, self._rows, self._circuit.sites(members))
+            weights[np.ix_(self.limits.unshed, sheds := _sheds(members))] = 0.0
+            sites = 2 * sites + sheds
+        yield Term(ENERGY, weights, self._rows, sites)
         if members is self._circuit.problem.units:
             limit, unit, period, _ = self._covers
             used = (rows := self._rows[limit, period]) >= 0

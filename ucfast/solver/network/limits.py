@@ -78,7 +78,7 @@ class Limits:
         factors, room = self._circuit.recentred(factors, -idle, topology.island[topology.ends[0, lines]], _median)
         factors[np.abs(factors) < _NO_FACTOR] = 0.0
         sign = np.where(flow(distribution[pair]) < 0, -1, 1)
-        unshed = np.where(sign > 0, (factors >= 0).all(axis=1)[pair], (factors <= 0).all(axis=1)[pair])
+        unshed = np.where(sign > 0, factors.min(axis=1)[pair], -factors.max(axis=1)[pair]) >= 0
         unshed &= (np.count_nonzero(factors, axis=1) <= _FEW_BUSES)[pair]
         known = np.column_stack([self.watched, self.outage, self.sign, self.unshed]).tolist()
         numbers = {tuple(key): k for k, key in enumerate(known)}
