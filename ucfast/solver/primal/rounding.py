@@ -1,4 +1,4 @@
-"""Rounds a fractional commitment, then commits more units where capacity is short."""
+"""Rounds a fractional commitment, then commits more units where capacity is short, and fewer where it is too much."""
 
 from __future__ import annotations
 
@@ -30,7 +30,8 @@ def nearest_states(search: Search, wanted: Bools, fallback: States, prices: Floa
 def top_up(search: Search, on: States, guess: Guess, cutoff: float, ruled_out: Bools | None = None) -> None:
     """Switch more units on until no period is short, and submit the result if it may cost less than ``cutoff``.
 
-    The states that a dive has ``ruled_out`` come last: they look cheap at its prices, but have proven dear.
+    The states that a dive has ``ruled_out`` come last: they look cheap at its prices, but have proven dear. Where the
+    minimum outputs exceed demand, units are switched off, and those periods come last too.
     """
     system, fleet, market = search.system, search.fleet, search.system.market
     wanted = market.demand + market.reserve - market.capacity(guess.convex, search.settings.rounding.store_share)
@@ -40,45 +41,52 @@ def top_up(search: Search, on: States, guess: Guess, cutoff: float, ruled_out: B
             return
     for _ in range(search.settings.rounding.most_dispatches):
         if ruled_out is not None:
-            on = _cover(search, on, guess.prices, wanted, np.where(ruled_out, 0, fleet.forced))
-        on = _cover(search, on, guess.prices, wanted, fleet.forced)
+            on = _switch(search, on, 1, guess.prices, wanted, np.where(ruled_out, 0, fleet.forced))
+        on = _switch(search, on, 1, guess.prices, wanted, fleet.forced)
         schedule = dispatch(search, on, guess, cutoff, rough=True)
-        if schedule is None or schedule.feasible or schedule.missing.min() < -MW_TOLERANCE:
+        if schedule is None or schedule.feasible:
             return
-        # Ramps or storage levels hold back some of what is there.
-        short = market.prices(schedule.missing).sum(axis=0)
-        if short.max() <= MW_TOLERANCE:
+        missing = market.prices(schedule.missing)
+        if (over := missing[0] < -MW_TOLERANCE).any():
+            least = _worth(fleet, on, 0).sum(axis=0) - missing[0] * over
+            before, on = on, _switch(search, on, 0, guess.prices, least, fleet.forced)
+            if np.array_equal(on, before):
+                return
+            ruled_out = ((on == 0) & over) | (False if ruled_out is None else ruled_out)
+        elif (short := missing.sum(axis=0)).max() > MW_TOLERANCE:  # Ramps or storage levels hold some back.
+            wanted = np.where(short > MW_TOLERANCE, _worth(fleet, on, 1).sum(axis=0) + 1.5 * short, wanted)
+        else:
             return
-        wanted = np.where(short > MW_TOLERANCE, _capacity(fleet, on).sum(axis=0) + 1.5 * short, wanted)
 
 
-def _capacity(fleet: Fleet, on: States) -> Floats:
-    _, _, most = fleet.units.envelope(on)
-    return most
+def _worth(fleet: Fleet, on: States, state: int) -> Floats:
+    """What rises as units are switched to a state: their capacity, or the negative of their least output."""
+    least, _, most = fleet.units.envelope(on)
+    return most if state else -least
 
 
-def _cover(search: Search, on: States, prices: Floats, wanted: Floats, forced: Forced) -> States:
-    """Reward capacity where it lacks. Of the stretches that units would then add, take those that lose least.
+def _switch(search: Search, on: States, state: int, prices: Floats, wanted: Floats, forced: Forced) -> States:
+    """Reward a ``state`` where its worth falls short. Of the stretches that would change, take those that lose least.
 
-    A unit loses what it does at the prices, and more as its minimum output presses them down.
+    A unit loses what it does at the prices, and more as its minimum output moves them.
     """
     fleet, settings = search.fleet, search.settings.rounding
     held = np.empty(on.shape, dtype=np.int8)
-    system = search.system.within(held)
+    system, rewarded_rows = search.system.within(held), np.array([[1.0], [1.0]] if state else [[-1.0], [0.0]])
     reward = np.full(fleet.periods, settings.reward * system.price_level(prices) / settings.reward_growth)
     impact = settings.price_impact / 2 * system.price_level(prices) / (np.abs(wanted).mean() or 1.0)
     for _ in range(settings.most_rewards):
-        capacity = _capacity(fleet, on)
-        short = np.maximum(wanted - capacity.sum(axis=0), 0.0)
+        worth = _worth(fleet, on, state)
+        short = np.maximum(wanted - worth.sum(axis=0), 0.0)
         if short.max() <= MW_TOLERANCE:
             break
         search.tick()
         reward[short > 0] *= settings.reward_growth
-        held[:] = np.where(on == 1, 1, forced)
-        idle = np.flatnonzero((held[:, np.convolve(short, np.ones(3))[1:-1] > 0] < 0).any(axis=1))
+        held[:] = np.where(on == state, state, forced)
+        free = np.flatnonzero((held[:, np.convolve(short, np.ones(3))[1:-1] > 0] < 0).any(axis=1))
         willing = on.copy()
-        rewarded = system.rows.padded(prices) + system.market.by_row(np.tile(reward * (short > 0), (2, 1)))
-        willing[idle] = unit_response(system, rewarded, idle).decisions[idle]
+        rewarded = system.rows.padded(prices) + system.market.by_row(rewarded_rows * reward * (short > 0))
+        willing[free] = unit_response(system, rewarded, free).decisions[free]
         units = np.flatnonzero((willing != on).any(axis=1))
         held[:] = willing
         loss = unit_response(system, prices, units).value[units]
@@ -86,15 +94,15 @@ def _cover(search: Search, on: States, prices: Floats, wanted: Floats, forced: F
         loss -= unit_response(system, prices, units).value[units]
         loss += impact * (((willing != on) * fleet.p_min)[units] ** 2 @ fleet.hours)
         taken = on == 1
-        taken[units] |= _cheapest((willing != on)[units], (_capacity(fleet, willing) - capacity)[units], loss, short)
+        taken[units] ^= _cheapest((willing != on)[units], (_worth(fleet, willing, state) - worth)[units], loss, short)
         on = nearest_states(search, taken, on, prices)
     return on
 
 
 def _cheapest(new: Bools, added: Floats, loss: Floats, short: Floats) -> Bools:
-    """Choose stretches of ``new`` periods on, by least loss for each useful MW, until nothing is ``short``.
+    """Choose stretches of ``new`` states, by least loss for each useful MW, until nothing is ``short``.
 
-    ``added`` is the capacity that they bring. A unit's ``loss`` is shared among its stretches by their length.
+    ``added`` is the worth that they bring. A unit's ``loss`` is shared among its stretches by their length.
     """
     touched = new | (added > 0)
     unit, period = np.nonzero(touched)
