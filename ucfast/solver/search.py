@@ -106,6 +106,12 @@ class Search:
         self.system, self.prices = grown, None if self.prices is None else grown.rows.padded(self.prices)
         return True
 
+    def caught_up(self, older: System) -> System | None:
+        """The system with the units held as in ``older``, if that lacks lazy rows."""
+        if older.rows.count == self.system.rows.count:
+            return None
+        return self.system.within(older.committed.forced, older.committed.tightened)
+
     def submit(self, schedule: Schedule | None) -> bool:
         """Keep a schedule if it is the best so far, and tell whether it is. It has to have been screened."""
         if schedule is None or not schedule.feasible or schedule.cost >= self.cost:

@@ -12,6 +12,7 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
 from ucfast.kernels.network.factors cimport WIDTH, Factors
+from ucfast.kernels.select cimport greatest_of_16
 
 cdef enum:
     KEPT = 48  # factors of a line
@@ -197,7 +198,7 @@ cdef class Outages:
             reach = fabs(self.gain[outage]) * max(self.usual[outage], flows.most[outage])
             for k in range(WIDTH):
                 beyond[k] = fabs(source[k] - target[k]) * reach - least[k]
-            if greatest(beyond) < 0:
+            if greatest_of_16(beyond) < 0:
                 continue
             for k in range(count):
                 if beyond[k] >= 0 and self.outages[outage] != lines[k].number:
@@ -244,14 +245,3 @@ cdef inline void find_margin(Line *line, const Flows *flows) noexcept nogil:
     for t in range(flows.periods):
         margin = min(margin, line.limit[t] + line.worst[t] - fabs(line.flow[t]))
     line.margin = margin + flows.noise
-
-
-cdef inline double greatest(const double *values) noexcept nogil:
-    """Of WIDTH values, in an order that vectorises."""
-    cdef double half[WIDTH]
-    cdef int k
-    for k in range(WIDTH // 2):
-        half[k] = max(values[k], values[k + WIDTH // 2])
-    for k in range(WIDTH // 4):
-        half[k] = max(half[k], half[k + WIDTH // 4])
-    return max(max(half[0], half[2]), max(half[1], half[3]))

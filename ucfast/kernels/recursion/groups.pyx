@@ -6,8 +6,8 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 
 from ucfast.kernels.dispatch.market cimport BASE, FIRST_UNIT, OTHERS, Market, Markets, group_fuel, row
-from ucfast.kernels.recursion.select cimport kth_least
 from ucfast.kernels.resources.units cimport lowest_bit
+from ucfast.kernels.select cimport greatest_of_16, kth_least
 
 
 cdef enum:
@@ -60,16 +60,6 @@ cdef double net_cost(const Market *m, const double *curve, double price) noexcep
     return curve[m.size + g] - price * curve[g] - 0.5 * share * (curve[g + 1] - curve[g]) * (price - m.price[g])
 
 
-cdef inline double highest(const double *bounds) noexcept nogil:
-    cdef double half[LANES]
-    cdef int k
-    for k in range(LANES // 2):
-        half[k] = max(bounds[k], bounds[k + LANES // 2])
-    for k in range(LANES // 4):
-        half[k] = max(half[k], half[k + LANES // 4])
-    return max(max(half[0], half[2]), max(half[1], half[3]))
-
-
 cdef void keep_best(Tree *tree) noexcept nogil:
     cdef Py_ssize_t j, kept = 0
     for j in range(tree.count):
@@ -107,8 +97,8 @@ cdef double descend(
     for on in range(2):
         for k in range(LANES):
             below[on][k] = bounds[k] + branch.added[on][k]
-    top[0] = highest(below[0]) if branch.most <= excess else INFINITY
-    top[1] = highest(below[1]) if branch.least <= room else INFINITY
+    top[0] = greatest_of_16(below[0]) if branch.most <= excess else INFINITY
+    top[1] = greatest_of_16(below[1]) if branch.least <= room else INFINITY
     first = top[1] < top[0]
     for k in range(2):
         on = first ^ k

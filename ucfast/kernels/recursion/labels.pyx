@@ -13,9 +13,9 @@ from libc.stdlib cimport free, qsort
 
 from ucfast.kernels.dispatch.market cimport BASE, FIRST_UNIT, Market, Markets, group_fuel, row
 from ucfast.kernels.recursion.memory cimport Buffer, reserve
-from ucfast.kernels.recursion.select cimport kth_least
 from ucfast.kernels.recursion.states cimport StateGraph, Node
 from ucfast.kernels.resources.units cimport lowest_bit
+from ucfast.kernels.select cimport kth_least
 
 
 cdef enum:

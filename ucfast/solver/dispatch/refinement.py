@@ -90,8 +90,8 @@ class Refinement:
 
     def _follow(self) -> None:
         """Take on the lazy rows that the search has gained."""
-        if self._search.system.rows.count > self._system.rows.count:
-            self._system = system = self._search.system.held_like(self._system)
+        if (system := self._search.caught_up(self._system)) is not None:
+            self._system = system
             self._prices = None if self._prices is None else system.rows.padded(self._prices)
             self._width = np.append(self._width, self._first_width / system.leverage[len(self._width) :])
             if self._programme is not None:

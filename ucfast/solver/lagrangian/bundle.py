@@ -77,9 +77,8 @@ class Bundle:
 
     def _follow(self) -> bool:
         """Take on the lazy rows that the search has gained, and tell whether there are any."""
-        if self._search.system.rows.count == self._system.rows.count:
+        if (system := self._search.caught_up(self._system)) is None:
             return False
-        system = self._search.system.held_like(self._system)
         self._columns.count_in(system.committed.incidence.entries)
         self._count_in(system, self.guess().convex)
         self.objective, self._steps, prices = math.inf, 0, system.rows.padded(self.centre.prices)

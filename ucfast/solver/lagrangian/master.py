@@ -40,7 +40,7 @@ class Master:
     def __init__(self, search: Search, duals: Sequence[Dual], convex: Sequence[Plan]) -> None:
         self._search, self._system, self._settings = search, search.system, search.settings.master
         system, key = search.system, duals[0]
-        self._plans = list(convex)
+        self._plans, self._deliveries = list(convex), list[Floats]()
         self._parts = [resource.near(plan, [plan]) for resource, plan in zip(system.convex, convex, strict=True)]
         self._programme = BoxedProgramme(system, self._parts, tolerance=1e-7)
         self._columns = Columns(
@@ -62,10 +62,10 @@ class Master:
 
     def _follow(self) -> None:
         """Take on the lazy rows that the search has gained."""
-        if self._search.system.rows.count > self._system.rows.count:
-            self._count_in(self._search.system.held_like(self._system))
-            self._programme.follow(self._system)
-            self._columns.incidence = self._system.committed.incidence
+        if (system := self._search.caught_up(self._system)) is not None:
+            self._count_in(system)
+            self._programme.follow(system)
+            self._columns.incidence = system.committed.incidence
 
     def _local(self, prices: Floats) -> Floats:
         return self._system.committed.incidence.local_prices(prices) * self._system.fleet.hours

@@ -144,10 +144,6 @@ class System:
         """For the dispatch of a commitment, whose prices are to be those of the problem's own rows."""
         return self.within(on.view(np.int8), tightened=False)
 
-    def held_like(self, older: System) -> System:
-        """The same system, with the units held as in one that has fewer rows."""
-        return self.within(older.committed.forced, older.committed.tightened)
-
     def softened(self, price: float) -> System:
         """The same system, in which what the problem forbids is allowed: unserved demand at this price.
 

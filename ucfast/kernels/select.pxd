@@ -17,3 +17,14 @@ cdef inline double kth_least(double *values, Py_ssize_t count, Py_ssize_t k) noe
         if k < i:
             high = j
     return values[k]
+
+
+cdef inline double greatest_of_16(const double *values) noexcept nogil:
+    """In an order that vectorises."""
+    cdef double half[8]
+    cdef int k
+    for k in range(8):
+        half[k] = max(values[k], values[k + 8])
+    for k in range(4):
+        half[k] = max(half[k], half[k + 4])
+    return max(max(half[0], half[2]), max(half[1], half[3]))
