@@ -63,6 +63,7 @@ _OFF: dict[str, dict[str, Any]] = {
         "modes.closed_cuts": 0,
         "modes.most_cuts": (1, 1),
         "decomposition.dive_between": math.inf,
+        "decomposition.nearly_whole": 0.0,
     },
     "small": {
         "recursion.swept_at_once": 0,

@@ -16,7 +16,7 @@ from ucfast.solver.settings import DEFAULTS
 from ucfast.solver.system.system import System
 
 #: The fewer the nodes, the sooner branch and bound takes over a congested period from the lanes.
-_BRANCHING = [replace(DEFAULTS, modes=replace(DEFAULTS.modes, congested_nodes=nodes)) for nodes in (31, 200, 200_000)]
+_BRANCHING = [replace(DEFAULTS, modes=replace(DEFAULTS.modes, nodes=nodes)) for nodes in (31, 200, 200_000)]
 
 
 def set_up(problem, gap=0.0, steps=3, settings=DEFAULTS):

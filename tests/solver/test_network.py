@@ -153,7 +153,7 @@ def test_branch_and_bound_in_the_periods_proves_no_more_than_the_optimum(seed):
     problem = larger_grid(seed)
     optimum = oracle.optimum(problem)
     # With so few nodes, the search by lanes gets hardly any.
-    settings = replace(DEFAULTS, modes=replace(DEFAULTS.modes, congested_nodes=(60, 400)[seed % 2]))
+    settings = replace(DEFAULTS, modes=replace(DEFAULTS.modes, nodes=(60, 400)[seed % 2]))
     assert_optimum(solve(problem, settings=AS_IF_LARGE if seed % 3 == 0 else settings), optimum)
     if optimum is not None:
         search, _, ascent, _ = modes.set_up(problem, steps=12, settings=settings)

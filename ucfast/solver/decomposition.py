@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ucfast.kernels.arrays import States
+from ucfast.kernels.arrays import Floats, States
 from ucfast.solver.dispatch.exact import dispatch
 from ucfast.solver.lagrangian.bundle import Bundle
 from ucfast.solver.lagrangian.dual import reduced_costs
@@ -43,7 +43,10 @@ def _run_stages(search: Search, warm: WarmStart | None) -> None:
         _dispatch_alone(search, bundle)
     modes = Modes(search, bundle, None if warm is None else warm.saved)
     accuracy = min(max(search.gap / 10, _FINEST_ACCURACY), 2e-3)
-    if room < settings.dive_first or (warm is not None and warm.saved is not None):
+    resumed = warm is not None and warm.saved is not None
+    if resumed or room < (settings.network_dive_first if search.system.lazy else settings.dive_first):
+        if modes.keep_prices() and not (resumed or search.closed) and _is_nearly_whole(search, bundle.mix()):
+            _quick_schedule(search, bundle, None)
         modes.run(settings.first_work, math.inf if room < settings.dive_between else settings.first_guesses)
     if not search.closed:
         _climb_and_round(search, bundle, None if warm is None else warm.states(search))
@@ -70,6 +73,12 @@ def _run_stages(search: Search, warm: WarmStart | None) -> None:
             repair(search, dives.rounded())
         _improve(search, dives)
     modes.run(settings.most_work)
+
+
+def _is_nearly_whole(search: Search, mix: Floats) -> bool:
+    """Whether rounding a fractional commitment moves so little capacity that it may close the gap."""
+    moved = (np.minimum(mix, 1 - mix) * search.fleet.p_max).sum()
+    return bool(moved < search.settings.decomposition.nearly_whole * search.gap * search.system.market.demand.sum())
 
 
 def _dive(search: Search, bundle: Bundle, accuracy: float) -> Dives:

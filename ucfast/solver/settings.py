@@ -142,6 +142,10 @@ class DecompositionSettings:
     most_gaps: float = 2.0
     #: The gap times the units, from which the roundings and the first dive come before the recursion on modes.
     dive_first: float = 0.06
+    #: The same with limits on lines, which make the many dispatches of a dive dearer.
+    network_dive_first: float = 0.15
+    #: Below either, one rounding still comes first if it moves less capacity than so many gaps of the demand.
+    nearly_whole: float = 10.0
     #: From this figure on, they come between its first few passes for a schedule and the others.
     dive_between: float = 0.028
     first_guesses: int = 3
@@ -205,8 +209,6 @@ class ModeSettings:
     #: The rows of a network that each period has room for: beyond those known at first, and in all.
     spare_slots: int = 12
     most_slots: int = 100
-    #: With a network, the first limit on the nodes of a search.
-    congested_nodes: int = 200_000
     #: It is given up if pricing the ramps loses this share of the Lagrangian bound.
     most_loss: float = 0.03
     #: Its work is at most this times the square of the unit-periods, because the MILP of a small problem is quick.

@@ -79,8 +79,7 @@ class Ascent:
             self._pools.restore(self._multipliers, *saved.pools)
         self._consensus = Consensus(self._pools, self._flows, levels)
         self._tolerance = settings.tolerance * min(max(search.gap, 1e-4), 3e-3) * abs(search.bound) / graphs.periods
-        self.nodes = settings.congested_nodes if relaxation.periods.slots else settings.nodes
-        self.work, self.cut_short = 0.0, False
+        self.nodes, self.work, self.cut_short = settings.nodes, 0.0, False
         self.best = self._evaluate()
         self.bounds = [self.best.bound]
 

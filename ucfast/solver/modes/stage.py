@@ -24,11 +24,12 @@ class Modes:
         self._guess: Guess | None = None
         self._rounds: ModeRounds | None = None
 
-    def keep_prices(self) -> None:
-        """Take the Lagrangian prices now, before a dive changes the bundle."""
+    def keep_prices(self) -> bool:
+        """Take the Lagrangian prices now, before a dive changes the bundle. Tells whether it has any use for them."""
         if self._suits and self._guess is None:
             self._bundle.climb(self._search.settings.modes.price_gain)
             self._guess = self._bundle.centre_guess()
+        return self._suits
 
     def run(self, work: float, guesses: float = math.inf) -> None:
         """As :meth:`ModeRounds.run`."""
