@@ -111,10 +111,6 @@ class Coupling(ABC):
         """What the prices of its rows add to that of demand, in a shape that spreads to (buses, periods)."""
         return 0.0
 
-    def never_slack(self) -> Indices:
-        """Rows that no plan leaves slack if the units deliver OFF, so that a higher price cannot lower the bound."""
-        return np.empty(0, dtype=np.intp)
-
     def slack_under(self, on: States) -> Indices:
         """Rows that cannot bind under a commitment, whatever price they had under a fractional one."""
         return np.empty(0, dtype=np.intp)

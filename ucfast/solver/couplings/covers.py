@@ -28,7 +28,6 @@ class Covers:
     def __init__(self, circuit: Circuit) -> None:
         problem, self._periods = circuit.problem, circuit.problem.periods
         self._p_max, self._bus = self._table(problem.units, "p_max"), circuit.buses(problem.units)
-        self._p_min = self._table(problem.units, "p_min")
         self._low, self._high = np.zeros_like(circuit.demand), np.maximum(circuit.demand, 0.0)
         np.add.at(self._high, self._bus, self._p_max)
         np.add.at(self._high, circuit.buses(problem.renewables), self._table(problem.renewables, "p_max"))
@@ -53,9 +52,8 @@ class Covers:
         return np.take_along_axis(factors, np.take_along_axis(order, last[:, None], axis=1), axis=1)[:, 0]
 
     def lowering(self, limits: Limits, first: int) -> tuple[Indices, Floats]:
-        """Of the limits from ``first`` on: (4, covers), and the MW of each cover.
+        """Of the limits from ``first`` on: (3, covers), the limit, unit and period of each cover; and its MW.
 
-        The four are its limit, unit and period, and whether the unit has the row to itself and overloads it by running.
         The excess is least if the factors are counted from the marginal one.
         """
         new = limits.factors[first:], limits.room[first:], limits.island[first:]
@@ -73,8 +71,4 @@ class Covers:
         limit, unit = np.nonzero(own * self._p_max.max(axis=1) > excess.min(axis=1, keepdims=True))
         amounts = own[limit, unit, None] * self._p_max[unit] - excess[limit]
         k, period = np.nonzero(amounts > 0)
-        limit, unit, lowering = limit[k], unit[k], amounts[k, period]
-        alone = (np.count_nonzero(new[0][:, self._high.any(axis=1) | self._low.any(axis=1)], axis=1) == 1)[limit]
-        alone &= np.isclose(lowering, new[1][limit, period], rtol=1e-6, atol=0.0) & (not self._dumps)
-        overloads = alone & (own[limit, unit] * self._p_min[unit, period] > lowering)
-        return np.array([first + limit, unit, period, overloads]), lowering
+        return np.array([first + limit[k], unit[k], period]), amounts[k, period]

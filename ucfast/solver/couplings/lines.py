@@ -31,7 +31,7 @@ class LineLimits(Coupling):
         self.limit = self.period = np.empty(0, dtype=np.intp)
         self.requirement = self.hours = self.shortfall_price = np.empty(0)
         self._rows = np.empty(self.limits.room.shape, dtype=np.intp)  # By limit and period; -1 for none.
-        self._covers, self._lowering = np.empty((4, 0), dtype=np.intp), np.empty(0)  # As from Covers.
+        self._covers, self._lowering = np.empty((3, 0), dtype=np.intp), np.empty(0)  # As from Covers.
 
     def terms(self, members: Sequence[Member]) -> Iterable[Term | Listed]:
         weights = -(self._circuit.placement(members).T @ self.limits.factors.T).T
@@ -41,7 +41,7 @@ class LineLimits(Coupling):
             sites = 2 * sites + sheds
         yield Term(ENERGY, weights, self._rows, sites)
         if members is self._circuit.problem.units:
-            limit, unit, period, _ = self._covers
+            limit, unit, period = self._covers
             used = (rows := self._rows[limit, period]) >= 0
             yield Listed(OFF, unit[used], period[used], rows[used], -self._lowering[used], self._capacities)
 
@@ -53,14 +53,9 @@ class LineLimits(Coupling):
         return np.array([first.setdefault(np.asarray(unit.p_max).tobytes(), i) for i, unit in units])
 
     def slack_under(self, on: States) -> Indices:
-        limit, unit, period, _ = self._covers
+        limit, unit, period = self._covers
         rows = self._rows[limit, period]
         return rows[(rows >= 0) & (on[unit, period] == 0)]
-
-    def never_slack(self) -> Indices:
-        limit, _, period, overloads = self._covers
-        rows = self._rows[limit, period]
-        return rows[(rows >= 0) & (overloads == 1)]
 
     def at_buses(self, prices: Floats) -> Floats:
         by_limit = np.append(prices, 0.0)[self._rows]

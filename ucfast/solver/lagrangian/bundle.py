@@ -81,13 +81,9 @@ class Bundle:
             return False
         self._columns.count_in(system.committed.incidence.entries)
         self._count_in(system, self.guess().convex)
-        self.objective, self._steps, prices = math.inf, 0, system.rows.padded(self.centre.prices)
-        if np.array_equal(steeper := system.deterring(prices), prices):
-            self.centre = replace(self.centre, prices=prices)
-            self._solve()
-        else:
-            self.centre = evaluate(system, steeper)
-            self._take(self.centre)
+        self.objective, self._steps = math.inf, 0
+        self.centre = replace(self.centre, prices=system.rows.padded(self.centre.prices))
+        self._solve()
         return True
 
     def _screen(self) -> bool:
@@ -103,9 +99,7 @@ class Bundle:
         """For the search's own system, from some prices or from those of a priority list."""
         search.enter("prices")
         system = search.system
-        return cls(
-            search, system, evaluate(system, system.deterring(first_prices(system) if prices is None else prices))
-        )
+        return cls(search, system, evaluate(system, first_prices(system) if prices is None else prices))
 
     @property
     def bound(self) -> float:

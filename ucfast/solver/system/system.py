@@ -29,8 +29,6 @@ from ucfast.solver.system.market import Market
 _UNSEEN = 2e-9
 #: No row counts as further from the units than by this root mean square of its weights.
 _LEAST_LEVERAGE = 0.003
-#: A steep price, in typical ones.
-_DETERRENT = 200.0
 
 
 class System:
@@ -206,14 +204,6 @@ class System:
         reaches = [float(self.fleet.p_max.sum(axis=0).max()), *(source.reach() for source in self.convex)]
         each = zip(self.resources, reaches, strict=True)
         return np.sum([resource.incidence.heaviest() * reach for resource, reach in each], axis=0)
-
-    def deterring(self, prices: Floats) -> Floats:
-        """With a steep price on the rows that are never slack. It keeps roundings from the units that break them."""
-        if not self.lazy or not self.committed.tightened:
-            return prices
-        (coupling, block), prices = self.rows.blocks[-1], self.rows.padded(prices).copy()
-        prices[block][coupling.never_slack()] = _DETERRENT * self.fleet.price_scale
-        return self.rows.within_limits(prices)
 
     def price_level(self, prices: Floats) -> float:
         """A size, above 0, against which changes of these prices are measured."""
