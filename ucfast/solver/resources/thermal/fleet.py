@@ -97,15 +97,18 @@ class Fleet:
         self.size = size
 
     def _period_prices(self, size: float) -> list[float]:
-        """What a MW of each source costs for a period. Penalties count only if all else is free."""
+        """What a MW of each source costs for a period. The least penalty counts if all else is free."""
         problem, levels = self.problem, self.units.price_levels(size)
         if not any(levels):
-            others = [source.linear_cost for source in problem.renewables]
-            others += [cost for store in problem.storage for cost in (store.charge_cost, store.discharge_cost)]
+            others = [member.linear_cost for member in problem.renewables]
+            others += [link.linear_cost for link in problem.links]
+            for store in problem.storage:
+                others += [store.charge_cost, store.discharge_cost, store.spill_cost]
             levels = [float(np.abs(cost).mean()) for cost in others]
         if not any(levels):
-            penalties = (problem.unserved_price, problem.surplus_price, problem.reserve_shortfall_price)
-            levels = [float(np.mean(price)) for price in penalties if price is not None]
+            penalties = [problem.unserved_price, problem.surplus_price, problem.reserve_shortfall_price]
+            penalties += [bus.unserved_price for bus in problem.buses] + [line.overload_price for line in problem.lines]
+            levels = sorted(filter(None, (float(np.mean(price)) for price in penalties if price is not None)))[:1]
         width = float(self.edges[-1]) / self.periods
         return [width * level for level in levels]
 
