@@ -104,9 +104,9 @@ def share_demand(problem: Problem, fields: Fields, periods: int) -> None:
 
 
 def _warn(message: str) -> None:
-    """At the code that builds the problem."""
+    """At the code that builds or reads the problem."""
     level, frame = 1, inspect.currentframe()
-    while frame is not None and frame.f_globals.get("__name__", "").startswith(("ucfast.problem", "dataclasses")):
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(("ucfast.", "dataclasses")):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, stacklevel=level)
 
