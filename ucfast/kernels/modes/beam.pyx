@@ -11,6 +11,7 @@ from libc.math cimport INFINITY
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
+from ucfast.kernels.modes.branching cimport Branching, search_twice
 from ucfast.kernels.modes.cuts cimport Cuts
 from ucfast.kernels.modes.graphs cimport Arc, Graphs, ramp_priced
 from ucfast.kernels.modes.layers cimport (
@@ -18,7 +19,7 @@ from ucfast.kernels.modes.layers cimport (
 )
 from ucfast.kernels.modes.periods cimport LANES, RAYS, Periods
 from ucfast.kernels.modes.simplex cimport FIRST_SLOT
-from ucfast.kernels.modes.tree cimport MOST_OPTIONS, Choice, Option, Tree, make_choice, make_tree, search
+from ucfast.kernels.modes.tree cimport MOST_OPTIONS, Choice, Option, Tree, make_choice, make_tree
 from ucfast.kernels.recursion.memory cimport Buffer, reserve, scrambled
 
 
@@ -46,6 +47,7 @@ cdef class Shard:
     cdef const Stage *stage
     cdef Layer layer
     cdef Tree tree
+    cdef Branching branching
     cdef int parent
     cdef long long work
 
@@ -53,11 +55,15 @@ cdef class Shard:
         self.cuts, self.graphs = cuts, cuts.periods.graphs
         make_tree(&self.tree, self.graphs.count)
         self.tree.visit, self.tree.owner = visit, <void *> self
+        self.branching.tree, self.branching.period = &self.tree, cuts.period
+        self.branching.simplex = &cuts.dispatch.simplex
 
     def __dealloc__(self):
         free(self.tree.unit_memory.memory)
         free(self.tree.option_memory.memory)
         free(self.layer.memory.memory)
+        free(self.branching.nodes.memory)
+        free(self.branching.memory.memory)
 
     cdef int expand(self, int stride, long long nodes, long long most) except -1 nogil:
         """Tells whether it is done."""
@@ -81,10 +87,11 @@ cdef class Shard:
             for k in range(self.tree.units):
                 self.tree.choices[k] = &self.stage.choices[self.stage.choice_of[kind[k]] + own[k]]
             memcpy(base, self.stage.lanes, sizeof(base))
+            self.branching.constant = costs_of(parents, label)[0] + self.stage.later
             for k in range(RAYS, LANES):
-                base[k] += costs_of(parents, label)[0] + self.stage.later
+                base[k] += self.branching.constant
             self.tree.limit, self.tree.nodes = self.layer.limit, nodes
-            left = search(&self.tree, base)
+            left = search_twice(self.cuts.periods, &self.branching, base)
             self.layer.dropped = min(self.layer.dropped, max(left, label.value))
             self.work, self.parent = self.work + nodes - self.tree.nodes, self.parent + stride
         return True

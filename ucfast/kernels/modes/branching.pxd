@@ -6,18 +6,20 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
-from ucfast.kernels.modes.congestion cimport add_slacks, keep_limits, list_offers, set_needs
+from ucfast.kernels.modes.congestion cimport add_slacks, keep_limits, list_offers, set_needs, take_rows
 from ucfast.kernels.modes.graphs cimport Mode
 from ucfast.kernels.modes.periods cimport LANES, Period, Periods, Piece
 from ucfast.kernels.modes.simplex cimport (
     AT_HIGH, BALANCE_ROW, RESERVE_ROW, Simplex, Variable, climb, dual_value, weigh_terms
 )
-from ucfast.kernels.modes.tree cimport Choice, Tree
+from ucfast.kernels.modes.tree cimport MOST_DEPTH, Choice, Option, Tree, search
 from ucfast.kernels.recursion.memory cimport Buffer, reserve
+from ucfast.kernels.resources.units cimport lowest_bit
 
 
 cdef enum:
     MOST_MODES = 64  # of a unit
+    LANE_SHARE = 32  # the search by lanes gets one node in so many
     ROUNDED = 3  # one node in so many is rounded to a group
 
 
@@ -32,11 +34,13 @@ cdef struct Branching:
     Tree *tree  # has the units' choices, the limit and the nodes, and visits the groups
     const Period *period
     Simplex *simplex
+    double constant  # what a group's value has beside its options and its dispatch
     # A node is its bound, the prices of its parent, and for each unit a bit for each option that is left.
     Buffer nodes
     size_t size
     int count
     int offers  # the first variables
+    int *picks  # by unit: an option
     int *ends  # by variable: the options at its two ends
     double *amounts  # by term
     Buffer memory
@@ -99,7 +103,7 @@ cdef inline void add_envelope(Periods periods, Branching *b, int unit, const Poi
             here = points + j
     s.needed[BALANCE_ROW] -= here.output
     s.needed[RESERVE_ROW] -= here.reserve
-    b.amounts[kind], b.tree.tags[unit] = b.amounts[kind] + here.output, here.option
+    b.amounts[kind], b.picks[unit] = b.amounts[kind] + here.output, here.option
     while True:
         there, least = NULL, INFINITY
         for j in range(count):
@@ -140,7 +144,7 @@ cdef inline int relax(Periods periods, Branching *b, const uint64_t *alive, Poin
 
 
 cdef inline bint is_on(Periods periods, const Branching *b, int unit) noexcept nogil:
-    return periods.graphs.mode[b.tree.choices[unit].options[b.tree.tags[unit]].mode].on
+    return periods.graphs.mode[b.tree.choices[unit].options[b.picks[unit]].mode].on
 
 
 cdef inline double evaluate(
@@ -149,7 +153,7 @@ cdef inline double evaluate(
     """The bound of the simplex's prices. Options that would lift it to the limit are dropped."""
     cdef Simplex *s = b.simplex
     cdef const Point *point
-    cdef double bound = b.period.rest.cost, least, price, value
+    cdef double bound = b.constant + b.period.rest.cost, least, price, value
     cdef double *own
     cdef int unit, j
     s.needed[BALANCE_ROW], s.needed[RESERVE_ROW] = b.period.demand - b.period.rest.low, b.period.reserve
@@ -179,7 +183,7 @@ cdef inline double evaluate(
 cdef inline int most_split(Branching *b, int bounded, double rounding) noexcept nogil:
     """The variable between two options that is furthest from both, or -1.
 
-    The tags get the options, rounded up from the share ``rounding``.
+    The picks are rounded up from the share ``rounding``.
     """
     cdef const Simplex *s = b.simplex
     cdef const Variable *v
@@ -194,7 +198,7 @@ cdef inline int most_split(Branching *b, int bounded, double rounding) noexcept 
         v = &s.variables[j]
         far = min(s.ratios[j], v.width - s.ratios[j])
         if s.ratios[j] > rounding * v.width:
-            b.tree.tags[v.owner] = b.ends[2 * j + 1]
+            b.picks[v.owner] = b.ends[2 * j + 1]
         if b.ends[2 * j] != b.ends[2 * j + 1] and far > best:
             chosen, best = j, far
     return chosen
@@ -218,24 +222,25 @@ cdef inline int split(Branching *b, double *parent, int unit, int option) except
 
 
 cdef inline double branch(Periods periods, Branching *b) except? -1 nogil:
-    """A bound on the groups below the tree's limit; -inf if the units have too many modes."""
+    """As ``search``; -inf if the units have too many modes."""
     cdef Tree *tree = b.tree
     cdef Simplex *s = b.simplex
     cdef int units = tree.units, most = 0, unit, j, best, bounded, solved = 0
-    cdef double floor = INFINITY
     for unit in range(units):
         j = periods.kind[unit] * periods.graphs.periods + b.period.t
         most = max(most, tree.choices[unit].count * (periods.first_piece[j + 1] - periods.first_piece[j] + 1))
         if tree.choices[unit].count >= MOST_MODES:
             return -INFINITY
     b.size = (1 + s.rows + units) * sizeof(double)
-    cdef size_t size = (s.terms + units * MOST_MODES) * sizeof(double) + most * sizeof(Point) + 2 * s.room * sizeof(int)
+    cdef size_t size = (s.terms + units * MOST_MODES) * sizeof(double) + most * sizeof(Point)
+    size += (2 * s.room + units) * sizeof(int)
     cdef double *node = <double *> reserve(&b.memory, b.size + size)
     cdef uint64_t *alive = alive_in(b, node)
     b.amounts = <double *> (alive + units)
     cdef double *values = b.amounts + s.terms
     cdef Point *points = <Point *> (values + units * MOST_MODES)
     b.ends, node[0] = <int *> (points + most), -INFINITY
+    b.picks = b.ends + 2 * s.room
     for j in range(s.rows):
         node[1 + j] = b.period.start[j * LANES]
     for unit in range(units):
@@ -247,7 +252,7 @@ cdef inline double branch(Periods periods, Branching *b) except? -1 nogil:
         for j in range(1, b.count):
             best = j if node_at(b, j)[0] < node_at(b, best)[0] else best
         if tree.nodes <= 0 or not node_at(b, best)[0] < tree.limit:
-            return min(floor, node_at(b, best)[0])
+            return node_at(b, best)[0] if node_at(b, best)[0] < tree.limit else INFINITY
         b.count, tree.nodes = b.count - 1, tree.nodes - 3 * units - b.count // 32
         memcpy(node, node_at(b, best), b.size)
         if best < b.count:
@@ -263,37 +268,61 @@ cdef inline double branch(Periods periods, Branching *b) except? -1 nogil:
         node[0], s.steps = max(node[0], evaluate(periods, b, alive, points, values)), 0
         memcpy(node + 1, s.price, s.rows * sizeof(double))
         if node[0] < tree.limit and (unit < 0 or solved % ROUNDED == 0):
-            visit_tags(tree)
+            visit_picks(b)
         if unit < 0:
             unit = least_fitting(b, alive, values, &j)
         solved += 1
-        if node[0] < tree.limit and unit < 0:
-            floor = min(floor, node[0])
-        elif node[0] < tree.limit:
+        if node[0] < tree.limit and unit >= 0:
             split(b, node, unit, j)
-    return floor
+        elif node[0] < tree.limit and pick_last(b, alive):
+            visit_picks(b)
+    return INFINITY
 
 
-cdef inline int visit_tags(Tree *tree) except -1 nogil:
+cdef inline double search_twice(Periods periods, Branching *b, const double *base) except? -1 nogil:
+    """As ``search``. With a network, by the lanes, and where they do not soon finish, by branch and bound."""
+    cdef Tree *tree = b.tree
+    if not periods.slots or (not periods.used[b.period.t] and tree.units <= MOST_DEPTH):
+        return search(tree, base)
+    cdef long long kept = tree.nodes - tree.nodes // LANE_SHARE
+    tree.nodes -= kept
+    cdef double left = search(tree, base)
+    tree.nodes += kept
+    if not left < tree.limit:
+        return left
+    take_rows(periods, b.period.t, b.simplex)
+    return max(left, branch(periods, b))
+
+
+cdef inline int visit_picks(Branching *b) except -1 nogil:
+    cdef const Option *option
     cdef double cost = 0
     cdef int unit
-    for unit in range(tree.units):
-        tree.modes[unit] = tree.choices[unit].options[tree.tags[unit]].mode
-        cost += tree.choices[unit].options[tree.tags[unit]].cost
-    return tree.visit(tree, cost)
+    for unit in range(b.tree.units):
+        option = &b.tree.choices[unit].options[b.picks[unit]]
+        b.tree.modes[unit], b.tree.tags[unit], cost = option.mode, option.tag, cost + option.cost
+    return b.tree.visit(b.tree, cost)
+
+
+cdef inline bint pick_last(Branching *b, const uint64_t *alive) noexcept nogil:
+    """Where each unit has one option left. Tells whether any of those was not its pick."""
+    cdef bint changed = False
+    cdef int unit
+    for unit in range(b.tree.units):
+        if not alive[unit] >> b.picks[unit] & 1:
+            b.picks[unit], changed = lowest_bit(alive[unit]), True
+    return changed
 
 
 cdef inline int least_fitting(
     const Branching *b, const uint64_t *alive, const double *values, int *option
 ) noexcept nogil:
-    """Of the units with a choice left, the one whose tag is dearest at the prices; and where to split its options."""
+    """Of the units with a choice left, the one whose pick is dearest at the prices; and where to split its options."""
     cdef int unit, chosen = -1
     cdef double worst = -1
     for unit in range(b.tree.units):
-        if alive[unit] & (alive[unit] - 1) and values[unit * MOST_MODES + b.tree.tags[unit]] > worst:
-            chosen, worst = unit, values[unit * MOST_MODES + b.tree.tags[unit]]
+        if alive[unit] & (alive[unit] - 1) and values[unit * MOST_MODES + b.picks[unit]] > worst:
+            chosen, worst = unit, values[unit * MOST_MODES + b.picks[unit]]
     if chosen >= 0:
-        option[0] = 0
-        while not alive[chosen] >> option[0] & 1:
-            option[0] += 1
+        option[0] = lowest_bit(alive[chosen])
     return chosen

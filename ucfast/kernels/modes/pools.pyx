@@ -7,12 +7,11 @@ from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy, memset
 
-from ucfast.kernels.modes.branching cimport Branching, branch
-from ucfast.kernels.modes.congestion cimport take_rows
+from ucfast.kernels.modes.branching cimport Branching, search_twice
 from ucfast.kernels.modes.graphs cimport Prices
 from ucfast.kernels.modes.periods cimport LANES, RAYS, Dispatch, Period, Periods, effort
 from ucfast.kernels.modes.simplex cimport FIRST_SLOT
-from ucfast.kernels.modes.tree cimport MOST_DEPTH, Choice, Option, Tree, make_choice, make_tree, search
+from ucfast.kernels.modes.tree cimport Choice, Option, Tree, make_choice, make_tree
 from ucfast.kernels.recursion.memory cimport Buffer, reserve
 
 
@@ -20,7 +19,6 @@ cdef enum:
     ROLLING = 4  # lanes that take the prices of the latest groups,
     CONGESTED_ROLLING = 16  # and so many in a period that has rows of a network
     MOST_MISJUDGED = 8
-    LANE_SHARE = 32  # the search by lanes gets one node in so many, where branch and bound can follow it
     MOST_AGE = 4
     MOST_FOUND = 6
 
@@ -53,6 +51,7 @@ cdef class Searcher:
         self.misjudged = self.found + POOL * units
         self.periods.make_dispatch(&self.dispatch, &self.buffers[0], &self.buffers[5])
         make_tree(&self.tree, units)
+        self.branching.tree, self.branching.simplex = &self.tree, &self.dispatch.simplex
 
     def __dealloc__(self):
         free(self.tree.unit_memory.memory)
@@ -178,21 +177,6 @@ cdef class Searcher:
             for j in range(0 if unit and choice == self.tree.choices[unit - 1] else choice.count):
                 self.prices.mode[choice.options[j].mode] += max(choice.options[j].added[lane] - gap, 0.0)
 
-    cdef double search_twice(self, const double *base) except? -1 nogil:
-        """With a network: by the lanes, and where they do not soon finish, by branch and bound."""
-        cdef long long kept = self.tree.nodes - self.tree.nodes // LANE_SHARE
-        if not self.periods.used[self.t] and self.tree.units <= MOST_DEPTH:
-            return search(&self.tree, base)
-        self.tree.nodes -= kept
-        cdef double left = search(&self.tree, base)
-        self.tree.nodes += kept
-        if not left < self.tree.limit:
-            return left
-        self.branching.tree, self.branching.period = &self.tree, self.period
-        self.branching.simplex = &self.dispatch.simplex
-        take_rows(self.periods, self.t, self.branching.simplex)
-        return max(left, branch(self.periods, &self.branching))
-
     cdef double floor(self, long long nodes) except? -1 nogil:
         """A bound on the values of all groups."""
         cdef Pool *pool = &self.pools.pool[self.t]
@@ -215,7 +199,8 @@ cdef class Searcher:
         self.periods.rest_values(self.period, &self.pools.lanes[self.t, 0, 0], base)
         self.tree.limit, self.tree.nodes, self.count = self.least - self.tolerance, nodes, 0
         self.leaves = self.misjudgements = 0
-        left = self.search_twice(base) if self.periods.slots else search(&self.tree, base)
+        self.branching.period = self.period
+        left = search_twice(self.periods, &self.branching, base)
         left, k = min(left, self.tree.limit), self.best_lane(base)
         self.reclaim(k, max(left - base[k], 0.0))
         j = self.periods.used[self.t]
