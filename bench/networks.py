@@ -9,6 +9,7 @@ from __future__ import annotations
 import csv
 import logging
 import re
+import time
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -29,13 +30,15 @@ from ucfast.solver.network.screening import Screening
 from ucfast.solver.runtime.workers import Workers
 from ucfast.solver.settings import DEFAULTS
 
-#: February was used for tuning, and August was not.
+#: February was used for tuning, and of August only case1888rte and case2736sp.
 DATES = ("2017-08-01", "2017-02-01")
+#: Factors on the demand of the middle cases, none of which was used for tuning.
+LOADS = (0.92, 1.06)
 #: The most buses of a small and of a middle case.
 SMALL, MIDDLE = 300, 2869
 #: HiGHS gets so many times as long as ucfast took, within these seconds.
 PEER_FACTOR, PEER_SECONDS = 40, (20, 300)
-#: Seeds below 100 were used for tuning, as was the 10th day of each month.
+#: Seeds below 100 were used for tuning, as were the 3rd, 10th and 26th day of each month.
 SEEDS, DAY, SECONDS = range(1000, 1020), 20, 5
 _WITHOUT_MODES = replace(DEFAULTS, modes=replace(DEFAULTS.modes, most_network_units=0))
 
@@ -46,8 +49,10 @@ def _quietly(build: Callable[..., Any], *arguments: Any) -> Any:
         return build(*arguments)
 
 
-def _solve(path: Path, **options: Any) -> Row:
+def _solve(path: Path, load: float = 1.0, **options: Any) -> Row:
     problem = _quietly(ucfast.read, path)
+    if load != 1:
+        problem = _quietly(partial(replace, demand=load * np.asarray(problem.demand)), problem)
     return timed_solve(problem, threads=1, **options) | {"units": len(problem.units)}
 
 
@@ -89,6 +94,20 @@ def _instances(record: Record, folder: Path, published: Path | None) -> None:
         print_table([date, "units", "ucfast, 1%", "gap", "MB", "Gurobi"], large)
 
 
+def _other_loads(record: Record, folder: Path) -> None:
+    paths = [path for date in DATES for path in folder.glob(f"*/{date}.json.gz") if SMALL < _buses(path) <= MIDDLE]
+    rows = []
+    for gap in (2.5e-3, 1e-3):
+        runs = [
+            record.row(f"{path.parent.name} {path.name} {gap} {load}", _solve, path, load, gap=gap, time_limit=60)
+            for path in sorted(paths)
+            for load in LOADS
+        ]
+        seconds, closed = [run["seconds"] for run in runs], sum(is_closed(run["status"]) for run in runs)
+        rows.append([share(gap), f"{closed} of {len(runs)}", f"{median(seconds):.2f} s", f"{max(seconds):.1f} s"])
+    print_table(["other loads, to", "within 60 s", "median", "longest"], rows)
+
+
 def _screening(path: Path) -> Row:
     """A first screening, of the flows of a dispatch in proportion to capacity."""
     problem = _quietly(ucfast.read, path)
@@ -96,24 +115,26 @@ def _screening(path: Path) -> Row:
     assert grid is not None
     circuit, p_max = Circuit(problem, grid), np.array([np.max(unit.p_max) for unit in problem.units])
     flows = circuit.flows(circuit.injection([(problem.units, np.outer(p_max / p_max.sum(), problem.demand))]))
-    screenings = [Screening(circuit) for _ in range(30)]
+    screenings = [Screening(circuit) for _ in range(35)]
     allowed = np.zeros(screenings[0].normal.shape)
     with Workers(1) as one, Workers(2) as two:
         jobs = {
             name: lambda workers=workers: screenings.pop().worst(flows, allowed, workers, lambda: None)
             for name, workers in (("one", one), ("two", two))
         }
-        return times_in_turn(jobs, 15)
+        times, began, used = times_in_turn(jobs, 15), time.perf_counter(), time.process_time()
+        while screenings:
+            jobs["two"]()
+        return times | {"busy": (time.process_time() - used) / (time.perf_counter() - began)}
 
 
 def _second_thread(record: Record, folder: Path) -> None:
     rows = []
     for name in ("case2383wp", "case2869pegase", "case6515rte", "case9241pegase"):
         times = record.row(f"{name} screening", _screening, folder / name / f"{DATES[0]}.json.gz")
-        rows.append(
-            [name, *(f"{1e3 * times[key]:.0f} ms" for key in ("one", "two")), f"{times['one'] / times['two']:.2f}"]
-        )
-    print_table(["screening", "one thread", "two", "ratio"], rows)
+        each = (f"{1e3 * times[key]:.0f} ms" for key in ("one", "two"))
+        rows.append([name, *each, f"{times['one'] / times['two']:.2f}", f"{times['busy']:.2f}"])
+    print_table(["screening", "one thread", "two", "ratio", "threads busy"], rows)
 
 
 def _solve_briefly(problem: ucfast.Problem) -> Row:
@@ -166,3 +187,4 @@ def run(record: Record, instances: Path | None = None, published: Path | None = 
     _small_grids(record)
     if instances is not None:
         _instances(record, instances, published)
+        _other_loads(record, instances)
