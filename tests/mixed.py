@@ -137,7 +137,7 @@ def _judge(case, optimum, method, gap, settings, with_duals):
     if result.on is not None and not (report := ucfast.check(case.problem, result)).ok:
         yield str(report)
     allowed = {"infeasible"} if optimum is None else {"optimal", "within_gap"} if gap else {"optimal"}
-    if method == "labeling":
+    if method == "labeling" or "bound cannot be trusted" in result.reason:
         allowed |= {"no_solution"} if optimum is None else {"no_solution", "feasible"}
     if result.status not in allowed:
         yield f"the status is {result.status} ({result.reason}), and the optimum is {optimum}"

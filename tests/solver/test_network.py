@@ -184,3 +184,13 @@ def test_a_load_behind_a_transformer_is_shed_only_as_far_as_the_line_allows(p_mi
         result = solve(problem, settings=settings)
         assert_optimum(result, oracle.optimum(problem))
         assert not list(dual_faults(Case(problem, problem, 1.0, 1.0), result))
+
+
+def test_highs_proves_nothing_beside_a_vast_unit_that_cannot_be_trimmed():
+    units = [UNITS[0], replace(UNITS[1], p_max=1e10, start_cost=100)]
+    trimmed = triangle(units=units, limit=80)
+    optimum = solve(trimmed, method="milp")
+    assert optimum.status == "optimal"
+    result = solve(replace(trimmed, surplus_price=1000), method="milp")
+    assert (result.status, result.bound, result.cost) == ("feasible", None, pytest.approx(optimum.cost))
+    assert result.reason.startswith("unit 'dear': p_max is over 100,000 times the system's size")

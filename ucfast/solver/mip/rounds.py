@@ -15,6 +15,7 @@ from ucfast.solver.runtime.size import lack_of_memory, window_advice
 from ucfast.solver.runtime.watch import Stop
 from ucfast.solver.search import Search
 from ucfast.solver.system.programme import Programme
+from ucfast.solver.system.system import System
 
 _MOST_ROUNDS = 100
 #: By how much HiGHS may break a row or leave a state split: at first, and where that keeps the gap open.
@@ -22,6 +23,8 @@ _TOLERANCE, _FINE_TOLERANCE = 1e-7, 1e-9
 #: A penalty multiplies those tolerances. So it is cut to this many times the cost of a MWh, which gives a relaxation,
 #: and is raised by this factor for as long as the solution pays it.
 _STEEPEST, _CEILING_GROWTH = 1e4, 100.0
+#: On a network, HiGHS has been seen to cut off the optimum where a unit's capacity dwarfs the system's size.
+_MOST_CAPACITY = 1e5
 
 
 def solve_milp(search: Search, forced: Forced | None = None, outside: float = math.inf) -> None:
@@ -35,6 +38,8 @@ def solve_milp(search: Search, forced: Forced | None = None, outside: float = ma
     if reason := lack_of_memory(search.fleet.problem, milp=True, lazy_rows=rows.count - rows.eager):
         raise Stop(reason + window_advice(search.system.problem))
     search.enter("milp")
+    if doubt := _doubt(search.system):
+        outside = -math.inf
     # Only the convex resources differ between the relaxations, so only theirs are built anew.
     units = search.system.committed.within(forced).whole(search.gap, search.tick)
     found = [] if search.incumbent is None else [search.incumbent.plans]
@@ -51,16 +56,30 @@ def solve_milp(search: Search, forced: Forced | None = None, outside: float = ma
         program = IntegerProgram(programme.model, gap, tolerance, _start(search, parts))
         exact = relaxed is system and not units.approximate and not system.lazy
         found = _run_program(search, programme, program, outside, exact)
-        if search.closed or program.values is None:
+        if search.closed or (program.values is None and not doubt):
             return
+        if program.values is None:
+            break
         search.tick()
         if system.underpaid(relaxed, found[0], programme.shortfall(program.values)) > _FINE_TOLERANCE:
             ceiling, found = ceiling * _CEILING_GROWTH, []
         elif not units.approximate and search.system.rows.count == system.rows.count:
-            if not gap:
+            if doubt or not gap:
                 break
             gap, tolerance = 0.0, _FINE_TOLERANCE
-    raise SolverFailure("HiGHS's tolerances are too coarse to close the gap on this problem")
+    raise SolverFailure(doubt or "HiGHS's tolerances are too coarse to close the gap on this problem")
+
+
+def _doubt(system: System) -> str:
+    """Why no bound of HiGHS's is to be taken, or nothing. Without a network, such a capacity can be trimmed."""
+    fleet = system.fleet
+    most = fleet.p_max.max(axis=1) * fleet.scale.power
+    if len(system.rows.blocks) == system.market.COUPLINGS or most.max() <= _MOST_CAPACITY * fleet.size:
+        return ""
+    return (
+        f"unit {fleet.problem.units[most.argmax()].name!r}: p_max is over {_MOST_CAPACITY:,.0f} times the system's "
+        "size, so HiGHS's bound cannot be trusted; give it a capacity that it can use"
+    )
 
 
 def _penalty_ceiling(search: Search) -> float:
