@@ -7,8 +7,8 @@ from ucfast.solver.search import Search
 
 #: Rare among the seeds: reserve that is met to the last digit beside a steep price, a start that upsets HiGHS, surplus
 #: behind a line whose row leaves out shedding, a cover in a system above 262 GW, a cost of spilling as the only one
-#: beside a steep price, and a vast unit on a network that misleads HiGHS.
-RARE_SEEDS = [258, 30929, 101198, 116144, 119992, 108106, 2000941, 3003907]
+#: beside a steep price, and a vast unit and a vast renewable that mislead HiGHS on a network.
+RARE_SEEDS = [258, 30929, 101198, 116144, 119992, 108106, 2000941, 3003907, 4010423]
 
 
 @pytest.mark.parametrize("seed", [*range(200), *RARE_SEEDS])

@@ -194,3 +194,16 @@ def test_highs_proves_nothing_beside_a_vast_unit_that_cannot_be_trimmed():
     result = solve(replace(trimmed, surplus_price=1000), method="milp")
     assert (result.status, result.bound, result.cost) == ("feasible", None, pytest.approx(optimum.cost))
     assert result.reason.startswith("unit 'dear': p_max is over 100,000 times the system's size")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_vast_limit_of_a_link_holds_where_it_binds(method):
+    loop = [Link("there", "A", "B", p_max=1e8, linear_cost=-1e-6), Link("back", "B", "A", p_max=2e8)]
+    result = solve(Problem(UNITS, buses=[Bus("A"), Bus("B", [100])], links=loop), method=method)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(100 * 10 - 1e8 * 1e-6))
+
+
+def test_a_link_whose_flow_would_drown_the_demand_is_refused():
+    link = Link("copper", "A", "C", p_min=-1e12, p_max=100)
+    with pytest.raises(MethodError, match=r"link 'copper': a limit of 1e\+12 MW is over 10,000,000 times .* 150 MW"):
+        solve(replace(triangle(), links=[link]))

@@ -18,6 +18,7 @@ from ucfast.solver.lp.highs import SolverFailure
 from ucfast.solver.runtime.size import check_size, is_large
 from ucfast.solver.runtime.watch import Stop, watch
 from ucfast.solver.runtime.workers import thread_count
+from ucfast.solver.scale import check_links
 from ucfast.solver.search import Infeasible
 from ucfast.solver.settings import DEFAULTS, Settings
 
@@ -69,6 +70,7 @@ def solve_with(
     began = time.perf_counter()
     seconds = check_options(problem, gap, time_limit, method, progress)
     check_size(problem, method)
+    check_links(problem)
     attempt = Attempt(
         problem, float(gap), began, seconds, thread_count(threads), method, warm_start, settings, couplings
     )

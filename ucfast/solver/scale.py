@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ucfast.errors import MethodError
 from ucfast.problem import Problem
 
 #: A system's size is brought into this range of the solver's MW. Above 2**17 it keeps the tolerance that
@@ -15,6 +16,8 @@ from ucfast.problem import Problem
 _SIZES = (2.0**7, 2.0**18)
 #: A typical MW costs this much for one period, in the solver's money.
 _PRICES = (2.0**3, 2.0**10)
+#: The greatest limit of a link, in the system's size. Power can go round a loop at that limit, at no cost.
+_WIDEST_LINK = 1e7
 
 
 class Scale(NamedTuple):
@@ -43,6 +46,17 @@ def system_size(problem: Problem) -> float:
     limits = [unit.p_max for unit in problem.units] + [source.p_max for source in problem.renewables]
     limits += [limit for store in problem.storage for limit in (store.charge_max, store.discharge_max)]
     return max(float(np.max(limit)) for limit in limits) or 1.0
+
+
+def check_links(problem: Problem) -> None:
+    """Refuse a link beside whose flow the demand would be lost in rounding."""
+    size = system_size(problem) if problem.links else 0.0
+    for link in problem.links:
+        if (most := max(np.max(link.p_max), -np.min(link.p_min))) > _WIDEST_LINK * size:
+            raise MethodError(
+                f"link {link.name!r}: a limit of {most:g} MW is over {_WIDEST_LINK:,.0f} times the system's {size:g} "
+                "MW, which would be lost in rounding beside such a flow; give it a limit that it can reach"
+            )
 
 
 def _divisor(value: float, low: float, high: float) -> float:

@@ -200,10 +200,20 @@ class IntegerProgram(_Program):
         bound: A lower bound on the objective; infinite once the programme is proven infeasible.
     """
 
-    def __init__(self, model: Model, gap: float, tolerance: float, start: tuple[Indices, Floats] | None = None) -> None:
-        """``start`` holds the integer columns and their values in a known solution."""
+    def __init__(
+        self, model: Model, gap: float, tolerance: float, start: tuple[Indices, Floats] | None, vast: float
+    ) -> None:
+        """``start`` holds the integer columns and their values in a known solution.
+
+        Bounds beyond ``vast`` can cost HiGHS's presolve the optimum, so they are left out unless they turn out to bind.
+        """
         super().__init__(mip_rel_gap=gap, mip_abs_gap=0.0, mip_feasibility_tolerance=tolerance)
         self._check(pass_model(self._highs, model))
+        bounds = model.column_data()[1:3]
+        beyond = np.isfinite(bounds) & (bounds * [[-1], [1]] > vast)
+        self._loose = np.flatnonzero(beyond.any(axis=0))
+        self._bounds = bounds[:, self._loose]
+        self._set_bounds(np.where(beyond[:, self._loose], [[-np.inf], [np.inf]], self._bounds))
         self._has_start = start is not None
         if start is not None:
             self._highs.setSolution(len(start[0]), _int32(start[0]), start[1])  # A refused start only costs time.
@@ -211,6 +221,13 @@ class IntegerProgram(_Program):
         self.objective, self.bound = math.inf, -math.inf
         self._raised: list[BaseException] = []
         self._status, self._ended = _TAKEN, threading.Event()
+
+    def _set_bounds(self, bounds: Floats) -> None:
+        self._check(self._highs.changeColsBounds(len(self._loose), _int32(self._loose), *bounds))
+
+    def _keeps_bounds(self, values: ArrayLike) -> bool:
+        loose = np.asarray(values)[self._loose]
+        return bool((self._bounds[0] <= loose).all() and (loose <= self._bounds[1]).all())
 
     def solve(self, tick: Callable[[], object], seconds: float, one_thread: bool) -> None:
         """Run until done, or until ``tick`` raises.
@@ -241,8 +258,8 @@ class IntegerProgram(_Program):
 
     def _work(self, tick: Callable[[], object]) -> None:
         def improved(event: Any) -> None:
-            self.values = np.array(event.data_out.mip_solution)
-            self.objective = event.data_out.objective_function_value
+            if self._keeps_bounds(values := np.array(event.data_out.mip_solution)):
+                self.values, self.objective = values, event.data_out.objective_function_value
 
         def polled(event: Any) -> None:
             if math.isfinite(bound := event.data_out.mip_dual_bound):
@@ -259,6 +276,10 @@ class IntegerProgram(_Program):
         self._highs.cbMipInterrupt.subscribe(polled)
         try:
             self._status = self._run()
+            if len(self._loose) and not self._raised and self._needs_bounds():
+                self._set_bounds(self._bounds)
+                self._loose, self._bounds = self._loose[:0], self._bounds[:, :0]
+                self._status = self._run()
             if self._status == "kSolveError" and self._has_start:
                 # HiGHS completes a start by a linear programme, and gives up altogether if steep costs upset that.
                 self._check(self._highs.clearSolver())
@@ -267,6 +288,11 @@ class IntegerProgram(_Program):
             self._highs.clearCallbacks()
             self._ended.set()
 
+    def _needs_bounds(self) -> bool:
+        if self._status == "kOptimal":
+            return not self._keeps_bounds(self._highs.getSolution().col_value)
+        return self._status not in (_TAKEN, "kTimeLimit")
+
     def _finish(self, status: str) -> None:
         if status == "kInfeasible":
             self.bound = math.inf
@@ -274,8 +300,8 @@ class IntegerProgram(_Program):
         if status not in ("kOptimal", "kTimeLimit"):
             raise SolverFailure(f"HiGHS ended a mixed-integer programme with status {status}")
         info = self._highs.getInfo()
-        if info.primal_solution_status == 2:
-            self.values, self.objective = np.array(self._highs.getSolution().col_value), info.objective_function_value
+        if info.primal_solution_status == 2 and self._keeps_bounds(values := self._highs.getSolution().col_value):
+            self.values, self.objective = np.array(values), info.objective_function_value
         if math.isfinite(info.mip_dual_bound):
             self.bound = info.mip_dual_bound
 

@@ -23,8 +23,8 @@ _TOLERANCE, _FINE_TOLERANCE = 1e-7, 1e-9
 #: A penalty multiplies those tolerances. So it is cut to this many times the cost of a MWh, which gives a relaxation,
 #: and is raised by this factor for as long as the solution pays it.
 _STEEPEST, _CEILING_GROWTH = 1e4, 100.0
-#: On a network, HiGHS has been seen to cut off the optimum where a unit's capacity dwarfs the system's size.
-_MOST_CAPACITY = 1e5
+#: HiGHS can cut off the optimum beside a capacity of more than this many times the system's size.
+_VAST = 1e5
 
 
 def solve_milp(search: Search, forced: Forced | None = None, outside: float = math.inf) -> None:
@@ -44,7 +44,7 @@ def solve_milp(search: Search, forced: Forced | None = None, outside: float = ma
     units = search.system.committed.within(forced).whole(search.gap, search.tick)
     found = [] if search.incumbent is None else [search.incumbent.plans]
     gap = search.gap * (0.7 if units.approximate else 0.999)
-    ceiling, tolerance = 0.0, _TOLERANCE
+    ceiling, tolerance, vast = 0.0, _TOLERANCE, _VAST * search.fleet.size / search.fleet.scale.power
     for _ in range(_MOST_ROUNDS):
         system = search.system.within(forced)
         ceiling = max(ceiling, _penalty_ceiling(search))
@@ -53,7 +53,7 @@ def solve_milp(search: Search, forced: Forced | None = None, outside: float = ma
             units.include(plans[0], np.ones(search.fleet.count))
         parts = [units, *(resource.whole(search.gap, search.tick) for resource in relaxed.convex)]
         programme = Programme(relaxed, parts)
-        program = IntegerProgram(programme.model, gap, tolerance, _start(search, parts))
+        program = IntegerProgram(programme.model, gap, tolerance, _start(search, parts), vast)
         exact = relaxed is system and not units.approximate and not system.lazy
         found = _run_program(search, programme, program, outside, exact)
         if search.closed or (program.values is None and not doubt):
@@ -74,10 +74,10 @@ def _doubt(system: System) -> str:
     """Why no bound of HiGHS's is to be taken, or nothing. Without a network, such a capacity can be trimmed."""
     fleet = system.fleet
     most = fleet.p_max.max(axis=1) * fleet.scale.power
-    if len(system.rows.blocks) == system.market.COUPLINGS or most.max() <= _MOST_CAPACITY * fleet.size:
+    if len(system.rows.blocks) == system.market.COUPLINGS or most.max() <= _VAST * fleet.size:
         return ""
     return (
-        f"unit {fleet.problem.units[most.argmax()].name!r}: p_max is over {_MOST_CAPACITY:,.0f} times the system's "
+        f"unit {fleet.problem.units[most.argmax()].name!r}: p_max is over {_VAST:,.0f} times the system's "
         "size, so HiGHS's bound cannot be trusted; give it a capacity that it can use"
     )
 
