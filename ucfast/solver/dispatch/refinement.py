@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -58,7 +59,7 @@ class Refinement:
                 return None if schedule.feasible else schedule
             tolerance = EXACT * sum(map(abs, schedule.costs.values())) + 1e-9
             if schedule.feasible:
-                self._keep(schedule, tolerance)
+                self._keep(schedule, dual, tolerance)
                 if schedule.cost - dual.bound <= tolerance or self._has_stalled(schedule, dual):
                     break
             elif self._best is None and (
@@ -116,9 +117,14 @@ class Refinement:
         self._rounds += 1
         return assess(system, programme.plans(vertex.values), programme.prices(vertex)), programme.traded(vertex)
 
-    def _keep(self, schedule: Schedule, tolerance: float) -> None:
-        """Of dispatches that cost the same, the last one has the best prices."""
+    def _keep(self, schedule: Schedule, dual: Dual, tolerance: float) -> None:
+        """Of dispatches that cost the same, the last one has the best prices.
+
+        One that took a trace from the box may cost less than the optimum, but its prices are the box's.
+        """
         search, best = self._search, self._best
+        if best is not None and best.cost + tolerance < schedule.cost <= dual.bound + tolerance:
+            schedule = replace(best, prices=schedule.prices)
         if best is None or schedule.cost <= best.cost + tolerance:
             self._best = schedule
             if best is not None and search.incumbent is best:
