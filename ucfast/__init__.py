@@ -4,7 +4,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ucfast.errors import InputError, MethodError
-from ucfast.problem import Bus, Cooling, Line, Link, Problem, Renewable, Storage, Unit
+from ucfast.problem import (
+    Budget,
+    Bus,
+    Cooling,
+    FlexibleLoad,
+    Line,
+    Link,
+    Market,
+    Problem,
+    Rate,
+    Renewable,
+    ReserveProduct,
+    Storage,
+    Unit,
+)
 from ucfast.result import Interrupted, Progress, Result
 
 if TYPE_CHECKING:
@@ -20,16 +34,21 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Budget",
     "Bus",
     "Cooling",
+    "FlexibleLoad",
     "InputError",
     "Interrupted",
     "Line",
     "Link",
+    "Market",
     "MethodError",
     "Problem",
     "Progress",
+    "Rate",
     "Renewable",
+    "ReserveProduct",
     "Result",
     "Storage",
     "Unit",

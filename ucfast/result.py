@@ -59,6 +59,21 @@ class Binding(NamedTuple):
     shadow_price: float
 
 
+class BudgetUse(NamedTuple):
+    """What a schedule has used of a budget. ``of``, ``minimum`` and ``maximum`` are copied from that.
+
+    Attributes:
+        shadow_price: What raising its limits by one measure would save, with the commitment fixed. It is negative where
+            the minimum binds.
+    """
+
+    of: str
+    used: float
+    minimum: float | None
+    maximum: float | None
+    shadow_price: float
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """A schedule, its cost and what is proven about it. Whatever is unknown is None.
@@ -72,7 +87,8 @@ class Result:
         seconds: Time spent solving.
         reason: Why there is no schedule, or why the solve ended short of the gap; otherwise empty.
         costs: ``cost`` split into ``fuel``, ``start``, ``stop``, ``banking``, ``renewables``, ``storage`` and
-            ``penalties``; and ``links``, if there are any.
+            ``penalties``; and ``links``, ``markets``, ``loads``, ``reserve`` (the offers of products) and
+            ``emissions``, if the problem has links, markets, loads, reserve products or prices of emissions.
         names, renewable_names, storage_names: The rows of the arrays, in the problem's order.
         on, power: State and MW of the thermal units, (units, periods).
         price, reserve_price: Marginal prices per MWh with the commitment fixed, (periods,). With a network,
@@ -94,6 +110,16 @@ class Result:
         overload: MW by which both limits of a line are raised at its ``overload_price``, (lines, periods).
         link_flow: MW taken from the source, (links, periods).
         binding: The limits that have a shadow price, by period and then by line.
+        market_names, load_names: The rows of the next two, which are None in a problem without any.
+        market_power, load_power: MW bought less MW sold, (markets, periods); and MW taken, (loads, periods).
+        provider_names: The units, renewables and stores that may provide some reserve product, in the problem's order.
+        awards: By product, the MW that each holds, (providers, periods). This and the following mappings are None in a
+            problem that has nothing for them.
+        product_price, product_shortfall: By product, (periods,). The price is per MWh held with the commitment fixed,
+            and includes that of each product which it counts towards.
+        emitter_names: The units, renewables and markets that have a rate of some pollutant, in the problem's order.
+        emissions: By pollutant, the amount in each period, starts included, (emitters, periods).
+        budgets: By name, what is used of each budget, and its shadow price.
     """
 
     status: Status
@@ -137,6 +163,17 @@ class Result:
     overload: Floats | None = None
     link_flow: Floats | None = None
     binding: tuple[Binding, ...] = ()
+    market_names: tuple[str, ...] = ()
+    load_names: tuple[str, ...] = ()
+    market_power: Floats | None = None
+    load_power: Floats | None = None
+    provider_names: tuple[str, ...] = ()
+    awards: dict[str, Floats] | None = None
+    product_price: dict[str, Floats] | None = None
+    product_shortfall: dict[str, Floats] | None = None
+    emitter_names: tuple[str, ...] = ()
+    emissions: dict[str, Floats] | None = None
+    budgets: dict[str, BudgetUse] | None = None
 
     @property
     def gap(self) -> float | None:

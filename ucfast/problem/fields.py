@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
+import difflib
 import math
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from decimal import Decimal
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,20 @@ Flags: TypeAlias = bool | Sequence[bool] | Bools
 #: Larger magnitudes are refused: sums of them lose the precision that a proof of optimality needs.
 LARGEST = 1e15
 
+_Value = TypeVar("_Value")
+
+
+class ByName(dict[str, _Value]):
+    """A mapping as a record stores it, which cannot be changed."""
+
+    def _refuse(self, *arguments: object, **options: object) -> NoReturn:
+        raise TypeError("a record cannot be changed; dataclasses.replace makes a new one")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, _Value]]]:
+        return ByName, (dict(self),)
+
 
 class Record:
     """Base of the frozen input classes: equality by value, and arrays that stay read-only."""
@@ -32,8 +47,12 @@ class Record:
             yield field.name, getattr(self, field.name)
 
     def _by_period(self) -> dict[str, NDArray[Any]]:
-        """The fields that hold one value a period."""
-        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        """The fields that hold one value a period, also within a mapping or a rate."""
+        arrays: dict[str, NDArray[Any]] = {}
+        for field, value in vars(self).items():
+            if isinstance(value, _HOLDERS):
+                arrays.update(_arrays(field, value))
+        return arrays
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Record) or type(other) is not type(self):
@@ -49,7 +68,22 @@ class Record:
             array.flags.writeable = False
 
 
+_HOLDERS = (np.ndarray, ByName, Record)
+
+
+def _arrays(place: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
+    if isinstance(value, np.ndarray):
+        yield place, value
+    elif isinstance(value, ByName):
+        for name, item in value.items():
+            yield from _arrays(f"{place} of {name!r}", item)
+    elif isinstance(value, Record):
+        yield from ((place, array) for array in value._by_period().values())
+
+
 def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, ByName) and isinstance(b, ByName):
+        return a.keys() == b.keys() and all(_same(value, b[name]) for name, value in a.items())
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
         return type(a) is type(b) and np.array_equal(a, b)
     if type(a) is tuple and type(b) is tuple:
@@ -137,6 +171,45 @@ class Fields:
         self._values[field] = name = str(name)
         return name
 
+    def count(self, field: str, low: int) -> int:
+        if not (number := self.number(field, low)).is_integer():
+            raise self.fail(field, f"must be a whole number, not {number:g}")
+        self._values[field] = int(number)
+        return int(number)
+
+    def names(self, field: str) -> tuple[str, ...]:
+        given, names = self._values[field], dict[str, None]()
+        if not isinstance(given, Iterable) or isinstance(given, str | bytes | Mapping):
+            raise self.fail(field, f"must be a list of names, not {_short(given)}")
+        for name in sorted(given, key=str) if isinstance(given, Set) else given:
+            if not isinstance(name, str) or not name.strip():
+                raise self.fail(field, f"must be a list of names, but holds {_short(name)}")
+            if name in names:
+                raise self.fail(field, f"names {name!r} twice")
+            names[str(name)] = None
+        self._values[field] = tuple(names)
+        return tuple(names)
+
+    def by_name(self, field: str, what: str, convert: Callable[[Fields, str, Any], _Value]) -> ByName[_Value] | None:
+        """A mapping from the names of a ``what``, or None."""
+        if (given := self._values[field]) is None:
+            return None
+        if not isinstance(given, Mapping):
+            raise self.fail(field, f"must map the name of each {what} to its value, not be {_short(given)}")
+        for name in given:
+            if not isinstance(name, str) or not name.strip():
+                raise self.fail(field, f"has the key {_short(name)}, which is not the name of a {what}")
+        values = ByName({str(name): convert(self, f"{field} of {name!r}", value) for name, value in given.items()})
+        self._values[field] = values
+        return values
+
+    def known(self, field: str, names: Collection[str], what: str) -> None:
+        """Require that each name in a field is among ``names``."""
+        given = self._values[field]
+        for name in [given] if isinstance(given, str) else given or ():
+            if name not in names:
+                raise self.fail(field, f"names {name!r}, which is not {what}{advice(name, names)}")
+
     def flag(self, field: str) -> bool:
         self._values[field] = flag = self.as_flag(field, self._values[field])
         return flag
@@ -199,6 +272,17 @@ class Fields:
         if np.ma.is_masked(value):
             raise self.fail(field, f"is masked in period {int(value.mask.argmax()) + 1}")
         return array
+
+
+def kind_of(record: Record) -> str:
+    """As a message calls it."""
+    name = type(record).__name__
+    return {"FlexibleLoad": "load", "ReserveProduct": "reserve product"}.get(name, name.lower())
+
+
+def advice(name: str, names: Collection[str]) -> str:
+    """The end of a message about an unknown name, if one of ``names`` is near it."""
+    return "".join(f"; did you mean {meant!r}?" for meant in difflib.get_close_matches(name, names, 1))
 
 
 def holds_flags(values: Any) -> bool:

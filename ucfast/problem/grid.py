@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import inspect
 import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ucfast.problem.fields import Fields, Floats, Record, Series
+from ucfast.problem.fields import Fields, Floats, Record, Series, advice, kind_of
 from ucfast.problem.network import Bus
 from ucfast.problem.topology import Topology, some_names
 
@@ -20,6 +19,8 @@ if TYPE_CHECKING:
 
 #: A demand within this share of the buses' loads is their sum.
 _SAME_SUM = 1e-12
+#: The fields of a problem whose members have a bus.
+AT_BUSES = ("units", "renewables", "storage", "markets", "loads")
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def check_network(problem: Problem, fields: Fields, before: Grid | None) -> Grid
     if not names:
         _unplace_members(problem, fields)
         return None
-    for member in (*problem.units, *problem.renewables, *problem.storage):
+    for member in (member for field in AT_BUSES for member in getattr(problem, field)):
         _known(member, "bus", names)
     topology = Topology(problem.buses, problem.lines)
     topology.refuse_if_singular(problem.lines)
@@ -113,12 +114,8 @@ def _warn(message: str) -> None:
 
 def _known(record: Record, field: str, names: Collection[str]) -> None:
     if (name := getattr(record, field)) is not None and name not in names:
-        cause = f"not a bus of the problem{_advice(name, names)}" if names else "not known: the problem has no buses"
-        raise Fields.named(record, type(record).__name__.lower()).fail(field, f"is {name!r}, which is {cause}")
-
-
-def _advice(name: str, names: Collection[str]) -> str:
-    return "".join(f"; did you mean {meant!r}?" for meant in difflib.get_close_matches(name, names, 1))
+        cause = f"not a bus of the problem{advice(name, names)}" if names else "not known: the problem has no buses"
+        raise Fields.named(record, kind_of(record)).fail(field, f"is {name!r}, which is {cause}")
 
 
 def _contingencies(problem: Problem, fields: Fields) -> list[int]:
@@ -132,7 +129,7 @@ def _contingencies(problem: Problem, fields: Fields) -> list[int]:
     chosen: dict[str, int] = {}
     for name in given:
         if not isinstance(name, str) or name not in number:
-            raise fields.fail("contingencies", f"names {name!r}, which is not a line{_advice(str(name), number)}")
+            raise fields.fail("contingencies", f"names {name!r}, which is not a line{advice(str(name), number)}")
         if name in chosen:
             raise fields.fail("contingencies", f"names line {name!r} twice")
         chosen[str(name)] = number[name]
@@ -143,20 +140,21 @@ def _contingencies(problem: Problem, fields: Fields) -> list[int]:
 def _place_members(problem: Problem, fields: Fields, is_one_bus: bool) -> None:
     """Where no line can bind, a member's bus changes the flows but not the schedule."""
     first = problem.buses[0].name
-    for field in ("units", "renewables", "storage"):
+    for field in AT_BUSES:
         members = getattr(problem, field)
         if not (unplaced := [member for member in members if member.bus is None]):
             continue
         if not is_one_bus:
-            own = Fields.named(unplaced[0], type(unplaced[0]).__name__.lower())
-            raise own.fail("bus", "is missing; in a problem with buses, every unit, renewable and storage needs one")
+            own = Fields.named(unplaced[0], kind_of(unplaced[0]))
+            kinds = "unit, renewable and storage" if field in AT_BUSES[:3] else "market and load"
+            raise own.fail("bus", f"is missing; in a problem with buses, every {kinds} needs one")
         _warn(f"{field}: {some_names([m.name for m in unplaced])} without a bus, so the flows count it at {first!r}")
         fields.store(field, tuple(replace(member, bus=first) if member.bus is None else member for member in members))
 
 
 def _unplace_members(problem: Problem, fields: Fields) -> None:
     """Members of a network may be used in a problem that has none."""
-    for field in ("units", "renewables", "storage"):
+    for field in AT_BUSES:
         members = getattr(problem, field)
         if placed := [member.name for member in members if member.bus is not None]:
             _warn(f"{field}: the bus of {some_names(placed)} is left out, because the problem has no buses")

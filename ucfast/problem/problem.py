@@ -9,19 +9,26 @@ from typing import Any
 import numpy as np
 
 from ucfast.errors import InputError
-from ucfast.problem.fields import Fields, Record, Series, is_sequence
+from ucfast.problem.budgets import Budget, check_budgets
+from ucfast.problem.fields import Fields, Record, Series, is_sequence, kind_of
 from ucfast.problem.grid import Grid, check_network, share_demand
 from ucfast.problem.network import Bus, Line, Link
+from ucfast.problem.products import ReserveProduct, check_products
 from ucfast.problem.resources import Renewable, Storage
+from ucfast.problem.trade import FlexibleLoad, Market
 from ucfast.problem.unit import Unit
 
 #: Durations are compared to within 1e-6 hours, so a period has to be well above that.
 _SHORTEST_PERIOD = 1e-4
+_NONE = ()
+_MEMBERS = "unit, renewable, storage, market and load"
 #: The fields that hold records, in the groups within which each needs a name of its own.
 _NAMED_TOGETHER: dict[str, dict[str, type[Record]]] = {
-    "unit, renewable and storage": {"units": Unit, "renewables": Renewable, "storage": Storage},
+    _MEMBERS: {"units": Unit, "renewables": Renewable, "storage": Storage, "markets": Market, "loads": FlexibleLoad},
     "bus": {"buses": Bus},
     "line and link": {"lines": Line, "links": Link},
+    "reserve product": {"reserve_products": ReserveProduct},
+    "budget": {"budgets": Budget},
 }
 
 
@@ -30,19 +37,21 @@ class Problem(Record):
     """A unit commitment problem. docs/model.md states it in equations.
 
     Attributes:
-        units: The thermal units, stored as a tuple. There may be none, beside renewables or storage.
+        units: The thermal units, stored as a tuple. There may be none, beside other members.
         demand: MW in each period, stored as a read-only array; its length sets the horizon. It may be negative if
-            storage or a ``surplus_price`` can take the power. With ``buses`` it is the sum of theirs, and may be left
-            out; if it is given, the buses share it in proportion to their own.
+            something can take the power. With ``buses`` it is the sum of theirs, and may be left out; if it is given,
+            the buses share it in proportion to their own. Beside a market with a price by period, none is 0.
         hours: Width of the periods; one value or one a period, stored as an array.
         reserve: Spinning reserve in MW; one value or one a period, stored as an array.
-        renewables, storage: The other resources, stored as tuples.
+        renewables, storage, markets, loads: The other members, stored as tuples.
         unserved_price, surplus_price, reserve_shortfall_price: Per MWh of demand not met, of output above demand
             and of reserve missing; each may be by period. None forbids it. The first two hold at every bus.
         timestamps: A label for the start of each period, used in tables and plots only.
         name: A label for the problem.
         buses, lines, links: The network, stored as tuples. Without buses, all is at one.
         contingencies: The names of the lines whose outage, one at a time, the others have to bear; True is all lines.
+        reserve_products, budgets: Further reserves, and limits on totals such as emissions; stored as tuples.
+        emission_prices: By pollutant, the price of each measure; one value, or one a period.
     """
 
     units: Sequence[Unit]
@@ -61,11 +70,17 @@ class Problem(Record):
     lines: Sequence[Line] = ()
     links: Sequence[Link] = ()
     contingencies: Sequence[str] | bool = ()
+    markets: Sequence[Market] = ()
+    loads: Sequence[FlexibleLoad] = ()
+    reserve_products: Sequence[ReserveProduct] = ()
+    budgets: Sequence[Budget] = ()
+    emission_prices: Mapping[str, Series] | None = None
     _grid: InitVar[Grid | None] = None
 
     def __post_init__(self, before: Grid | None) -> None:
         fields = Fields(self, "problem")
         self._check_records(fields, "bus")
+        members = self._check_records(fields, _MEMBERS)
         self._check_demand(fields, before)
         demand = np.asarray(self.demand)
         for field, low in (("hours", _SHORTEST_PERIOD), ("reserve", 0.0)):
@@ -75,6 +90,7 @@ class Problem(Record):
         for field in ("unserved_price", "surplus_price", "reserve_shortfall_price"):
             if getattr(self, field) is not None:
                 fields.series(field, 0.0)
+        fields.by_name("emission_prices", "pollutant", lambda own, place, price: own.as_series(place, price, 0.0))
         if not isinstance(self.name, str):
             raise fields.fail("name", f"must be a string, not {self.name!r}")
         if self.timestamps is not None:
@@ -82,10 +98,15 @@ class Problem(Record):
                 raise fields.fail("timestamps", "must be a list, one label a period")
             fields.store("timestamps", tuple(str(stamp) for stamp in self.timestamps))
         _check_lengths(fields, {**self._by_period(), "timestamps": self.timestamps}, self.periods)
-        self._check_members(fields)
+        self._check_members(fields, members)
         if grid := check_network(self, fields, before):
             fields.store("_grid", grid)
-        if demand.min() < 0 and not self.storage and not self.links and self.surplus_price is None:
+        if self.reserve_products:
+            check_products(self)
+        if self.budgets or self.emission_prices:
+            check_budgets(self, fields)
+        takers = self.storage or self.links or self.markets or self.loads
+        if demand.min() < 0 and not takers and self.surplus_price is None:
             t = int((demand < 0).argmax())
             raise fields.fail(
                 f"demand in period {t + 1}",
@@ -98,6 +119,9 @@ class Problem(Record):
         if self.buses and before is not None and self.demand is before.total and self.buses != before.buses:
             lengths.append(self.periods)
             fields.store("demand", None)
+        if self.demand is None and not lengths:
+            lengths = [len(market.price) for market in self.markets if isinstance(market.price, np.ndarray)]
+            fields.store("demand", np.zeros(lengths[0]) if lengths and not self.buses else None)
         if is_sequence(self.demand):
             fields.series("demand")
         elif self.demand is not None or not lengths:
@@ -110,25 +134,27 @@ class Problem(Record):
                 _check_lengths(Fields.named(bus, "bus"), bus._by_period(), periods)
             share_demand(self, fields, periods)
 
-    def _check_members(self, fields: Fields) -> None:
-        members = self._check_records(fields, "unit, renewable and storage")
+    def _check_members(self, fields: Fields, members: list[tuple[Record, Fields]]) -> None:
         if not members:
             raise fields.fail("units", "is empty, and there are no renewables and no storage either")
-        for member, own in (*members, *self._check_records(fields, "line and link")):
+        for group in ("line and link", "reserve product", "budget"):
+            members += self._check_records(fields, group)
+        for member, own in members:
             values = {**member._by_period(), "commitment": getattr(member, "commitment", None)}
             _check_lengths(own, values, self.periods)
 
     def _check_records(self, fields: Fields, group: str) -> list[tuple[Record, Fields]]:
         records: dict[str, tuple[Record, Fields]] = {}
         for field, kind in _NAMED_TOGETHER[group].items():
-            given = getattr(self, field)
+            if (given := getattr(self, field)) is _NONE:
+                continue
             if not isinstance(given, Iterable) or isinstance(given, str | Mapping):
                 raise fields.fail(field, f"must be a list of {kind.__name__} objects, not {type(given).__name__}")
             fields.store(field, members := tuple(given))
             for k, member in enumerate(members, 1):
                 if not isinstance(member, kind):
                     raise fields.fail(field, f"item {k} must be a {kind.__name__}, not {type(member).__name__}")
-                own, name = Fields.named(member, kind.__name__.lower()), vars(member)["name"]
+                own, name = Fields.named(member, kind_of(member)), vars(member)["name"]
                 if name in records:
                     raise own.fail("name", f"is a duplicate; every {group} needs its own")
                 records[name] = member, own

@@ -7,13 +7,15 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from ucfast.problem.fields import Fields, Record, Series
+from ucfast.problem.rates import Emissions, check_emissions
 
 
 @dataclass(frozen=True, eq=False)
 class Renewable(Record):
     """A source that can be curtailed from ``p_max`` down to ``p_min``, at ``linear_cost`` per MWh produced.
 
-    Each value may be by period. It gives no reserve. ``bus`` names its bus, in a problem that has buses.
+    Each value may be by period. It provides only the reserve products that name it. ``bus`` names its bus, in a problem
+    that has buses. ``emissions`` gives the amount of each pollutant per MWh.
     """
 
     name: str
@@ -22,6 +24,7 @@ class Renewable(Record):
     p_min: Series = 0.0
     linear_cost: Series = 0.0
     bus: str | None = None
+    emissions: Emissions | None = None
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "renewable")
@@ -30,11 +33,12 @@ class Renewable(Record):
         fields.series("p_max", 0.0)
         fields.ordered("p_min", "p_max")
         fields.series("linear_cost")
+        check_emissions(fields, is_unit=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Storage(Record):
-    """A battery, pumped storage or a reservoir. It gives no reserve, and may charge and discharge within one period.
+    """A battery, pumped storage or a reservoir. It provides only the reserve products that name it.
 
     Water counts as the MWh that it adds to the level, and a flow of it in MW.
 
@@ -56,6 +60,7 @@ class Storage(Record):
         final_value: Per MWh left after the last period. The cost gains this much for each MWh by which the level
             ends below ``initial_energy``, and loses it for each MWh above.
         bus: The name of its bus, in a problem that has buses.
+        exclusive: It may not charge and discharge in the same period.
     """
 
     name: str
@@ -79,6 +84,7 @@ class Storage(Record):
     release_min: Series = 0.0
     final_value: float = 0.0
     bus: str | None = None
+    exclusive: bool = False
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "storage")
@@ -97,6 +103,7 @@ class Storage(Record):
             fields.series("spill_max", 0.0)
         fields.series("spill_cost")
         fields.series("release_min", 0.0)
+        fields.flag("exclusive")
         self._check_ends(fields)
 
     def _check_ends(self, fields: Fields) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ucfast.problem.fields import Fields, Flags, Record, Series, is_sequence
+from ucfast.problem.rates import Emissions, Rate, as_rate, check_emissions
 
 #: A cost curve may rise above its lower convex hull by this share of its largest cost.
 CONVEXITY_TOLERANCE = 1e-4
@@ -63,6 +64,10 @@ class Unit(Record):
         initial_hours: Hours on (positive) or off (negative) before period 1. None leaves the state free.
         initial_power: Output just before period 1. None puts no ramp or stop limit on period 1.
         bus: The name of its bus, in a problem that has buses.
+        emissions: By pollutant, a :class:`Rate` or the amount per MWh.
+        fuel_use: The fuel that budgets and emissions count: a :class:`Rate`, or the amount per MWh. None takes the
+            fuel cost before ``fuel_price``.
+        start_time: The hours that a start takes. With one, the unit can hold reserve that is not spinning while off.
     """
 
     name: str
@@ -94,6 +99,9 @@ class Unit(Record):
     start_min: float = 0.0
     stop_min: float = 0.0
     bus: str | None = None
+    emissions: Emissions | None = None
+    fuel_use: Rate | Series | None = None
+    start_time: float | None = None
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "unit")
@@ -104,6 +112,9 @@ class Unit(Record):
         self._check_costs(fields)
         self._check_limits(fields)
         self._check_states(fields)
+        if not (self.emissions is self.fuel_use is self.start_time is None):
+            self._check_rates(fields)
+            fields.optional("start_time", 0.0)
 
     def _by_period(self) -> dict[str, NDArray[Any]]:
         arrays = super()._by_period()
@@ -127,6 +138,13 @@ class Unit(Record):
             fields.pairs("start_surcharge", "hours off", "extra", by_period=True)
         if self.cost_curve is not None:
             self._check_curve(fields)
+
+    def _check_rates(self, fields: Fields) -> None:
+        check_emissions(fields, is_unit=True)
+        if self.fuel_use is not None:
+            fields.store("fuel_use", rate := as_rate(fields, "fuel_use", self.fuel_use))
+            if rate.per_fuel:
+                raise fields.fail("fuel_use", "cannot itself be per_fuel")
 
     def _check_curve(self, fields: Fields) -> None:
         points = fields.pairs("cost_curve", "MW", "cost")
@@ -193,6 +211,11 @@ class Unit(Record):
             raise fields.fail("initial_power", "needs initial_hours, which tells whether the unit is on")
         if hours is not None and hours < 0 and power:
             raise fields.fail("initial_power", f"is {power:g}, but initial_hours {hours:g} says the unit is off")
+
+
+def has_straight_cost(unit: Unit) -> bool:
+    """Whether its fuel cost rises at one slope."""
+    return not np.any(unit.quadratic_cost) and (unit.cost_curve is None or len(convex_hull(unit.cost_curve)) <= 2)
 
 
 def convex_hull(points: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
