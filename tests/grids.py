@@ -10,7 +10,7 @@ from ucfast import Bus, Line, Link
 GRID_FEATURES = frozenset(
     {"islands", "links", "parallel", "shifts", "negative", "series", "priced", "outages", "injections", "shedding"}
 )
-_MEMBERS = ("units", "renewables", "storage")
+_MEMBERS = ("units", "renewables", "storage", "markets", "loads")
 
 
 def with_network(problem, seed, features=GRID_FEATURES, buses=(1, 6)):

@@ -1,6 +1,7 @@
 """Seeded problems with every feature together, at odd scales: each method against the oracle.
 
-``python -m tests.mixed COUNT [FIRST_SEED]`` judges any number of them, on all cores.
+``python -m tests.mixed COUNT [FIRST_SEED]`` judges any number of them, on all cores. With ``--extras`` it takes only
+the seeds that have markets, flexible loads, reserve products, emissions, budgets or exclusive stores.
 """
 
 import logging
@@ -9,15 +10,17 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import count, islice
 from unittest.mock import patch
 
 import numpy as np
 
 import ucfast
 from tests import modes, oracle
+from tests.extras import UNLIMITED, with_extras
 from tests.generate import CLOCKED, EVERYTHING, RARE, TIMELESS, random_problem
 from tests.grids import with_network
-from tests.rescale import rescaled
+from tests.rescale import measure, rescaled
 from tests.solving import AS_IF_LARGE, search_of
 from ucfast.problem.problem import grid_of
 from ucfast.solver.attempt import Attempt
@@ -31,6 +34,8 @@ _FEATURES = (EVERYTHING | RARE,) * 3 + (CLOCKED | RARE, TIMELESS | RARE - {"ends
 _DRY = (2, 6)
 #: Seeds that leave these remainders of 11 have a network. None of the pinned ones does.
 _NETWORKS = (5, 7, 8, 10)
+#: Seeds that leave these remainders of 13 have the features of tests/extras.py. None of the pinned ones does.
+_EXTRAS = (0, 3, 4, 5, 8, 9)
 #: The methods that take every problem.
 _GENERAL = ("auto", "decomposition", "milp")
 #: A typical fuel price of the generator, per MWh.
@@ -43,12 +48,17 @@ _SECONDS = 120
 
 @dataclass(frozen=True)
 class Case:
-    """``plain`` is of ordinary size, for the oracle. ``problem`` is the same, with its MW and money rescaled."""
+    """``plain`` is of ordinary size, for the oracle. ``problem`` is the same, in other units of MW, money and mass."""
 
     plain: ucfast.Problem
     problem: ucfast.Problem
     power: float
     money: float
+    mass: float = 1.0
+
+
+def has_extras(seed):
+    return seed % 13 in _EXTRAS
 
 
 def mixed_case(seed):
@@ -66,14 +76,21 @@ def mixed_case(seed):
             plain = replace(plain, buses=buses, lines=[_steeper(line, "overload_price", rng) for line in plain.lines])
     for name in oracle.PENALTIES:
         plain = _steeper(plain, name, rng)
+    mass = 1.0
+    if has_extras(seed):
+        plain, mass = with_extras(plain, seed), 10.0 ** rng.choice([0, 0, -6, 3, 6])
+        if rng.random() < 0.25:
+            products = [_steeper(product, "shortfall_price", rng) for product in plain.reserve_products]
+            budgets = [_steeper(budget, "penalty", rng) for budget in plain.budgets]
+            plain = replace(plain, reserve_products=products, budgets=budgets)
     problem = plain
-    if rng.random() < 0.05:
+    if rng.random() < 0.05 and all(np.max(market.sell_max) < UNLIMITED for market in plain.markets):
         plain, problem = _with_backstop(plain, rng)
     while True:
         # A unit has from 0.4 kW to 200 GW. A problem refuses figures above 1e15.
         power, money = (10 ** rng.choice([0, rng.uniform(*ends), *ends], p=[0.2, 0.6, 0.1, 0.1]) for ends in _SCALES)
         with suppress(ucfast.InputError):
-            return Case(plain, rescaled(problem, power, money), power, money)
+            return Case(plain, rescaled(problem, power, money, mass), power, money, mass)
 
 
 def _steeper(record, name, rng):
@@ -95,6 +112,10 @@ def _ragged(problem, rng):
 def _with_backstop(problem, rng):
     """Twice the problem with a dear source whose capacity never binds: just so, and as people write "unlimited"."""
     enough = 3 * (np.abs(problem.demand).max() + sum(store.charge_max for store in problem.storage)) + 10
+    takes = [market.sell_max for market in problem.markets] + [load.p_max for load in problem.loads]
+    takes += [product.requirement for product in problem.reserve_products]
+    takes += [abs(budget.minimum or 0) / problem.hours for budget in problem.budgets]
+    enough += 3 * sum(np.abs(mw).max() for mw in takes)
     unit = ucfast.Unit("backstop", 0, enough, linear_cost=rng.choice([100, 1e4]), start_cost=rng.choice([0, 500]))
     field, plain = "units", unit
     if rng.random() < 0.4:
@@ -115,19 +136,28 @@ def faults(seed):
     grid = grid_of(case.problem)
     for method, gap in runs:
         try:
-            with_duals = grid is not None and method == _GENERAL[seed // 3 % 3]
+            with_duals = (grid is not None or has_extras(seed)) and method == _GENERAL[seed // 3 % 3]
             wrong = _judge(case, optimum, method, gap, AS_IF_LARGE if seed % 2 else DEFAULTS, with_duals)
             found += [f"{method}, gap {gap}: {fault}" for fault in wrong]
             if method not in _GENERAL and grid is not None and not grid.is_one_bus:
                 found.append(f"{method}: takes a network")
         except ucfast.MethodError as error:
-            if method in _GENERAL:
+            if method in _GENERAL or _is_refused_for_its_prices(case.problem, method):
                 found.append(f"{method}: {error}")
-    if optimum is not None and (grid is None or is_representable(search_of(case.problem).system)):
+    if optimum is not None and is_representable(search_of(case.problem).system):
         for name, bound in modes.bounds(case.problem, (optimum + abs(optimum) + 1) * case.money, seed):
             if bound / case.money > optimum + 1e-7 * abs(optimum) + 1e-5:
                 found.append(f"{name}: the bound {bound / case.money} is above the optimum {optimum}")
     return found, "infeasible" if optimum is None else "optimal"
+
+
+def _is_refused_for_its_prices(problem, method):
+    """Whether a method that has refused a problem takes it without its markets, loads and prices of emissions."""
+    if problem.budgets or not (problem.markets or problem.loads or problem.emission_prices):
+        return False
+    with suppress(ucfast.InputError, ucfast.MethodError):
+        return ucfast.solve(replace(problem, markets=(), loads=(), emission_prices=None), method=method).on is not None
+    return False
 
 
 def _judge(case, optimum, method, gap, settings, with_duals):
@@ -154,42 +184,49 @@ def _judge(case, optimum, method, gap, settings, with_duals):
         most = np.inf if result.status == "feasible" else optimum + max(gap, 1e-6) * abs(cost)
         if not optimum - rounding <= cost <= most + rounding:
             yield f"the cost is {cost}, and the optimum is {optimum}"
-    if with_duals and result.status == "optimal":
+    if with_duals and result.status == "optimal" and not any(store.exclusive for store in case.plain.storage):
         yield from dual_faults(case, result)
 
 
 def dual_faults(case, result):
-    """Whether the nodal and shadow prices are duals of the dispatch: trading a MW at them must not save anything."""
-    if result.bus_price is None:
-        yield "there are no nodal prices"
+    """Whether the prices of energy, lines, products and budgets are duals: trading at them must not save anything."""
+    problem = case.plain
+    prices, buses = (result.bus_price, result.bus_names) if problem.buses else (result.price, [None])
+    stated = len(result.product_price or ()), len(result.budgets or ())
+    if prices is None or stated != (len(problem.reserve_products), len(problem.budgets)):
+        yield "some prices are missing"
         return
-    market = {(t, result.bus_names[bus]): price for (bus, t), price in np.ndenumerate(result.bus_price)}
+    market = {(t, buses[bus]): price for (bus, t), price in np.ndenumerate(np.atleast_2d(prices))}
     for entry in result.binding:
         key = (entry.period, entry.line, entry.outage)
         market[key] = market.get(key, 0.0) + entry.shadow_price
-    market = {key: price * case.power / case.money for key, price in market.items()}
-    if len(market) < result.bus_price.size + len(result.binding):
+    if len(market) < prices.size + len(result.binding):
         yield "binding lists a limit twice"
+    for name, by_period in (result.product_price or {}).items():
+        market |= {(t, "product", name, None): price for t, price in enumerate(by_period)}
+    market = {key: price * case.power / case.money for key, price in market.items()}
+    for name, use in (result.budgets or {}).items():
+        market[None, name] = use.shadow_price * measure(use.of, case.power, case.money, case.mass) / case.money
     # The oracle cannot tell ordinary costs apart beside steep prices.
     if max(map(abs, market.values())) > oracle.STEEP:
         return
-    cost, traded = result.cost / case.money, oracle.with_market(case.plain.with_commitment(result.on), market)
+    cost, traded = result.cost / case.money, oracle.with_market(problem.with_commitment(result.on), market)
     if traded is not None and traded < cost - 2e-6 * abs(cost) - 1e-6 * sum(map(abs, market.values())) - 1e-5:
         yield f"the prices are no duals: trading at them lowers the cost from {cost} to {traded}"
 
 
-def main(count, first=0):
+def main(number, first=0, only_extras=False):
     logging.disable(logging.WARNING)
-    seeds, tally = range(first, first + count), Counter()
+    seeds, tally = list(islice(filter(has_extras, count(first)) if only_extras else count(first), number)), Counter()
     with ProcessPoolExecutor() as pool:
         for seed, (found, status) in zip(seeds, pool.map(faults, seeds, chunksize=10), strict=True):
             tally[status] += 1
             tally["with a fault"] += bool(found)
             for fault in found:
                 print(f"seed {seed}: {fault}", flush=True)
-    print(f"{count:,} problems:", ", ".join(f"{number:,} {words}" for words, number in sorted(tally.items())))
+    print(f"{number:,} problems:", ", ".join(f"{times:,} {words}" for words, times in sorted(tally.items())))
     return int(tally["with a fault"] > 0)
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main(*(int(word) for word in sys.argv[1:] if word != "--extras"), only_extras="--extras" in sys.argv))
