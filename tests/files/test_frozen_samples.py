@@ -7,9 +7,23 @@ import pytest
 
 import ucfast
 from tests.files.documents import SAMPLES, sample
-from ucfast import Bus, Cooling, Line, Link, Problem, Renewable, Storage, Unit
+from ucfast import (
+    Budget,
+    Bus,
+    Cooling,
+    FlexibleLoad,
+    Line,
+    Link,
+    Market,
+    Problem,
+    Rate,
+    Renewable,
+    ReserveProduct,
+    Storage,
+    Unit,
+)
 from ucfast.files import problem_to_dict, result_to_dict
-from ucfast.result import Binding
+from ucfast.result import Binding, BudgetUse
 
 PROBLEM = Problem(
     [
@@ -110,6 +124,60 @@ NETWORK = Problem(
     links=[Link("cable", "c", "island", p_max=[20, 15], p_min=-2, efficiency=0.5, linear_cost=1)],
     contingencies=["ab"],
 )
+PRODUCTS = Problem(
+    [
+        Unit(
+            "coal",
+            10,
+            100,
+            50,
+            20,
+            initial_hours=5,
+            bus="a",
+            emissions={"CO2": Rate(per_fuel=0.125), "NOx": [0.5, 0.25]},
+            fuel_use=Rate(8, per_hour=16, per_start=30),
+        ),
+        Unit(
+            "peaker",
+            5,
+            40,
+            0,
+            80,
+            initial_hours=-5,
+            bus="a",
+            emissions={"CO2": Rate(0.5, per_start=2)},
+            fuel_use=12,
+            start_time=0.125,
+        ),
+    ],
+    hours=[1, 0.5],
+    renewables=[Renewable("wind", p_max=[10, 20], bus="a", emissions={"CO2": 0.0625})],
+    storage=[
+        Storage("battery", charge_max=10, discharge_max=10, energy_max=20, initial_energy=10, bus="a", exclusive=True)
+    ],
+    buses=[Bus("a", [80, 60])],
+    markets=[Market("exchange", price=[30, 60], buy_max=10, sell_max=[5, 15], emissions={"CO2": 0.25}, bus="a")],
+    loads=[FlexibleLoad("smelter", p_max=10, value=[50, 10], p_min=2, bus="a")],
+    reserve_products=[
+        ReserveProduct(
+            "fast",
+            8,
+            response_time=0.125,
+            members=["coal", "battery"],
+            offer_max={"battery": [4, 2]},
+            offer_price={"coal": 3},
+            duration=0.5,
+            counts_towards=["slow"],
+        ),
+        ReserveProduct("slow", [20, 30], response_time=0.5, buses=["a"], offer_price=[1, 2], spinning=False),
+        ReserveProduct("down", 6, direction="down", shortfall_price=[7, 9], members=["wind"], offer_max=5),
+    ],
+    budgets=[
+        Budget("cap", of="CO2", maximum=120),
+        Budget("contract", minimum=35, maximum=90, members=["coal"], first_period=2, last_period=2, penalty=4),
+    ],
+    emission_prices={"NOx": [2, 4]},
+)
 
 
 def test_problem_opens():
@@ -157,7 +225,22 @@ def test_result_with_a_network_opens_and_passes_the_check():
     assert (report.violations, report.cost) == ((), pytest.approx(result.cost))
 
 
-@pytest.mark.parametrize("name", ["result-v1.json", "result-v1-reservoirs.json", "result-v2.json"])
+def test_problem_with_products_and_budgets_opens():
+    assert ucfast.read(SAMPLES / "problem-v3.json") == PRODUCTS
+    assert problem_to_dict(PRODUCTS) == sample("problem-v3.json")
+
+
+def test_result_with_products_and_budgets_opens_and_passes_the_check():
+    result = ucfast.read_result(SAMPLES / "result-v3.json")
+    assert result.provider_names == ("coal", "peaker", "wind", "battery")
+    np.testing.assert_array_equal(result.awards["fast"], [[4, 6], [0, 0], [0, 0], [4, 2]])
+    np.testing.assert_array_equal(result.emissions["CO2"][-1], [0, -1.875])
+    assert result.budgets["contract"] == BudgetUse("energy", 28.5, 35, 90, -4)
+    report = ucfast.check(PRODUCTS, result)
+    assert (report.violations, report.cost) == ((), pytest.approx(result.cost))
+
+
+@pytest.mark.parametrize("name", ["result-v1.json", "result-v1-reservoirs.json", "result-v2.json", "result-v3.json"])
 def test_no_value_of_the_result_is_lost(name):
     written = result_to_dict(ucfast.read_result(SAMPLES / name))
     frozen = sample(name)
@@ -174,10 +257,14 @@ def test_no_value_of_the_result_is_lost(name):
         (Bus, "buses"),
         (Line, "lines"),
         (Link, "links"),
+        (Market, "markets"),
+        (FlexibleLoad, "loads"),
+        (ReserveProduct, "reserve_products"),
+        (Budget, "budgets"),
     ],
 )
 def test_the_problem_samples_have_every_field(kind, key):
-    documents = [sample(f"problem-{part}.json") for part in ("v1", "v1-runs", "v1-reservoirs", "v2")]
+    documents = [sample(f"problem-{part}.json") for part in ("v1", "v1-runs", "v1-reservoirs", "v2", "v3")]
     records = [record for document in documents for record in (document.get(key, []) if key else [document])]
     assert set().union(*records) >= {field.name for field in dataclasses.fields(kind)}
 
@@ -188,6 +275,8 @@ def test_the_result_samples_have_every_field():
         return {field.name for field in dataclasses.fields(result) if getattr(result, field.name) is None}
 
     network = {"bus_price", "bus_demand", "bus_unserved", "bus_surplus", "flow", "flow_limit", "overload", "link_flow"}
-    assert unknown("result-v1.json") == {"labels", "spill", "water_value", *network}
-    assert unknown("result-v1-reservoirs.json") == {"labels", "timestamps", *network}
+    newest = {"market_power", "load_power", "awards", "product_price", "product_shortfall", "emissions", "budgets"}
+    assert unknown("result-v1.json") == {"labels", "spill", "water_value", *network, *newest}
+    assert unknown("result-v1-reservoirs.json") == {"labels", "timestamps", *network, *newest}
     assert unknown("result-v2.json").isdisjoint(network)
+    assert unknown("result-v3.json").isdisjoint(newest)

@@ -8,10 +8,44 @@ import pytest
 
 import ucfast
 from tests.files.documents import REMOVE, SAMPLES, changed, saved
-from ucfast import Bus, InputError, Problem, Renewable, Unit
+from ucfast import (
+    Budget,
+    Bus,
+    FlexibleLoad,
+    InputError,
+    Market,
+    Problem,
+    Rate,
+    Renewable,
+    ReserveProduct,
+    Storage,
+    Unit,
+)
+from ucfast.files import problem_to_dict
 
 GRID = ucfast.read(SAMPLES / "problem-v2.json")
+PLAIN = Problem([Unit("G", 0, 1)], [1])
+VERSION_3 = {
+    "products and budgets": ucfast.read(SAMPLES / "problem-v3.json"),
+    "only a market": Problem([], markets=[Market("M", price=[1, -2], sell_max=3)]),
+    "a load": dataclasses.replace(PLAIN, loads=[FlexibleLoad("L", p_max=[1], value=0)]),
+    "a product that nobody provides": dataclasses.replace(
+        PLAIN, reserve_products=[ReserveProduct("R", 0, members=[], offer_max={}, offer_price={})]
+    ),
+    "a budget": dataclasses.replace(PLAIN, budgets=[Budget("B", of="starts", maximum=0)]),
+    "no prices of emissions": dataclasses.replace(PLAIN, emission_prices={}),
+    "pollutants named like keys": Problem(
+        [Unit("G", 0, 1, emissions={"notes": 0, "per_mwh": Rate([0], per_hour=-1)})], [1]
+    ),
+    "no fuel": Problem([Unit("G", 0, 1, fuel_use=0)], [1]),
+    "a start at once": Problem([Unit("G", 0, 1, start_time=0)], [1]),
+    "a renewable that emits": Problem([], [1], renewables=[Renewable("W", p_max=1, emissions={"CO2": [2]})]),
+    "an exclusive store": Problem(
+        [], [0], storage=[Storage("S", charge_max=1, discharge_max=1, energy_max=1, exclusive=True)]
+    ),
+}
 PROBLEMS = {
+    **VERSION_3,
     "a network": GRID,
     "all outages": dataclasses.replace(GRID, lines=GRID.lines[:3], contingencies=True),
     "a demand that buses share": Problem(
@@ -22,7 +56,7 @@ PROBLEMS = {
     "limits of a run": ucfast.read(SAMPLES / "problem-v1-runs.json"),
     "no thermal units": Problem([], [-2, 5], renewables=[Renewable("W", p_max=9)], surplus_price=1),
     "a surcharge of nothing": Problem([Unit("G", 0, 1, start_surcharge=[(0, [0])], stop_output_limit=0)], [1]),
-    "defaults": Problem([Unit("G", 0, 1)], [1]),
+    "defaults": PLAIN,
     "awkward numbers": Problem([Unit("G", 0.1 + 0.2, 1e15, linear_cost=-5e-324)], [1 / 3, math.pi], hours=1 / 12),
     "awkward names": Problem([Unit(name, 0, 1) for name in ('a"\\\n', "=1+1", " 😀 ", "\ud800", "[" * 99)], [1]),
     "lists that equal the defaults": Problem(
@@ -53,6 +87,35 @@ def test_the_file_is_versioned_and_leaves_defaults_out(tmp_path):
         "reserve": 0,
         "units": [{"name": "G", "p_min": 0, "p_max": 1}],
     }
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_the_version_is_the_lowest_that_holds_the_problem(name):
+    problem = PROBLEMS[name]
+    assert problem_to_dict(problem)["format_version"] == (3 if name in VERSION_3 else 2 if problem.buses else 1)
+
+
+@pytest.mark.parametrize(
+    ("route", "value", "message"),
+    [
+        ("units > 0 > emissions > CO2 > per_mw", 1, "unit 'coal': emissions of 'CO2': 'per_mw' is not a known key"),
+        ("units > 0 > emissions > CO2 > per_fuel", -1, "unit 'coal': emissions of 'CO2': Rate: per_fuel must be at"),
+        ("units > 0 > emissions > NOx", [1, True], "unit 'coal': emissions of 'NOx' in period 2 must be a number"),
+        ("units > 0 > emissions > NOx", None, "unit 'coal': emissions of 'NOx' must be a number"),
+        ("units > 0 > emissions", 0.9, "unit 'coal': emissions must map the name of each pollutant"),
+        ("units > 0 > fuel_use > per_mwh", [1], "unit 'coal': fuel_use has 1 values"),
+        ("markets > 0 > price", REMOVE, "market 'exchange': price is missing"),
+        ("loads > 0 > values", 1, "load 'smelter': 'values' is not a known key; did you mean 'value'"),
+        ("reserve_products > 0 > requirement", REMOVE, "reserve product 'fast': requirement is missing"),
+        ("reserve_products > 0 > members", ["cole"], "reserve product 'fast': members names 'cole', which is not"),
+        ("budgets > 0 > of", "CO3", "budget 'cap': of names 'CO3'"),
+        ("budgets", {"cap": {}}, "budgets must be a list"),
+        ("emission_prices > SO2", 1, "emission_prices names 'SO2'"),
+    ],
+)
+def test_bad_values_of_products_and_budgets_are_named(route, value, message, tmp_path):
+    with pytest.raises(InputError, match=f"case.json: .*{message}"):
+        ucfast.read(saved(changed("problem-v3.json", {route: value}), tmp_path))
 
 
 def test_a_change_at_a_bus_changes_the_demand(tmp_path):
@@ -96,7 +159,7 @@ def test_null_is_the_default(tmp_path):
 @pytest.mark.parametrize(
     ("route", "value", "message"),
     [
-        ("format_version", 3, "format_version is 3, but this release reads up to 2; upgrade"),
+        ("format_version", 4, "format_version is 4, but this release reads up to 3; upgrade"),
         ("format_version", "1", "format_version must be a whole number"),
         ("format_version", math.nan, "format_version must be a whole number"),
         ("format_version", REMOVE, "format_version is missing"),

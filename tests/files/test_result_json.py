@@ -9,6 +9,7 @@ import ucfast
 from tests.files.documents import REMOVE, SAMPLES, changed, saved
 from ucfast import InputError, Result
 from ucfast.files import result_to_dict, write_result
+from ucfast.result import BudgetUse
 
 FULL = ucfast.read_result(SAMPLES / "result-v1.json")
 BARE = Result(status="feasible", method="dp", names=("G",), on=np.array([[True]]), power=np.array([[0.1 + 0.2]]))
@@ -23,7 +24,26 @@ def without_schedule(result):
     return Result(status="infeasible", method="milp", **{field: getattr(result, field) for field in kept})
 
 
+PRODUCTS = ucfast.read_result(SAMPLES / "result-v3.json")
+VERSION_3 = {
+    "products and budgets": PRODUCTS,
+    "only a market": Result(
+        status="optimal",
+        method="milp",
+        on=np.empty((0, 2), dtype=bool),
+        power=np.empty((0, 2)),
+        market_names=("M",),
+        market_power=np.array([[0.0, -1.0]]),
+    ),
+    "nobody provides": dataclasses.replace(BARE, awards={"R": np.empty((0, 1))}),
+    "an unknown price of a product": dataclasses.replace(BARE, product_price={"on": np.array([math.nan])}),
+    "only a budget": dataclasses.replace(BARE, budgets={"B": BudgetUse("starts", 1, None, 2, 0)}),
+    "providers and no schedule": Result(
+        status="infeasible", method="milp", load_names=("L",), provider_names=("G",), emitter_names=("G",)
+    ),
+}
 RESULTS = {
+    **VERSION_3,
     "a network": GRID,
     "no lines": ZONES,
     "no links": dataclasses.replace(GRID, link_names=(), link_flow=np.empty((0, 2))),
@@ -67,6 +87,9 @@ def test_reads_back_whole(result, ending, tmp_path):
         before, after = getattr(result, field.name), getattr(back, field.name)
         if isinstance(before, np.ndarray):
             np.testing.assert_array_equal(after, before, err_msg=field.name, strict=True)
+        elif isinstance(before, dict):
+            assert list(after) == list(before), field.name
+            np.testing.assert_equal(after, before, err_msg=field.name)
         else:
             assert after == before, field.name
 
@@ -79,10 +102,10 @@ def test_the_promised_keys_are_always_there(result, tmp_path):
     assert [list(row) for row in document["units"].values()] == [["on", "power"]] * len(result.names)
 
 
-@pytest.mark.parametrize("result", RESULTS.values(), ids=RESULTS)
-def test_only_a_network_needs_version_2(result):
-    document = result_to_dict(result)
-    assert document["format_version"] == (2 if result.bus_names else 1)
+@pytest.mark.parametrize("name", RESULTS)
+def test_the_version_is_the_lowest_that_holds_the_result(name):
+    document = result_to_dict(result := RESULTS[name])
+    assert document["format_version"] == (3 if name in VERSION_3 else 2 if result.bus_names else 1)
     assert {key in document for key in ("buses", "lines", "links", "binding")} == {bool(result.bus_names)}
 
 
@@ -93,9 +116,42 @@ def test_another_tool_may_mean_something_else_by_lines(version, tmp_path, caplog
     assert ("skipping the network" in caplog.text) == (not version)
 
 
-def test_a_network_needs_no_version(tmp_path):
-    result = ucfast.read_result(saved(changed("result-v2.json", {"format_version": REMOVE}), tmp_path))
-    assert result_to_dict(result) == result_to_dict(GRID)
+@pytest.mark.parametrize("version", [{}, {"format_version": 2}])
+def test_another_tool_may_mean_something_else_by_loads_and_emissions(version, tmp_path, caplog):
+    document = {"status": "feasible", "loads": [5], "emissions": 7, "units": {"G": {"on": [1], "power": [5]}}}
+    result = ucfast.read_result(saved(document | version, tmp_path))
+    assert (result.load_names, result.emissions) == ((), None)
+    assert len(caplog.records) == (0 if version else 2)
+
+
+@pytest.mark.parametrize(("name", "whole"), [("result-v2.json", GRID), ("result-v3.json", PRODUCTS)])
+def test_no_part_needs_a_version(name, whole, tmp_path):
+    result = ucfast.read_result(saved(changed(name, {"format_version": REMOVE}), tmp_path))
+    assert result_to_dict(result) == result_to_dict(whole)
+
+
+def test_another_tool_need_only_give_the_awards_that_are_held(tmp_path):
+    awards = {"up": {"B": [1, 2]}, "down": {"A": [3, 4]}}
+    result = ucfast.read_result(saved({"status": "feasible", "awards": awards}, tmp_path))
+    assert result.provider_names == ("B", "A")
+    np.testing.assert_equal(result.awards, {"up": [[1, 2], [0, 0]], "down": [[0, 0], [3, 4]]})
+
+
+@pytest.mark.parametrize(
+    ("route", "value", "message"),
+    [
+        ("markets > exchange > power", [1], "market 'exchange': power has 1 values, but there are 2 periods"),
+        ("awards > fast > cole", [1, 1], "awards of 'fast': \"cole\" is not in provider_names"),
+        ("awards > fast > coal", 4, "awards of 'fast': coal must be a list"),
+        ("provider_names", ["coal", "coal"], "provider_names must be a list of distinct strings"),
+        ("product_price > slow", [1, "2"], "product_price: slow item 2 must be a finite number"),
+        ("emissions > CO2", [1, 2], "emissions of 'CO2' must be a JSON object"),
+        ("budgets > cap > of", REMOVE, "budget 'cap': of is missing"),
+    ],
+)
+def test_bad_values_of_products_and_budgets_are_named(route, value, message, tmp_path):
+    with pytest.raises(InputError, match=f"case.json: .*{message}"):
+        ucfast.read_result(saved(changed("result-v3.json", {route: value}), tmp_path))
 
 
 @pytest.mark.parametrize(
@@ -150,7 +206,7 @@ def test_rows_without_names_are_refused(tmp_path):
 @pytest.mark.parametrize(
     ("route", "value", "message"),
     [
-        ("format_version", 3, "upgrade ucfast"),
+        ("format_version", 4, "upgrade ucfast"),
         ("status", REMOVE, "is not a result"),
         ("status", "solved", "status must be one of optimal"),
         ("cost", math.nan, "cost must be a finite number"),

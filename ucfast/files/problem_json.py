@@ -8,15 +8,44 @@ from typing import Any
 import numpy as np
 
 from ucfast.files.entry import REQUIRED, Entry, located
-from ucfast.problem import Bus, Cooling, Line, Link, Problem, Renewable, Storage, Unit
+from ucfast.problem import (
+    Budget,
+    Bus,
+    Cooling,
+    FlexibleLoad,
+    Line,
+    Link,
+    Market,
+    Problem,
+    Rate,
+    Renewable,
+    ReserveProduct,
+    Storage,
+    Unit,
+)
 from ucfast.problem.fields import holds_flags
 from ucfast.problem.grid import by_period
 
 FORMAT = "ucfast-problem"
-#: Version 2 adds the network. A problem without one is written as version 1, which every release reads.
-FORMAT_VERSION = 2
+#: Version 2 adds the network. A problem is written as the lowest version that holds it, for older releases to read.
+FORMAT_VERSION = 3
 
-_MEMBERS = {"units": Unit, "renewables": Renewable, "storage": Storage, "buses": Bus, "lines": Line, "links": Link}
+#: For each list of records: their class, and what a message calls one.
+_MEMBERS = {
+    "units": (Unit, "unit"),
+    "renewables": (Renewable, "renewable"),
+    "storage": (Storage, "storage"),
+    "markets": (Market, "market"),
+    "loads": (FlexibleLoad, "load"),
+    "buses": (Bus, "bus"),
+    "lines": (Line, "line"),
+    "links": (Link, "link"),
+    "reserve_products": (ReserveProduct, "reserve product"),
+    "budgets": (Budget, "budget"),
+}
+#: The keys that version 3 adds to the top level, and to units, renewables and stores.
+_VERSION_3_KEYS = frozenset(("markets", "loads", "reserve_products", "budgets", "emission_prices"))
+_VERSION_3_MEMBER_KEYS = frozenset(("emissions", "fuel_use", "start_time", "exclusive"))
 _FLAG_LISTS = ("must_run", "outage", "commitment")
 
 
@@ -28,8 +57,9 @@ def problem_to_dict(problem: Problem) -> dict[str, Any]:
             fields[key] = fields[key][0]
     if _buses_tell_demand(problem):
         del fields["demand"]
+    version = _lowest_version(fields)
     members = {key: fields.pop(key) for key in (*_MEMBERS, "contingencies") if key in fields}
-    return {"format": FORMAT, "format_version": FORMAT_VERSION if problem.buses else 1, **fields, **members}
+    return {"format": FORMAT, "format_version": version, **fields, **members}
 
 
 def problem_from_dict(document: Any) -> Problem:
@@ -39,11 +69,18 @@ def problem_from_dict(document: Any) -> Problem:
     if (stated := top.text("format", FORMAT)) != FORMAT:
         raise top.fail("format", f"is {stated!r}, not {FORMAT!r}")
     arguments = _arguments(top, Problem)
-    for key, kind in _MEMBERS.items():
-        arguments[key] = [_member(row, kind) for row in top.rows(key, [])]
+    for key, (kind, word) in _MEMBERS.items():
+        arguments[key] = [_member(row, kind, word) for row in top.rows(key, [])]
     if not all(isinstance(stamp, str) for stamp in top.items("timestamps", [])):
         raise top.fail("timestamps", "must be a list of strings")
     return Problem(**arguments)
+
+
+def _lowest_version(fields: dict[str, Any]) -> int:
+    members = (member for key in ("units", "renewables", "storage") for member in fields.get(key, ()))
+    if _VERSION_3_KEYS.isdisjoint(fields) and all(map(_VERSION_3_MEMBER_KEYS.isdisjoint, members)):
+        return 2 if "buses" in fields else 1
+    return 3
 
 
 def _buses_tell_demand(problem: Problem) -> bool:
@@ -64,17 +101,36 @@ def _plain(value: Any) -> Any:
         return value.tolist()
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, Rate) and not (value.per_hour or value.per_start or value.per_fuel):
+        return _plain(value.per_mwh)
     return _record_to_dict(value) if dataclasses.is_dataclass(value) else value
 
 
-def _member(entry: Entry, kind: type) -> Any:
-    entry.place = f"{kind.__name__.lower()} {entry.text('name')!r}"
+def _member(entry: Entry, kind: type, word: str) -> Any:
+    entry.place = f"{word} {entry.text('name')!r}"
     arguments = _arguments(entry, kind)
     if isinstance(arguments.get("start_cost"), dict):
-        cooling = _arguments(entry.child("start_cost"), Cooling)
+        terms = _arguments(entry.child("start_cost"), Cooling)
         with located(entry.place):
-            arguments["start_cost"] = Cooling(**cooling)
+            arguments["start_cost"] = Cooling(**terms)
+    if isinstance(rates := arguments.get("emissions"), dict):
+        arguments["emissions"] = {
+            pollutant: _rate(rate, f"{entry.place}: emissions of {pollutant!r}") for pollutant, rate in rates.items()
+        }
+    if "fuel_use" in entry:
+        arguments["fuel_use"] = _rate(arguments["fuel_use"], f"{entry.place}: fuel_use")
     return kind(**arguments)
+
+
+def _rate(value: Any, place: str) -> Any:
+    """Anything but an object is the amount per MWh, which the member checks."""
+    if not isinstance(value, dict):
+        return value
+    terms = _arguments(Entry(value, place), Rate)
+    with located(place):
+        return Rate(**terms)
 
 
 def _arguments(entry: Entry, kind: type) -> dict[str, Any]:
@@ -85,7 +141,7 @@ def _arguments(entry: Entry, kind: type) -> dict[str, Any]:
     entry.refuse_unread()
     arguments = {}
     for field in fields:
-        default = () if field.name in _MEMBERS else field.default
+        default = () if field.name == "units" else field.default
         value = entry.get(field.name, REQUIRED if default is dataclasses.MISSING else default)
         if isinstance(value, list) and field.name not in _FLAG_LISTS and holds_flags(value):
             raise entry.fail(field.name, "must not hold true or false")
