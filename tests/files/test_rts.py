@@ -103,7 +103,6 @@ def test_as_a_european_spreadsheet_saves_it(folder):
     [
         (GEN, ",SYNC_COND,", ",CSP,", "CSP"),
         (GEN, ",FOR,", ",Daily Starts,", "Daily Starts"),
-        (POINTERS, "REAL_TIME,Generator,2_WIND_1", "DAY_AHEAD,Reserve,Reg_Up", "reserve products"),
         (POINTERS, "REAL_TIME,Generator,2_WIND_1", "DAY_AHEAD,Generator,1_CT_1", "PMax MW by period"),
     ],
 )

@@ -1,4 +1,4 @@
-"""The source data of RTS-GMLC: gen.csv, with the time series, storage and network that the files beside it give."""
+"""The source data of RTS-GMLC: gen.csv, with the series, storage, network and reserves of the files beside it."""
 
 from ucfast.files.rts.system import gen_csv, read_rts
 

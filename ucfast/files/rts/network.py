@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from ucfast import problem
 from ucfast.errors import InputError
 from ucfast.files.conventions import LINES
 from ucfast.files.entry import located
-from ucfast.files.rts.sheet import Line, Sheet, loosely
+from ucfast.files.rts.sheet import Line, Sheet, loosely, or_without
 from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.grid import shown
 from ucfast.files.tables.headings import key
@@ -40,16 +40,9 @@ def has_network(folder: Path, unmodelled: Unmodelled) -> bool:
     return bool(files)
 
 
-@contextmanager
-def or_one_bus() -> Iterator[None]:
+def or_one_bus() -> AbstractContextManager[None]:
     """Tell the way past a fault in the network."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(
-            f"{error}. To read the system as one bus, pass ignore={[LINES]!r}, "
-            f"or on the command line --ignore {LINES!r}"
-        ) from None
+    return or_without(LINES, "To read the system as one bus")
 
 
 class Network:

@@ -9,7 +9,7 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from ucfast.errors import InputError
-from ucfast.files.rts.sheet import Line, Sheet
+from ucfast.files.rts.sheet import Line, Sheet, loosely
 from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.headings import key
 from ucfast.files.tables.magnitudes import OVER_CAPACITY, may_be_share_profile
@@ -22,8 +22,8 @@ _SIMULATIONS = {"DAY_AHEAD": 1.0, "REAL_TIME": 5 / 60}
 class SeriesFile:
     """``times`` holds the start of each row's period, and ``hours`` the width of them all."""
 
-    def __init__(self, path: Path, doubts: Doubts) -> None:
-        self._sheet = sheet = Sheet(path, "Period")
+    def __init__(self, sheet: Sheet, doubts: Doubts) -> None:
+        self._sheet, path = sheet, sheet.path
         self._doubts = doubts
         years, months, days, periods = map(sheet.numbers, TIME_COLUMNS)
         if len(set(zip(months, days, strict=True))) > 1:
@@ -79,11 +79,34 @@ class SeriesFile:
             raise InputError(f"{self._sheet.path}: has no row for {error.args[0]}") from None
 
 
+def _by_day(sheet: Sheet, hours: float, times: Sequence[datetime]) -> Floats:
+    """From a file with a row for each day, and a column for each of its periods."""
+    path, per_day = sheet.path, round(24 / hours)
+    if str(per_day + 1) in sheet or str(per_day) not in sheet:
+        raise InputError(f"{path}: needs a column 'Period', or one for each period of a day from '1' to '{per_day}'")
+    step = timedelta(days=1) / per_day
+    days: dict[tuple[float, ...], Line] = {}
+    for line in sheet:
+        if (first := days.setdefault(tuple(map(line.number, TIME_COLUMNS[:3])), line)) is not line:
+            raise InputError(f"{line.place}: is the same day as row {first.row.label}")
+    values = []
+    for time in times:
+        period, rest = divmod(time - time.replace(hour=0, minute=0, second=0, microsecond=0), step)
+        if rest or (day := days.get((time.year, time.month, time.day))) is None:
+            raise InputError(f"{path}: has no row for {time}")
+        values.append(day.number(str(period + 1)))
+    return np.array(values)
+
+
 class Pointers:
-    """The series that ``folder`` lists for periods ``hours`` wide. There are none if it has no list."""
+    """The series that ``folder`` lists for periods ``hours`` wide. There are none if it has no list.
+
+    ``reserves`` holds the loose names of the products that have a series for periods of any width.
+    """
 
     def __init__(self, folder: Path, hours: float | None, doubts: Doubts) -> None:
-        self._folder, self._doubts = folder, doubts
+        self._folder, self._hours, self._doubts = folder, hours or 1.0, doubts
+        self.reserves: set[str] = set()
         self._files: dict[Path, SeriesFile] = {}
         path = folder / "timeseries_pointers.csv"
         simulation = next((name for name, own in _SIMULATIONS.items() if hours and abs(own - hours) < 1e-6), None)
@@ -91,6 +114,8 @@ class Pointers:
         self._lines: dict[str, list[Line]] = {"load": [], "generator": [], "reserve": []}
         for line in lines:
             own = key(line.text("Simulation"))
+            if key(line.text("Category", "")) == "reserve" and own in map(key, _SIMULATIONS):
+                self.reserves.add(loosely(line.text("Object", "")))
             if own not in map(key, _SIMULATIONS):
                 doubts.add("pointer", line.doubt("Simulation", f"is skipped; write {' or '.join(_SIMULATIONS)}"))
             elif own == key(simulation or ""):
@@ -110,11 +135,25 @@ class Pointers:
         return self._lines[category]
 
     def file(self, line: Line) -> SeriesFile:
+        if (path := self._path(line)) not in self._files:
+            self._files[path] = SeriesFile(Sheet(path, "Period"), self._doubts)
+        return self._files[path]
+
+    def requirement(self, line: Line, times: Sequence[datetime]) -> Floats:
+        """The MW of a reserve product. The published files have a row a period for some, and a row a day for others."""
+        path = self._path(line)
+        if "Period" not in (sheet := Sheet(path, "Day")):
+            values = _by_day(sheet, self._hours, times)
+        else:
+            values = SeriesFile(sheet, self._doubts).during(line.text("Object"), times)
+        if values.min() < 0:
+            raise InputError(f"{path}: must be at least 0 at {times[int(values.argmin())]}, not {values.min():g}")
+        return values
+
+    def _path(self, line: Line) -> Path:
         path = self._folder
         # The published list spells some folders in other letter cases than they have.
         for part in PureWindowsPath(line.text("Data File")).parts:
             alike = (child for child in path.glob("*") if child.name.casefold() == part.casefold())
             path = path / part if (path / part).exists() else next(alike, path / part)
-        if path not in self._files:
-            self._files[path] = SeriesFile(path, self._doubts)
-        return self._files[path]
+        return path

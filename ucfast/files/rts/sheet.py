@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -32,6 +32,15 @@ def mentions(path: Path, *headings: str) -> bool:
                 top = key(stream.read(2**14).decode("ascii", errors="ignore"))
             return all(key(heading) in top for heading in headings)
     return False
+
+
+@contextmanager
+def or_without(name: str, aim: str) -> Iterator[None]:
+    """Tell the way past a fault in the files that ignoring ``name`` leaves unread."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error}. {aim}, pass ignore={[name]!r}, or on the command line --ignore {name!r}") from None
 
 
 def _key(heading: str) -> str:

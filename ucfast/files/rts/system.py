@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from ucfast.errors import InputError
 from ucfast.files.entry import located
 from ucfast.files.rts.generators import storage_fields, thermal_fields
 from ucfast.files.rts.network import Network, has_network, or_one_bus
+from ucfast.files.rts.reserves import Reserves
 from ucfast.files.rts.series import TIME_COLUMNS, Pointers, SeriesFile
 from ucfast.files.rts.sheet import Line, Sheet, loosely, mentions
 from ucfast.files.tables import read_demand
@@ -71,8 +73,6 @@ def _problem(path: Path, demand: Path | None, ignore: Ignore, doubts: Doubts) ->
     profiles: dict[str, list[Line]] = {}
     for pointer in pointers.lines("generator"):
         profiles.setdefault(loosely(pointer.text("Object")), []).append(pointer)
-    for pointer in pointers.lines("reserve") if "reserve" not in fields else ():
-        unmodelled.add("reserve products", pointer.text("Object"))
 
     members: dict[type, list[Any]] = {Unit: [], Renewable: [], Storage: []}
     for line in sheet:
@@ -96,6 +96,8 @@ def _problem(path: Path, demand: Path | None, ignore: Ignore, doubts: Doubts) ->
         problem = Problem(
             members[Unit], renewables=members[Renewable], storage=members[Storage], name=path.stem, **fields
         )
+    if "reserve" not in fields and (products := Reserves(sheet, pointers, unmodelled, doubts).products(problem, times)):
+        problem = replace(problem, reserve_products=products)
     unmodelled.settle()
     return problem
 
@@ -148,7 +150,7 @@ def _check_reservoirs(line: Line, profiles: dict[str, list[Line]], doubts: Doubt
 def _published_load(path: Path, demand: Path | None, doubts: Doubts) -> tuple[dict[str, Any], list[tuple[str, Floats]]]:
     """The arguments of Problem, and the load of each area; of none if one series stands for the whole system."""
     if demand is not None:
-        load = SeriesFile(demand, doubts)
+        load = SeriesFile(Sheet(demand, "Period"), doubts)
         areas = load.areas()
     else:
         pointers = Pointers(path.parent, 1.0, doubts)
