@@ -7,12 +7,15 @@ import pytest
 
 import ucfast
 from tests.files.documents import REMOVE, SAMPLES, changed, saved
-from ucfast import Bus, InputError, Line, Problem, Renewable, Result, Storage, Unit
+from ucfast import Bus, FlexibleLoad, InputError, Line, Problem, Renewable, ReserveProduct, Result, Storage, Unit
 from ucfast.files import limits
 
 BASE, PEAK, BATTERY = "Generators > base > ", "Generators > peak > ", "Storage units > battery > "
 MW, COST = "Production cost curve (MW)", "Production cost curve ($)"
 SPIN = {"Type": "spinning", "Amount (MW)": 3, "Shortfall penalty ($/MW)": 100}
+FURTHER = {"Reserves > more": {**SPIN, "Shortfall penalty ($/MW)": -1}, PEAK + "Reserve eligibility": ["more", "spin"]}
+LOADS = {"Price-sensitive loads": {"p": {"Bus": "south", "Demand (MW)": [5, 0, 7], "Revenue ($/MW)": 20}}}
+BOTH = "Allow simultaneous charging and discharging"
 
 
 @pytest.fixture
@@ -133,6 +136,81 @@ def test_like_reserve_products_add_up(read):
     assert problem.reserve.tolist() == [8, 11, 8]
 
 
+def test_unlike_reserve_products_keep_their_names(read):
+    problem = read(FURTHER)
+    assert not problem.reserve.any()
+    assert problem.reserve_products == (
+        ReserveProduct("spin", [5, 8, 5], shortfall_price=200, members=["base", "peak"]),
+        ReserveProduct("more", 3, members=["peak"]),
+    )
+
+
+def test_any_of_the_unlike_products_can_be_ignored(read, caplog):
+    assert [product.name for product in read(FURTHER, ignore=["Reserves spin"]).reserve_products] == ["more"]
+    assert "ignoring 'Reserves spin'" in caplog.text
+
+
+@pytest.mark.parametrize("nothing", [None, [], {}])
+def test_an_empty_section_of_price_sensitive_loads(read, nothing):
+    assert read({"Price-sensitive loads": nothing}) == read({})
+
+
+def test_price_sensitive_loads_with_and_without_the_network(read):
+    assert read(LOADS).loads == (FlexibleLoad("p", p_max=[5, 0, 7], value=40, bus="south"),)
+    assert read(LOADS, ignore=["Transmission lines"]).loads == (FlexibleLoad("p", p_max=[5, 0, 7], value=40),)
+
+
+@pytest.mark.parametrize(
+    ("changes", "exclusive"),
+    [
+        pytest.param({BATTERY + BOTH: False}, True, id="always"),
+        pytest.param(
+            {BATTERY + BOTH: [False, True, False], BATTERY + "Maximum charge rate (MW)": [9, 0, 9]},
+            True,
+            id="wherever it can do both",
+        ),
+        pytest.param(
+            {BATTERY + BOTH: False, BATTERY + "Charge efficiency": 1, BATTERY + "Discharge efficiency": 1},
+            False,
+            id="doing both never pays",
+        ),
+    ],
+)
+def test_a_store_that_may_not_do_both(read, changes, exclusive):
+    assert read(changes).storage[0].exclusive == exclusive
+
+
+@pytest.mark.parametrize(
+    ("changes", "name"),
+    [
+        (LOADS, "Price-sensitive loads"),
+        ({"Reserves > more": SPIN, PEAK + "Reserve eligibility": ["more"]}, "Reserves more"),
+        ({BATTERY + BOTH: False}, BOTH),
+    ],
+)
+def test_what_is_modelled_can_still_be_left_out(read, caplog, changes, name):
+    assert read(changes) != read({})
+    for ignore in ([name], True):
+        caplog.clear()
+        assert read(changes, ignore=ignore) == read({}, ignore=ignore)
+        assert f"ignoring {name!r}" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("Bus", "east", """load 'p': Bus is "east", which is not in Buses"""),
+        ("Demand (MW)", [1, -2, 3], "load 'p': Demand (MW) must be at least 0, not -2"),
+        ("Revenue ($/MW)", None, "load 'p': Revenue ($/MW) is missing"),
+        ("Minimum demand (MW)", 1, "does not model 'Minimum demand (MW)' (load 'p')"),
+    ],
+)
+def test_bad_price_sensitive_loads_are_named(read, key, value, message):
+    with pytest.raises(InputError) as error:
+        read({"Price-sensitive loads": {"p": LOADS["Price-sensitive loads"]["p"] | {key: value}}})
+    assert message in str(error.value)
+
+
 @pytest.mark.parametrize(
     ("mw", "cost"),
     [
@@ -168,17 +246,12 @@ def test_a_shutdown_limit_below_the_minimum_keeps_the_unit_on(read, caplog, unit
     ("changes", "names"),
     [
         ({"Contingencies > tie out > Affected generators": ["base"]}, ["Contingencies"]),
-        ({"Price-sensitive loads": {"p": {"Demand (MW)": 5}}}, ["Price-sensitive loads"]),
         ({"Reserves > flex": {**SPIN, "Type": "FlexiRamp"}}, ["flexiramp"]),
-        ({"Reserves > more": SPIN, PEAK + "Reserve eligibility": ["more"]}, ["Reserves more"]),
         ({BASE + "Maximum daily starts": 1}, ["Maximum daily starts"]),
         ({BASE + COST: [300, [500, 400, 500], 800]}, ["Production cost curve by period"]),
         ({BATTERY + "Minimum charge rate (MW)": [0, 1, 0]}, ["Minimum charge rate (MW)"]),
         ({BATTERY + "Charge efficiency": [0.9, 0.8, 0.7]}, ["Charge efficiency by period"]),
-        (
-            {BATTERY + "Allow simultaneous charging and discharging": False},
-            ["Allow simultaneous charging and discharging"],
-        ),
+        ({BATTERY + BOTH: [False, True, False]}, [BOTH]),
     ],
     ids=lambda value: value[0] if isinstance(value, list) else "",
 )

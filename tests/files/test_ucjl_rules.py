@@ -14,7 +14,8 @@ UP, DOWN, STARTUP, SHUTDOWN = (f"{key} limit (MW)" for key in ("Ramp up", "Ramp 
 MW, COST, POWER = "Production cost curve (MW)", "Production cost curve ($)", "Initial power (MW)"
 BOTH = "Allow simultaneous charging and discharging"
 SUN = {"Bus": "b1", "Type": "Profiled", "Maximum power (MW)": 80, "Cost ($/MW)": 3}
-SPINS = {"Reserve eligibility": ["r1"]}
+SPINS, TWO_PRODUCTS = {"Reserve eligibility": ["r1"]}, {"Reserve eligibility": ["r1", "r2"]}
+FULL = {"Charge efficiency": 0.5, "Initial level (MWh)": 40}
 
 
 def unit(changes=(), price=10, status=9, starts=((1, 0),)):
@@ -41,7 +42,11 @@ def product(amount, penalty=-1):
     return {"Type": "spinning", "Amount (MW)": amount, "Shortfall penalty ($/MW)": penalty}
 
 
-def case(load, *generators, minutes=60, penalty=100, second_load=0, stores=(), reserves=()):
+def bid(demand, revenue):
+    return {"Bus": "b1", "Demand (MW)": demand, "Revenue ($/MW)": revenue}
+
+
+def case(load, *generators, minutes=60, penalty=100, second_load=0, stores=(), reserves=(), bids=()):
     times = {"Time horizon (min)": len(load) * minutes, "Time step (min)": minutes}
     return {
         "Parameters": {"Version": "0.4", **times, "Power balance penalty ($/MW)": penalty},
@@ -52,6 +57,7 @@ def case(load, *generators, minutes=60, penalty=100, second_load=0, stores=(), r
                 ("Generators", "g", generators),
                 ("Storage units", "s", stores),
                 ("Reserves", "r", reserves),
+                ("Price-sensitive loads", "p", bids),
             )
         },
     }
@@ -88,12 +94,40 @@ CLEAN = {
         500,
     ),
     "a negative amount takes nothing from another product": (
-        case([90], unit({"Reserve eligibility": ["r1", "r2"]}), reserves=[product(30, 7), product(-20, 7)]),
+        case([90], unit(TWO_PRODUCTS), reserves=[product(30, 7), product(-20, 7)]),
         900 + 140,
     ),
     "a product without a penalty requires nothing": (
         case([90], unit({"Reserve eligibility": ["r2"]}), reserves=[product(50, 0), product(30, 7), product(50, 0)]),
         900 + 140,
+    ),
+    "unlike products share the headroom, and the cheaper one falls short": (
+        case([70], unit(TWO_PRODUCTS), reserves=[product(20, 7), product(20, 3)]),
+        700 + 30,
+    ),
+    "and they share the ramp": (
+        case([40], unit(TWO_PRODUCTS | {UP: 30}), reserves=[product(20, 7), product(20, 3)]),
+        400 + 70 + 60,
+    ),
+    "a product that only a dear unit provides": (
+        case([50], unit(SPINS), unit({"Reserve eligibility": ["r2"]}, price=30), reserves=[product(5), product(5)]),
+        300 + 600,
+    ),
+    "the shutdown limit does not cap a further product": (
+        case([60, 0], unit(TWO_PRODUCTS | {SHUTDOWN: 60}), reserves=[product([0, 1], 7), product([40, 0])]),
+        600 + 7,
+    ),
+    "a load is served where its revenue covers the cost": (
+        case([30, 30], unit(), bids=[bid(50, [12, 8])], minutes=30),
+        600 - 50 * 2,
+    ),
+    "fixed load is shed for one that pays more than the penalty": (
+        case([90], unit(), bids=[bid(50, 120)]),
+        1000 + 40 * 100 - 50 * 120,
+    ),
+    "a store that may not do both cannot burn energy": (
+        case([10], unit({"Must run?": True}), stores=[store(FULL | {BOTH: False})], bids=[bid(10, -5)]),
+        200 + 50,
     ),
     "a segment without width costs nothing": (
         case([100, 100], unit({MW: [20, 60, 60, 100], COST: [[200, 400], [600, 1200], [700, 1400], [1500, 3000]]})),
@@ -108,6 +142,7 @@ WARNED_OF = {
     "unit 'g1': Startup costs .* fall": (case([0, 30], unit(starts=[(1, 700), (4, 50)])), 300 + 50),
     "bus 'b1': a negative Load": (case([-20, 60], unit(), stores=[store()]), 400),
     "bus 'b2': a negative Load": (case([30, 50], penalty=[10, 100], second_load=[-20, 0], stores=[store()]), 3300),
+    "bus 'b2': a negative Load .* cannot be shed": (case([30], second_load=-20, bids=[bid(50, 120)]), 3000 - 2400),
 }
 #: The optimum of the format, and that with the name ignored.
 REFUSED = [

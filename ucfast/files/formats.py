@@ -40,8 +40,9 @@ def read(path: PathLike, *, demand: PathLike | None = None, ignore: Ignore = (),
             file or CSV folder.
         demand: The demand table that goes with a unit table, with gen.csv or with a MATPOWER case.
         ignore: Names of things that the file holds and ucfast does not model, to be left out with a logged warning;
-            True for all of them. Otherwise they are refused, and the message gives their names. "Transmission lines",
-            or True, makes a file of UnitCommitment.jl, RTS-GMLC or MATPOWER one bus.
+            True for all of them. Otherwise they are refused, and the message gives their names. Some things that are
+            modelled can be left out too, and True includes them: "Transmission lines" makes a file of
+            UnitCommitment.jl, RTS-GMLC or MATPOWER one bus. docs/formats.md lists them.
         ramp_floors: For a PyPSA network, as in :func:`ucfast.from_pypsa`. No other format has such floors.
     """
     path = _as_path(path)

@@ -163,6 +163,35 @@ def ucjl_network_document(seed):
     return document | {"Transmission lines": lines, "Contingencies": cases}
 
 
+def ucjl_products_document(seed):
+    """A file with or without lines that has unlike reserve products, price-sensitive loads and exclusive stores."""
+    document, dice = (ucjl_network_document if seed % 3 == 0 else ucjl_document)(seed), Dice(f"products {seed}")
+    count, buses = len(document["Buses"]["b1"]["Load (MW)"]), list(document["Buses"])
+    products = {
+        f"r{k}": {
+            "Type": "spinning",
+            "Amount (MW)": [dice.pick(0, 3, 8, 20) for _ in range(count)],
+            "Shortfall penalty ($/MW)": -1 if dice.chance(0.05) else dice.by_step(count, 0, 150),
+        }
+        for k in range(dice.pick(0, 2, 2, 3))
+    }
+    for unit in document["Generators"].values():
+        if unit["Type"] == "Thermal":
+            unit["Reserve eligibility"] = [name for name in products if dice.chance(0.65)]
+    loads = {
+        f"p{k}": {
+            "Bus": dice.choice(buses),
+            "Demand (MW)": dice.by_step(count, 0, 40),
+            "Revenue ($/MW)": dice.by_step(count, -20, dice.pick(40, 40, 300)),
+        }
+        for k in range(dice.pick(0, 1, 2))
+    }
+    for store in document.get("Storage units", {}).values():
+        store["Allow simultaneous charging and discharging"] = dice.chance(0.2)
+        store["Charge cost ($/MW)"] = dice.by_step(count, -8, 4)
+    return document | {"Reserves": products, "Price-sensitive loads": loads}
+
+
 def _ucjl_line(dice, count, source, target, limited):
     line = {"Source bus": source, "Target bus": target, "Susceptance (S)": dice.randint(2, 30), "Reactance (ohms)": 1}
     line |= {

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import ucfast
-from tests.files.definitions.awkward import pglib_document, ucjl_document, ucjl_network_document
+from tests.files.definitions.awkward import pglib_document, ucjl_document, ucjl_network_document, ucjl_products_document
 from tests.files.definitions.pglib_rules import pglib_milp
 from tests.files.definitions.ucjl_rules import ucjl_milp
 from tests.files.documents import saved
@@ -22,6 +22,7 @@ FORMATS = {
     "pglib-uc": (pglib_document, pglib_milp),
     "UnitCommitment.jl": (ucjl_document, ucjl_milp),
     "UnitCommitment.jl with lines": (ucjl_network_document, ucjl_milp),
+    "UnitCommitment.jl with products": (ucjl_products_document, ucjl_milp),
 }
 
 
@@ -70,7 +71,7 @@ def main():
                     counts[name, "WRONG"] += 1
                     print(f"{name}, seed {seed}: {error!r}", flush=True)
     for (name, kind), count in sorted(counts.items()):
-        print(f"{name:28} {count:6}  {kind}")
+        print(f"{name:31} {count:6}  {kind}")
     return any(kind == "WRONG" for _, kind in counts)
 
 

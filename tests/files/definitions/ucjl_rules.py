@@ -42,6 +42,10 @@ def ucjl_milp(document):
     for store in document.get("Storage units", {}).values():
         for t, injection in _storage(model, store, steps, minutes / 60):
             injections[store["Bus"], t].append(injection)
+    for load in document.get("Price-sensitive loads", {}).values():
+        for t in steps:
+            served = model.real(high=at(load["Demand (MW)"], t), cost=-at(load["Revenue ($/MW)"], t))
+            injections[load["Bus"], t].append(-1.0 * served)
     for t in steps:
         loads = {name: at(bus["Load (MW)"], t) for name, bus in document["Buses"].items()}
         penalty = at(parameters.get("Power balance penalty ($/MW)", 1000), t)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -59,9 +60,13 @@ def storage_unit(name: str, entry: Entry, bus: str | None, steps: Steps, unmodel
         final_energy_max=entry.number("Last period maximum level (MWh)", None),
         bus=bus,
     )
-    if np.any(exclusive & _may_do_both(store)):
-        unmodelled.add(_SIMULTANEOUS, f"false for {entry.place}")
-    return store
+    if not np.any(exclusive & (matters := _may_do_both(store))):
+        return store
+    in_some_steps = np.any(matters & ~exclusive)
+    if in_some_steps or unmodelled.ignores(_SIMULTANEOUS):
+        unmodelled.add(_SIMULTANEOUS, f"false for {entry.place}{' in some steps only' if in_some_steps else ''}")
+        return store
+    return replace(store, exclusive=True)
 
 
 def _may_do_both(store: Storage) -> Any:

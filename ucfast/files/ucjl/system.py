@@ -6,8 +6,7 @@ import re
 from typing import Any
 
 from ucfast.files.entry import Entry, show
-from ucfast.files.switching import periods_where
-from ucfast.files.ucjl.loads import bus_loads, total, with_shedding_to_storage
+from ucfast.files.ucjl.loads import bus_loads, price_sensitive_load, total, with_further_shedding
 from ucfast.files.ucjl.members import profiled_unit, storage_unit
 from ucfast.files.ucjl.network import bus_of, read_network
 from ucfast.files.ucjl.reserves import read_reserve
@@ -17,6 +16,7 @@ from ucfast.files.unmodelled import Unmodelled
 from ucfast.problem import Problem
 
 _NEWEST = (0, 4)
+_PRICE_SENSITIVE = "Price-sensitive loads"
 
 
 def problem_from_ucjl(document: Any, name: str, unmodelled: Unmodelled) -> Problem:
@@ -27,37 +27,40 @@ def problem_from_ucjl(document: Any, name: str, unmodelled: Unmodelled) -> Probl
     buses = top.members("Buses", "bus")
     generators = top.members("Generators", "unit")
     stores = top.members("Storage units", "storage", {})
-    sites = {entry: bus_of(entry, "Bus", buses) for entry in (*generators.values(), *stores.values())}
+    # A section that is ignored stays unread, and is reported as such.
+    has_flexible = not unmodelled.ignores(_PRICE_SENSITIVE) and top.get(_PRICE_SENSITIVE, []) != []
+    flexible = top.members(_PRICE_SENSITIVE, "load") if has_flexible else {}
+    members = (*generators.values(), *stores.values(), *flexible.values())
+    sites = {entry: bus_of(entry, "Bus", buses) for entry in members}
     thermal = {key: entry for key, entry in generators.items() if _is_thermal(entry)}
     reserve = read_reserve(top, parameters, thermal, steps, unmodelled)
-    with_reserve = periods_where(reserve.amount > 0)
     loads = bus_loads(buses, steps, unmodelled)
     if not (network := read_network(top, loads, steps, unmodelled)):
         sites.clear()
     problem = Problem(
         [
-            thermal_unit(key, entry, sites.get(entry), key in reserve.providers, with_reserve, steps, unmodelled)
+            thermal_unit(key, entry, sites.get(entry), reserve.providers.get(key), steps, unmodelled)
             for key, entry in thermal.items()
         ],
         total(loads.values(), steps.count),
         hours=steps.hours,
-        reserve=reserve.amount,
         renewables=[
             profiled_unit(key, entry, sites.get(entry), steps)
             for key, entry in generators.items()
             if key not in thermal
         ],
         storage=[storage_unit(key, entry, sites.get(entry), steps, unmodelled) for key, entry in stores.items()],
+        loads=[price_sensitive_load(key, entry, sites.get(entry), steps) for key, entry in flexible.items()],
         unserved_price=steps.penalty(parameters, "Power balance penalty ($/MW)", 1000.0, unmodelled),
-        reserve_shortfall_price=reserve.price,
         name=name,
+        **reserve.fields,
         **network,
     )
     top.skip("SOURCE", "LICENSE")
     parameters.skip("Scenario name", "Scenario weight")
-    for entry in (top, parameters, *buses.values(), *generators.values(), *stores.values()):
+    for entry in (top, parameters, *buses.values(), *members):
         entry.report_unread(unmodelled)
-    return problem if network else with_shedding_to_storage(problem, loads.values())
+    return problem if network else with_further_shedding(problem, loads.values())
 
 
 def _check_version(parameters: Entry) -> None:

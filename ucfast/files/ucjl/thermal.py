@@ -19,15 +19,9 @@ _NO_POWER = 1e-3
 
 
 def thermal_unit(
-    name: str,
-    entry: Entry,
-    bus: str | None,
-    provides_reserve: bool,
-    with_reserve: Periods,
-    steps: Steps,
-    unmodelled: Unmodelled,
+    name: str, entry: Entry, bus: str | None, with_reserve: Periods | None, steps: Steps, unmodelled: Unmodelled
 ) -> Unit:
-    """``with_reserve`` holds the steps that require reserve."""
+    """``with_reserve`` holds the steps in which reserve is asked of the unit, or is None if it is not eligible."""
     commitment = steps.flags(entry, "Commitment status", None)
     fields = {
         **production(entry, steps, unmodelled),
@@ -38,10 +32,9 @@ def thermal_unit(
         "commitment": [commitment] * steps.count if isinstance(commitment, bool) else commitment,
     }
     switching = Switching.of(fields, steps.count, steps.hours)
-    switching = ramps_and_run_ends(entry, fields, switching, with_reserve if provides_reserve else 0, unmodelled)
-    return Unit(
-        name, bus=bus, provides_reserve=provides_reserve, **fields, **_start_costs(entry, switching, unmodelled)
-    )
+    switching = ramps_and_run_ends(entry, fields, switching, with_reserve or 0, unmodelled)
+    fields |= _start_costs(entry, switching, unmodelled)
+    return Unit(name, bus=bus, provides_reserve=with_reserve is not None, **fields)
 
 
 def _initial_state(entry: Entry) -> dict[str, Any]:
