@@ -99,7 +99,7 @@ class Reserves:
                 reading = "the time frames, regions and eligible categories that RTS-GMLC publishes"
                 self._unmodelled.warn(self._path.name, f"is missing, so these are read with {reading}: {names}")
             return known
-        sheet = Sheet(self._path, _NAME, may_be_empty=True)
+        sheet = Sheet(self._path, _NAME, may_be_empty=True, lists=_REGIONS)
         for heading in sheet.unknown(_COLUMNS):
             self._unmodelled.add(heading, "an unknown column of reserves.csv")
         rows: dict[str, Line] = {}

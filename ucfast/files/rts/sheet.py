@@ -58,10 +58,13 @@ def loosely(name: str) -> str:
 
 
 class Sheet:
-    """The rows under the first one that has the heading ``marker``. Headings match in any case and punctuation."""
+    """The rows under the first one that has the heading ``marker``. Headings match in any case and punctuation.
 
-    def __init__(self, path: Path, marker: str, may_be_empty: bool = False) -> None:
-        self.path = path
+    ``lists`` heads a column of lists such as (1,2), whose commas are no decimal marks.
+    """
+
+    def __init__(self, path: Path, marker: str, may_be_empty: bool = False, lists: str | None = None) -> None:
+        self.path, self._lists = path, lists
         grid = read_delimited(path)
         self._delimiter = grid.delimiter
         start = next((k for k, row in enumerate(grid.rows) if key(marker) in {key(c or "") for c in row.cells}), None)
@@ -121,7 +124,8 @@ class Sheet:
 
     @cached_property
     def _marks(self) -> set[str]:
-        return decimal_marks(cell for row in self._rows for cell in row.cells)
+        skipped = None if self._lists is None else self._columns.get(_key(self._lists))
+        return decimal_marks(cell for row in self._rows for index, cell in enumerate(row.cells) if index != skipped)
 
 
 @dataclass(frozen=True)
