@@ -82,3 +82,10 @@ def test_storage_cannot_be_left_out(problem):
     report = ucfast.check(problem, result([100]))
     assert {violation.kind for violation in report.violations} == {"schedule"}
     assert "has no charge" in str(report)
+
+
+@pytest.mark.parametrize(("exclusive", "violations"), [(False, []), (True, [("exclusive", 2, 2)])])
+def test_an_exclusive_store_goes_one_way_in_a_period(exclusive, violations):
+    store = Storage("S", charge_max=9, discharge_max=9, energy_max=9, exclusive=exclusive)
+    schedule = result([55, 51, 46], charge=[[5, 3, 0]], discharge=[[0, 2, 4]], energy=[[5, 6, 2]])
+    assert found(ucfast.check(Problem([Unit("G", 0, 99)], [50] * 3, storage=[store]), schedule)) == violations

@@ -31,7 +31,7 @@ def add_lines(model, lines, t, angles):
     return flows, taken
 
 
-class _Programme:
+class Programme:
     """The whole problem. With ``forbids_steep``, what a steep penalty prices is not allowed.
 
     ``market`` sells and buys a little of each row that has a price: see :func:`with_market`.
@@ -185,10 +185,10 @@ def optimum(problem, caps=()):
     prices += [product.shortfall_price for product in problem.reserve_products]
     prices += [budget.penalty for budget in problem.budgets]
     steep = [np.max(price) for price in prices if price is not None and np.max(price) > STEEP]
-    free = _optimum(_Programme(problem, forbids_steep=True), caps)[0]
+    free = _optimum(Programme(problem, forbids_steep=True), caps)[0]
     if not steep:
         return free
-    paying, paid = _optimum(_Programme(problem, forbids_steep=False), caps, money=min(steep) / STEEP)
+    paying, paid = _optimum(Programme(problem, forbids_steep=False), caps, money=min(steep) / STEEP)
     return free if free is not None and (paid < 1e-6 or free < paying) else paying
 
 
@@ -199,7 +199,7 @@ def with_market(problem, market):
     (None, budget); the others are 0. Without a network, the bus is None. With the commitment fixed, they are valid
     duals exactly if trading at them saves nothing.
     """
-    return _optimum(_Programme(problem, forbids_steep=True, market=market), ())[0]
+    return _optimum(Programme(problem, forbids_steep=True, market=market), ())[0]
 
 
 def _optimum(programme, caps, money=1.0):

@@ -88,11 +88,15 @@ class _Buses:
         return np.abs(supply - demand) <= flow_tolerance(findings.size)
 
     def _firm_supply(self) -> Array:
-        """That of units, storage and links, which a schedule cannot leave out."""
+        """That of units, storage, markets, loads and links, which a schedule cannot leave out."""
         problem, schedule, numbers = self._problem, self._schedule, self._graph.numbers
         supply = self._at(numbers(unit.bus for unit in problem.units), schedule.power)
         if schedule.charge is not None and schedule.discharge is not None:
             supply += self._at(numbers(store.bus for store in problem.storage), schedule.discharge - schedule.charge)
+        if schedule.market_power is not None:
+            supply += self._at(numbers(market.bus for market in problem.markets), schedule.market_power)
+        if schedule.load_power is not None:
+            supply -= self._at(numbers(load.bus for load in problem.loads), schedule.load_power)
         if schedule.link_flow is not None:
             arriving = np.array([[link.efficiency] for link in problem.links]) * schedule.link_flow
             supply += self._at(numbers(link.target for link in problem.links), arriving)

@@ -26,16 +26,16 @@ def check_claims(problem: Problem, result: Result, costs: dict[str, float], nois
 
 def _judge(result: Result, costs: dict[str, float], allowed: float, findings: Findings) -> None:
     cost = sum(costs.values())
-    if _is_number(result.cost, "cost", findings):
+    if is_number(result.cost, "cost", findings):
         _compare("cost", "cost", result.cost, cost, allowed, findings)
     for part, stated in (result.costs or {}).items():
         if type(stated) is float and abs(stated - costs.get(part, 0.0)) <= allowed:
             continue
-        if _is_number(stated, f"costs[{part!r}]", findings):
+        if is_number(stated, f"costs[{part!r}]", findings):
             _compare("costs", f"{part} cost", stated, costs.get(part, 0.0), allowed, findings)
 
     # Minus infinity is a true lower bound, and says as much as none.
-    bound = result.bound if result.bound != -math.inf and _is_number(result.bound, "bound", findings) else None
+    bound = result.bound if result.bound != -math.inf and is_number(result.bound, "bound", findings) else None
     if bound is not None and bound > cost + allowed:
         text = f"the bound {_money(bound)} is above the cost of this schedule, {_money(cost)}"
         findings.add("bound", text, amount=bound - cost)
@@ -49,7 +49,7 @@ def _judge(result: Result, costs: dict[str, float], allowed: float, findings: Fi
         findings.add("status", text, amount=cost - bound)
 
 
-def _is_number(value: Any, field: str, findings: Findings) -> bool:
+def is_number(value: Any, field: str, findings: Findings) -> bool:
     """Whether a figure is known and usable."""
     if value is None:
         return False

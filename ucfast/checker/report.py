@@ -26,9 +26,11 @@ class Violation:
         kind: The field whose limit is broken, such as ``p_max``, ``min_up``, ``demand`` or ``cost``; or ``off``
             (output while off), ``schedule`` (missing), ``names``, ``shape`` or ``number`` (NaN and the like). A
             network adds ``limit``, ``emergency_limit``, ``contingencies``, ``flow``, ``overload`` and ``binding``.
-        unit: The name of the unit, renewable, storage, bus, line or link, or None for a rule of the whole system.
+            Reserve products add ``award`` (negative), ``shortfall`` and their fields, such as ``requirement``. A
+            budget's are ``minimum`` and ``maximum``; ``budgets`` and ``emissions`` are wrong figures in a result.
+        unit: The name of the member, bus, line, link, product or budget, or None for a rule of the whole system.
         period: Counted from 1, or None for a rule of the whole horizon.
-        amount: By how much, in the rule's own MW, MWh, hours or money; None where a rule has no measure.
+        amount: By how much, in the rule's own measure, such as MW or money; None where a rule has none.
         message: All of that in words.
     """
 
@@ -149,6 +151,11 @@ class Findings:
 
     def report(self, cost: float | None) -> Report:
         return Report(cost, tuple(sorted(self.violations, key=lambda violation: violation.period or 0)))
+
+
+def quoted(name: str) -> str:
+    """A name as part of a text that is still to be formatted."""
+    return repr(name).replace("{", "{{").replace("}", "}}")
 
 
 def figure(value: float, tolerance: float) -> str:

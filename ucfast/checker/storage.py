@@ -15,7 +15,7 @@ _FIELDS = (
     *("charge_max", "discharge_max", "energy_max", "energy_min", "charge_cost", "discharge_cost"),
     *("charge_efficiency", "discharge_efficiency", "standing_loss"),
     *("initial_energy", "final_energy", "final_energy_max", "cyclic"),
-    *("inflow", "spill_max", "spill_cost", "release_min", "final_value"),
+    *("inflow", "spill_max", "spill_cost", "release_min", "final_value", "exclusive"),
 )
 
 
@@ -60,6 +60,9 @@ def check_storage(
     ):
         findings.at_least(word, f"{word} {{}} MW is negative", flow, 0.0, names)
         findings.at_most(f"{word}_max", f"{word} {{}} MW is above {word}_max {{}}", flow, most, names)
+    if any(stores.raw["exclusive"]):
+        both = np.minimum(charge, discharge) * stores["exclusive"]
+        findings.at_most("exclusive", "is exclusive, but both charges and discharges {} MW", both, 0.0, names)
     if np.count_nonzero(release_min):
         released = np.where(release_min > 0, turbined + spill, 0.0)
         findings.at_least("release_min", "release {} MW is below release_min {}", released, release_min, names)

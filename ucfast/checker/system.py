@@ -24,6 +24,10 @@ def check_system(problem: Problem, schedule: Schedule, findings: Findings) -> tu
     supply = np.add.reduce(schedule.power)
     if schedule.charge is not None and schedule.discharge is not None:
         supply += (schedule.discharge - schedule.charge).sum(axis=0)
+    if schedule.market_power is not None:
+        supply += schedule.market_power.sum(axis=0)
+    if schedule.load_power is not None:
+        supply -= schedule.load_power.sum(axis=0)
     renewables = bounded(problem.renewables, len(hours))
     output, unserved, surplus = _complete(problem, schedule, renewables, demand - supply)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ucfast.problem import Cooling, Problem, Unit
+from ucfast.problem import Cooling, Problem, Rate, Unit
 
 #: A limit may be passed by this share of itself, on top of :func:`mw_tolerance`.
 SHARE_TOLERANCE = 1e-9
@@ -26,16 +26,32 @@ _LEVEL_ROUNDING = 1e-13
 
 
 def system_size(problem: Problem) -> float:
-    """The greatest demand, of either sign, or reserve in MW. Without any, the greatest power of one member.
+    """The greatest demand, of either sign, reserve, requirement or take in MW; else the most of one member.
 
     The demands of buses count without their signs, so that they do not cancel.
     """
     demand = sum([np.abs(bus.demand) for bus in problem.buses]) if problem.buses else np.abs(problem.demand)
-    if size := np.maximum.reduce(np.maximum(demand, problem.reserve)):
+    needs = np.maximum(demand, problem.reserve)
+    for product in problem.reserve_products:
+        needs = np.maximum(needs, product.requirement)
+    if problem.markets or problem.loads:
+        needs = np.maximum(needs, _take(problem))
+    if size := np.maximum.reduce(needs):
         return float(size)
-    limits = [source.p_max for sources in (problem.units, problem.renewables) for source in sources]
+    limits = [source.p_max for sources in (problem.units, problem.renewables, problem.loads) for source in sources]
+    limits += [limit for market in problem.markets for limit in (market.buy_max, market.sell_max)]
     limits += [limit for store in problem.storage for limit in (store.charge_max, store.discharge_max)]
     return max(map(_greatest, limits))
+
+
+def _take(problem: Problem) -> Any:
+    """The most that one market or flexible load may take in each period, as far as the other members can give it."""
+    given = [source.p_max for sources in (problem.units, problem.renewables) for source in sources]
+    firm = sum(map(np.asarray, given + [store.discharge_max for store in problem.storage]), np.zeros(problem.periods))
+    bought = [np.maximum(market.buy_max, 0.0) for market in problem.markets]
+    takes = [np.minimum(load.p_max, sum(bought, firm)) for load in problem.loads]
+    takes += [np.minimum(m.sell_max, sum(bought[:k] + bought[k + 1 :], firm)) for k, m in enumerate(problem.markets)]
+    return np.max(takes, axis=0)
 
 
 def mw_tolerance(size: float) -> float:
@@ -56,6 +72,27 @@ def level_tolerance(level: Any, size: float) -> Any:
     return np.maximum(SHARE_TOLERANCE * np.minimum(level, _LEVEL_HOURS * size), _LEVEL_ROUNDING * level)
 
 
+def rate_per_mwh(member: Any, of: str, size: float, hours: float) -> float:
+    """The most of ``of`` that a member counts for a MWh, in a run of ``hours`` at its greatest power or the size."""
+    if of == "energy":
+        return 1.0
+    power = min(_greatest(member.p_max), size) if isinstance(member, Unit) else 0.0
+    power = power or size or 1.0
+    if of == "starts":
+        return 1 / (hours * power)
+    if of == "fuel" and member.fuel_use is None:
+        if member.cost_curve is not None:
+            mw, cost = np.array(member.cost_curve).T
+            return abs(float(np.interp(power, mw, cost))) / power
+        slope = _greatest(member.linear_cost) + power * _greatest(member.quadratic_cost)
+        return _greatest(member.no_load_cost) / power + slope
+    rate: Rate | None = member.fuel_use if of == "fuel" else (getattr(member, "emissions", None) or {}).get(of)
+    if rate is None:
+        return 0.0
+    burnt = rate.per_fuel and rate.per_fuel * rate_per_mwh(member, "fuel", size, hours)
+    return _greatest(rate.per_mwh) + (abs(rate.per_hour) + rate.per_start / hours) / power + burnt
+
+
 def money_floor(problem: Problem, size: float) -> float:
     """What rounding can do to a cost near 0.
 
@@ -68,6 +105,9 @@ def money_floor(problem: Problem, size: float) -> float:
     prices += [
         sum(map(_greatest, (store.charge_cost, store.discharge_cost, store.spill_cost, store.final_value)))
         for store in problem.storage
+    ]
+    prices += [_greatest(market.price) for market in problem.markets] + [
+        _greatest(load.value) for load in problem.loads
     ]
     prices = sorted(filter(None, prices)) or [0.0]
     return _MONEY_ROUNDING * size * hours * prices[(len(prices) - 1) // 2]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,21 @@ _FIELDS = (
     *("start_cost", "start_surcharge", "stop_cost", "banking_cost"),
     *("stop_output_limit", "start_min", "stop_min"),
 )
+
+
+class Room(NamedTuple):
+    """The MW that bound a running unit's output and reserve, (units, periods). NaN, or None, is no bound.
+
+    Attributes:
+        running: The output, and NaN where the unit is off.
+        most: The least of ``p_max`` and the limits of a start and a stop.
+        highest, lowest: What the ramps allow after the period before.
+    """
+
+    running: Array
+    most: Array
+    highest: Array | None
+    lowest: Array | None
 
 
 class Fleet:
@@ -81,8 +97,8 @@ class Fleet:
         began = np.maximum.accumulate(np.where(first, self._begins, -np.inf), axis=1)
         return outage | (self._begins - began < min_down[:, None] - HOURS_TOLERANCE)
 
-    def check_output(self, findings: Findings) -> Array:
-        """Output limits and ramps. Returns the reserve that the fleet holds in each period."""
+    def check_output(self, findings: Findings) -> Room:
+        """Output limits and ramps."""
         units, names, on, power = self._units, self._units.names, self._on, self._power
         # NaN compares false and np.fmin skips it, so it stands for a value or limit that does not apply.
         running = np.where(on, power, np.nan)
@@ -100,24 +116,38 @@ class Fleet:
         ramp_up, ramp_down, limit = units.given("ramp_up"), units.given("ramp_down"), units.given("stop_limit")
         if ramp_up is not None or ramp_down is not None or limit is not None:
             before = self._before(running)
+        highest = lowest = None
         if ramp_up is not None:
-            cap = before + ramp_up * self._hours
-            findings.at_most("ramp_up", "output {} MW is above the {} that ramp_up allows", running, cap, names)
-            available = np.fmin(available, cap)
+            highest = before + ramp_up * self._hours
+            findings.at_most("ramp_up", "output {} MW is above the {} that ramp_up allows", running, highest, names)
         if ramp_down is not None:
-            floor = before - ramp_down * self._hours
-            findings.at_least("ramp_down", "output {} MW is below the {} that ramp_down allows", running, floor, names)
+            lowest = before - ramp_down * self._hours
+            findings.at_least("ramp_down", "output {} MW is below the {} that ramp_down allows", running, lowest, names)
         if limit is not None:
             cap = self._at_stops(limit)
             findings.at_most("stop_limit", "stops from {} MW, above stop_limit {}", before, cap, names)
             available = available + np.zeros(power.shape)
             available[:, :-1] = np.fmin(available[:, :-1], cap[:, 1:])
         self._check_run_ends(running, findings)
+        return Room(running, available, highest, lowest)
 
-        headroom = np.fmax(available - running, 0.0)
-        if (provides := units.unless("provides_reserve", True)) is not None:
+    def headroom(self, room: Room) -> Array:
+        """What the fleet holds of ``Problem.reserve`` in each period."""
+        headroom = np.fmax(
+            (room.most if room.highest is None else np.fmin(room.most, room.highest)) - room.running, 0.0
+        )
+        if (provides := self._units.unless("provides_reserve", True)) is not None:
             headroom *= provides
         return np.add.reduce(headroom)
+
+    def starts(self) -> Array:
+        return self._on & ~self._was_on
+
+    def hours_off(self) -> Array:
+        """Where a unit is off: the hours from its stop to the beginning of the period."""
+        initial = np.array([[min(held or -_LONG_AGO, 0.0)] for held in self._units.raw["initial_hours"]])
+        stopped = np.where(self._was_on & ~self._on, self._begins, initial)
+        return self._begins - np.maximum.accumulate(stopped, axis=1)
 
     def _check_run_ends(self, running: Array, findings: Findings) -> None:
         """The limits on the first and the last output of a run that take no reserve away."""
@@ -157,6 +187,13 @@ class Fleet:
         }
 
     def _fuel(self) -> float:
+        hourly = self.hourly_fuel()
+        if (price := self._units.unless("fuel_price", 1.0)) is not None:
+            hourly *= price
+        return self._over_time(hourly)
+
+    def hourly_fuel(self) -> Array:
+        """The fuel cost of an hour, before ``fuel_price``."""
         units, power = self._units, self._power
         curves = units.raw["cost_curve"]
         polynomial = curves.count(None)
@@ -168,9 +205,7 @@ class Fleet:
         if polynomial < len(curves):
             curves = tuple([curve or ((0.0, 0.0),) for curve in curves])
             hourly[self._on] += on_lower_hull(curves, self._on.nonzero()[0], power[self._on])
-        if (price := units.unless("fuel_price", 1.0)) is not None:
-            hourly *= price
-        return self._over_time(hourly)
+        return hourly
 
     def _over_time(self, hourly: Array) -> float:
         # A dot product would wake the threads of BLAS, which then spin beside the caller's work.
