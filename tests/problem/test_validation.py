@@ -6,7 +6,22 @@ import math
 import numpy as np
 import pytest
 
-from ucfast import Bus, Cooling, InputError, Line, Link, Problem, Renewable, Storage, Unit
+from ucfast import (
+    Budget,
+    Bus,
+    Cooling,
+    FlexibleLoad,
+    InputError,
+    Line,
+    Link,
+    Market,
+    Problem,
+    Rate,
+    Renewable,
+    ReserveProduct,
+    Storage,
+    Unit,
+)
 
 VALID = {
     Unit: {"name": "G", "p_min": 10, "p_max": 100},
@@ -17,10 +32,16 @@ VALID = {
     Bus: {"name": "B"},
     Line: {"name": "L", "source": "A", "target": "B", "reactance": 0.1},
     Link: {"name": "K", "source": "A", "target": "B", "p_max": 5},
+    Market: {"name": "M", "price": 30},
+    FlexibleLoad: {"name": "D", "p_max": 5, "value": 30},
+    ReserveProduct: {"name": "P", "requirement": 5},
+    Budget: {"name": "Q", "maximum": 5},
+    Rate: {},
 }
 NAMES = ("name", "bus", "source", "target")
 PLACES = {Unit: "unit 'G'", Renewable: "renewable 'W'", Storage: "storage 'S'", Cooling: "Cooling", Problem: "problem"}
-PLACES |= {Bus: "bus 'B'", Line: "line 'L'", Link: "link 'K'"}
+PLACES |= {Bus: "bus 'B'", Line: "line 'L'", Link: "link 'K'", Market: "market 'M'", FlexibleLoad: "load 'D'"}
+PLACES |= {ReserveProduct: "reserve product 'P'", Budget: "budget 'Q'", Rate: "Rate"}
 
 
 def build(kind, **fields):
@@ -39,7 +60,7 @@ def refusal(kind, **fields):
     ids=lambda value: getattr(value, "__name__", value),
 )
 def test_no_field_takes_junk(kind, field):
-    for junk in (math.nan, -math.inf, 1e16, "12", 1j, {"a": 1}, object()):
+    for junk in (math.nan, -math.inf, 1e16, " " if field == "of" else "12", 1j, {"a": "12"}, {1: 1}, object()):
         assert refusal(kind, **{field: junk}).startswith(f"{PLACES[kind]}: {field} ")
 
 
@@ -94,6 +115,34 @@ def test_no_field_takes_junk(kind, field):
         (Storage, {"release_min": -1}, "release_min must be at least 0, not -1"),
         (Storage, {"final_value": [1, 2]}, "final_value must be a number"),
         (Storage, {"final_value": 5, "cyclic": True}, "final_value cannot be given with cyclic"),
+        (Unit, {"start_time": -1}, "start_time must be at least 0"),
+        (Unit, {"emissions": 0.4}, "emissions must map the name of each pollutant to its value, not be 0.4"),
+        (Unit, {"emissions": {"CO2": [1, math.nan]}}, "emissions of 'CO2' in period 2 must be a finite number"),
+        (Unit, {"emissions": {"fuel": 1}}, "emissions names 'fuel', which a budget would not take for a pollutant"),
+        (Unit, {"fuel_use": Rate(per_fuel=1)}, "fuel_use cannot itself be per_fuel"),
+        (Rate, {"per_start": -1}, "per_start must be at least 0"),
+        (Rate, {"per_fuel": -1}, "per_fuel must be at least 0"),
+        (Renewable, {"emissions": {"CO2": Rate(per_hour=1)}}, "emissions of 'CO2' can only be per MWh"),
+        (Market, {"emissions": {"CO2": Rate(per_start=1)}}, "emissions of 'CO2' can only be per MWh"),
+        (Market, {"buy_max": [5, -6], "sell_max": 5}, "buy_max and sell_max add up to less than 0 in period 2"),
+        (Market, {"buy_max": [5, 5], "sell_max": [5] * 3}, "buy_max has 2 values but sell_max has 3"),
+        (FlexibleLoad, {"p_min": [0, 6]}, "p_min 6 is above p_max 5 in period 2"),
+        (FlexibleLoad, {"p_min": -1}, "p_min must be at least 0"),
+        (ReserveProduct, {"requirement": [1, -1]}, "requirement in period 2 must be at least 0"),
+        (ReserveProduct, {"direction": "Up"}, "direction must be 'up' or 'down', not 'Up'"),
+        (ReserveProduct, {"direction": "down", "spinning": False}, "spinning is false, but a unit that is off cannot"),
+        (ReserveProduct, {"members": "G"}, "members must be a list of names, not 'G'"),
+        (ReserveProduct, {"members": ["G", "G"]}, "members names 'G' twice"),
+        (ReserveProduct, {"offer_price": {"G": -1}}, "offer_price of 'G' must be at least 0"),
+        (ReserveProduct, {"offer_price": None}, "offer_price must be a number, not None"),
+        (Budget, {"maximum": None}, "minimum and maximum are both missing"),
+        (Budget, {"minimum": 6}, "minimum 6 is above maximum 5"),
+        (Budget, {"of": "starts", "minimum": 1}, "minimum cannot be given for starts"),
+        (Budget, {"first_period": 0}, "first_period must be at least 1"),
+        (Budget, {"first_period": 1.5}, "first_period must be a whole number"),
+        (Budget, {"first_period": 3, "last_period": 2}, "last_period must be at least 3, not 2"),
+        (Budget, {"penalty": -1}, "penalty must be at least 0"),
+        (Problem, {"emission_prices": {"CO2": -1}}, "emission_prices of 'CO2' must be at least 0"),
         (Problem, {"demand": 50}, "demand must be a list"),
         (Problem, {"demand": []}, "demand must be a flat, non-empty list"),
         (Problem, {"demand": [50, -1]}, "demand in period 2 must be at least 0"),
@@ -159,7 +208,12 @@ def test_a_flag_among_numbers_is_refused(values):
 
 def test_negative_demand_needs_something_to_take_it():
     assert "unless storage or a surplus_price" in refusal(Problem, demand=[-20, 60])
-    for taker in ({"storage": [build(Storage)]}, {"surplus_price": 0}):
+    for taker in (
+        {"storage": [build(Storage)]},
+        {"surplus_price": 0},
+        {"markets": [build(Market)]},
+        {"loads": [build(FlexibleLoad)]},
+    ):
         assert build(Problem, demand=[-20, 60], **taker).demand.tolist() == [-20, 60]
 
 
