@@ -185,7 +185,8 @@ class Result:
 
         Where there are more than ``rows`` units, those with like hours on share a row of the chart. None gives
         every unit its own row, and 0 leaves the chart out. A network adds the range of its prices, the limits that
-        bind, and the greatest overloads and shedding.
+        bind, and the greatest overloads and shedding. Trade, reserve products, emissions and budgets add their totals
+        and prices. With a market and no demand, it gives the profit.
         """
         from ucfast.report.summary import summary
 
@@ -196,12 +197,17 @@ class Result:
 
         ``schedule`` has a row for each source and period, and is empty if there is no schedule. ``periods``
         (demand and prices), ``power``, ``on`` and ``storage`` have a row a period, indexed by timestamp if there
-        are any and otherwise from 1. Power is into the grid, so that each period's adds up to its demand; what
-        all links lose is one source, ``link losses``. The price in these tables is the system's.
+        are any and otherwise from 1. Power is into the grid, so that each period's adds up to its demand: sales
+        and flexible loads are negative, and what all links lose is one source, ``link losses``. The price in these
+        tables is the system's.
 
         ``buses`` (price, demand, unserved, surplus), ``lines`` (flow, limit, loading as a share of it, overload) and
         ``links`` (flow) have a row for each name and period. ``binding`` has a row for each item of
         :attr:`binding`, with periods counted from 1. All four are empty without a network or a schedule.
+
+        ``products`` (awarded, shortfall, price) has a row for each reserve product and period, and ``awards`` one for
+        each product, provider and period. ``emissions`` has a row for each pollutant, emitter and period, and
+        ``budgets`` one for each budget. Each is empty if the result has nothing for it.
         """
         from ucfast.report.tables import dataframe
 
@@ -212,7 +218,7 @@ class Result:
 
         ``.json`` holds everything and is what :func:`ucfast.read_result` reads. ``.csv`` holds the ``schedule``
         table of :meth:`to_dataframe`; ``.xlsx`` (extra ``excel``) holds a summary and the other tables, a sheet
-        each. A table of the network with over a million rows goes on in further sheets, such as ``lines 2``.
+        each. A table with over a million rows goes on in further sheets, such as ``lines 2``.
         """
         from ucfast.report.export import write
 
@@ -221,8 +227,9 @@ class Result:
     def plot(self, path: str | PathLike[str] | None = None, *, kind: str = "schedule") -> Figure:
         """Draw the schedule and return the matplotlib figure. Needs the extra ``plot``.
 
-        ``kind="schedule"`` is the dispatch under the demand line, the commitment and the prices; ``kind="load"``
-        is the load curve with the units that run; ``kind="storage"`` is the dispatch and the prices with the stores'
+        ``kind="schedule"`` is the dispatch under the demand line, with sales and flexible loads below 0, the
+        commitment, and the prices of energy, reserve and reserve products; ``kind="load"`` is the load curve
+        with the units that run; ``kind="storage"`` is the dispatch and the prices with the stores'
         levels, spill and water values. Of a network, ``kind="prices"`` is the prices by bus, and ``kind="lines"`` is
         the most loaded lines, the shadow prices of the limits that bind, and the flows on links. With ``path`` (.png,
         .svg or .pdf) the figure is saved there; without, it is left open in pyplot, for a notebook or

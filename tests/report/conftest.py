@@ -6,8 +6,21 @@ import numpy as np
 import pytest
 
 import ucfast
-from ucfast import Bus, Line, Link, Problem, Renewable, Result, Storage, Unit
-from ucfast.result import Binding
+from ucfast import (
+    Budget,
+    Bus,
+    FlexibleLoad,
+    Line,
+    Link,
+    Market,
+    Problem,
+    Renewable,
+    ReserveProduct,
+    Result,
+    Storage,
+    Unit,
+)
+from ucfast.result import Binding, BudgetUse
 
 
 def checked(problem, **fields):
@@ -144,6 +157,53 @@ def triangle():
         overload=np.outer([0, 1, 0], [0, 0, 70 / 3]),
         link_flow=np.array([[10.0, 10, 20]]),
         binding=(Binding("+AC", None, 1, 90.0, 90.0, 90.0), Binding("+AC", None, 2, 340 / 3, 90.0, 300.0)),
+    )
+
+
+@pytest.fixture
+def trading():
+    """A problem with a market, a flexible load, reserve products, emissions and budgets."""
+    return Problem(
+        [Unit("coal", 0, 100, 0, 20, emissions={"CO2": 1}), Unit("gas", 0, 50, 0, 40, emissions={"CO2": 0.5})],
+        [60, 90, 150],
+        hours=2,
+        markets=[Market("spot", price=[30, 45, 50], buy_max=20, sell_max=30)],
+        loads=[FlexibleLoad("@pump", p_max=10, value=35)],
+        reserve_products=[
+            ReserveProduct("=fast", 10, response_time=1 / 6, offer_price=2, counts_towards=["slow"]),
+            ReserveProduct("slow", [10, 15, 25], shortfall_price=9, spinning=False),
+        ],
+        budgets=[
+            Budget("starts", of="starts", members=["gas"], maximum=1),
+            Budget("cap", of="CO2", maximum=620),
+            Budget("must take", members=["gas"], minimum=100, first_period=2, penalty=3),
+        ],
+        emission_prices={"CO2": 1},
+    )
+
+
+@pytest.fixture
+def traded(trading):
+    return checked(
+        trading,
+        on=np.array([[1, 1, 1], [0, 1, 1]], dtype=bool),
+        power=np.array([[90.0, 100, 100], [0, 10, 30]]),
+        price=np.array([30.0, 45, 50]),
+        market_names=("spot",),
+        market_power=np.array([[-20.0, -20, 20]]),
+        load_names=("@pump",),
+        load_power=np.array([[10.0, 0, 0]]),
+        provider_names=("coal", "gas"),
+        awards={"=fast": np.array([[10.0, 0, 0], [0, 10, 10]]), "slow": np.array([[0.0, 0, 0], [0, 5, 10]])},
+        product_price={"=fast": np.array([2.0, 2, 11]), "slow": np.array([0.0, 0, 9])},
+        product_shortfall={"=fast": np.zeros(3), "slow": np.array([0.0, 0, 5])},
+        emitter_names=("coal", "gas"),
+        emissions={"CO2": np.array([[180.0, 200, 200], [0, 10, 30]])},
+        budgets={
+            "starts": BudgetUse("starts", 1.0, None, 1.0, 0.0),
+            "cap": BudgetUse("CO2", 620 + 1e-10, None, 620.0, 12.5),
+            "must take": BudgetUse("energy", 80.0, 100.0, None, -3.0),
+        },
     )
 
 

@@ -14,6 +14,7 @@ from rich.cells import cell_len
 from ucfast.problem.fields import Bools, Floats
 from ucfast.report.noise import power_size
 from ucfast.report.timeline import Bins, time_mean
+from ucfast.report.trade import is_self_schedule
 from ucfast.report.wording import counted, shortened
 from ucfast.result import Result
 
@@ -48,7 +49,7 @@ def chart(result: Result, on: Bools, width: int, height: int | None) -> Iterator
         return "".join(mark * repeat for mark in marks)
 
     yield line("period", _ruler(bins, repeat), f"{'on':>6}{'' if result.power is None else 'mean MW':>10}")
-    if result.demand is not None:
+    if result.demand is not None and not is_self_schedule(result):
         mean = _mw(float(time_mean(result, result.demand)), size)
         yield line("demand", wide(_profile(bins.mean(result.demand))), f"{mean:>16}")
     partial = False

@@ -13,13 +13,14 @@ from ucfast.errors import InputError
 from ucfast.files import write_result
 from ucfast.files.atomic import atomic_write
 from ucfast.files.tables.saving import Rows, save_csv, save_workbook
-from ucfast.report.tables import NETWORK, WIDE, Columns, long_table, period_labels
+from ucfast.report.tables import LONG, WIDE, Columns, long_table, period_labels
+from ucfast.report.trade import is_self_schedule
 from ucfast.result import Result
 
 _ENDINGS = (".json", ".csv", ".xlsx")
 #: Rows turned into Python objects at a time, so that a year of a large fleet is never held as such.
 _BATCH = 1024
-#: A sheet holds 1,048,576 rows, so a longer table of the network goes on in another.
+#: A sheet holds 1,048,576 rows, so a longer table goes on in another.
 _ROWS_A_SHEET = 1_000_000
 
 
@@ -49,6 +50,8 @@ def _flags(values: np.ndarray) -> np.ndarray:
 def _sheets(result: Result) -> dict[str, Rows]:
     fields = ("status", "reason", "method", "cost", "bound", "gap", "seconds")
     facts = [[field, getattr(result, field)] for field in fields]
+    if result.cost is not None and is_self_schedule(result):
+        facts.append(["profit", 0.0 - result.cost])
     parts = [[f"{part} cost", cost] for part, cost in (result.costs or {}).items()]
     sheets: dict[str, Rows] = {"summary": [["item", "value"], *facts, *parts]}
     for name, table in WIDE.items():
@@ -56,7 +59,7 @@ def _sheets(result: Result) -> dict[str, Rows]:
             # As 1 and 0, states can be summed and charted in a spreadsheet.
             numeric = [(h, values.astype(np.int8) if values.dtype == bool else values) for h, values in columns]
             sheets[name] = _rows(period_labels(result) + numeric)
-    for name, table in NETWORK.items():
+    for name, table in LONG.items():
         # A spreadsheet has no infinity, so no limit is an empty cell.
         columns = [(h, np.where(np.isinf(v), np.nan, v) if v.dtype.kind == "f" else v) for h, v in table(result)]
         # Beside the lines, a sheet without rows says that none of them binds.

@@ -54,8 +54,8 @@ def link_losses(result: Result) -> Floats | None:
         return None
     if result.names and result.power is None:
         return None
-    given = (result.power, result.renewable_power, result.discharge, result.unserved)
-    taken = (result.demand, result.charge, result.surplus)
+    given = (result.power, result.renewable_power, result.discharge, result.market_power, result.unserved)
+    taken = (result.demand, result.charge, result.load_power, result.surplus)
     losses = np.zeros(period_count(result))
     for sign, arrays in ((1, given), (-1, taken)):
         losses += sign * sum(np.atleast_2d(power).sum(axis=0) for power in arrays if power is not None and power.size)

@@ -10,7 +10,7 @@ from ucfast.problem.fields import Floats
 from ucfast.report.network import Limit, binding_limits, link_losses
 from ucfast.report.noise import flow_noise, power_noise
 from ucfast.report.timeline import period_count, widths
-from ucfast.report.wording import amount, counted, energy_and_peak, money, money_span, network_size, period_list
+from ucfast.report.wording import amount, energy_and_peak, listed, money, money_span, network_size, period_list
 from ucfast.result import Result
 
 _MOST_LIMITS, _MOST_PLACES = 5, 3
@@ -26,7 +26,7 @@ def network_facts(result: Result) -> Iterator[tuple[str, str]]:
         yield "link losses", f"{amount(float(losses @ result.hours), 1)} MWh"
     if limits := binding_limits(result):
         texts = [_limit(limit, period_count(result)) for limit in limits[:_MOST_LIMITS]]
-        yield from _listed("binding", texts, len(limits), "limit", "binding")
+        yield from listed("binding", texts, len(limits), "limit", "the binding table")
     elif result.line_names and result.overload is not None:
         yield "binding", "no line's limit has a shadow price"
     yield from _places(result, "overload", result.overload, result.line_names, "line", "lines")
@@ -63,11 +63,4 @@ def _places(
     rows = np.flatnonzero(power.max(axis=1) > noise)
     rows = rows[np.argsort(-power[rows] @ widths(result), kind="stable")]
     texts = [f"{names[row]!r}: {energy_and_peak(power[row], result.hours, noise)}" for row in rows[:_MOST_PLACES]]
-    yield from _listed(label, texts, len(rows), noun, table)
-
-
-def _listed(label: str, texts: list[str], count: int, noun: str, table: str) -> Iterator[tuple[str, str]]:
-    for k, text in enumerate(texts):
-        yield "" if k else label, text
-    if rest := count - len(texts):
-        yield "", f"and {counted(rest, f'more {noun}')}; the {table} table has all"
+    yield from listed(label, texts, len(rows), noun, f"the {table} table")

@@ -10,14 +10,18 @@ from rich.cells import cell_len
 
 from ucfast.problem import Cooling, Problem, Unit
 from ucfast.problem.problem import grid_of
+from ucfast.report.overview_terms import terms
 from ucfast.report.wording import counted, labelled, network_size, shortened, span
 
 _HEADINGS = ("unit", "p_min", "p_max", "cost/MWh", "start", "min_up", "min_down", "ramp_up", "ramp_down", "initial")
+#: So many markets, loads, products and budgets are listed, however few rows the units get.
+_LEAST_LISTED = 8
 
 
 def overview(problem: Problem, width: int, rows: int | None) -> str:
     """The horizon, the totals and a line for each of the first ``rows`` units."""
-    lines = labelled((*_facts(problem), *_network(problem)), width)
+    most = None if rows is None else max(rows, _LEAST_LISTED)
+    lines = labelled((*_facts(problem), *terms(problem, most), *_network(problem)), width)
     if rows != 0 and problem.units:
         headings = (*_HEADINGS, "bus") if problem.buses else _HEADINGS
         lines += ["", *_aligned([headings, *map(_unit, problem.units[:rows])])]
@@ -47,6 +51,8 @@ def _facts(problem: Problem) -> Iterator[tuple[str, str]]:
     if problem.storage:
         sizes = f"{total(problem.storage, 'discharge_max')} MW and {total(problem.storage, 'energy_max')} MWh"
         yield "storage", f"{len(problem.storage):,}, with {sizes}"
+    if count := sum(store.exclusive for store in problem.storage):
+        yield "exclusive", counted(count, "store")
     for field in ("inflow", "release_min"):
         if stores := [store for store in problem.storage if np.any(getattr(store, field))]:
             yield field, f"{total(stores, field)} MW at {counted(len(stores), 'store')}"

@@ -7,10 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ucfast.errors import InputError
+from ucfast.report.budget_summary import budget_facts, emission_facts
 from ucfast.report.chart import chart
 from ucfast.report.network_summary import network_facts
 from ucfast.report.noise import power_noise
+from ucfast.report.product_summary import product_facts
 from ucfast.report.timeline import period_count
+from ucfast.report.trade import is_self_schedule, purchases_and_sales
 from ucfast.report.wording import (
     amount,
     counted,
@@ -39,7 +42,7 @@ _MOST_STORES_NAMED = 5
 def summary(result: Result, width: int, rows: int | None) -> str:
     if width < 40 or (rows is not None and rows < 0):
         raise InputError(f"summary needs a width of at least 40 and rows of at least 0, not {width} and {rows}")
-    parts = (_verdict, _money, _operation, network_facts, _overlaps)
+    parts = (_verdict, _money, _operation, product_facts, emission_facts, budget_facts, network_facts, _overlaps)
     lines = labelled((fact for part in parts for fact in part(result)), width)
     if result.on is not None and result.on.size and rows != 0:
         lines += ["", *chart(result, result.on, width, rows)]
@@ -81,6 +84,8 @@ def _money(result: Result) -> Iterator[tuple[str, str]]:
     figures = {label: money(value, largest) for label, value in amounts.items() if value is not None}
     if result.cost is not None:
         figures["gap"] = "unknown" if result.gap is None else percent(result.gap)
+        if is_self_schedule(result):
+            figures["profit"] = money(-result.cost, largest)
     for label, figure in figures.items():
         yield label, figure.rjust(max(map(len, figures.values())))
 
@@ -94,15 +99,18 @@ def _operation(result: Result) -> Iterator[tuple[str, str]]:
         yield "units", f"{len(result.on):,}, of which {span(result.on.sum(axis=0), ',d')} on at a time"
     else:
         yield "units", "no thermal units"
-    if result.demand is not None:
+    if result.demand is not None and not is_self_schedule(result):
         yield "demand", f"{span(result.demand)} MW"
     if result.price is not None and np.isfinite(result.price).any():
         yield "price", f"{money_span(result.price[np.isfinite(result.price)])} per MWh"
-    noise = power_noise(result)
+    noise, (bought, sold) = power_noise(result), purchases_and_sales(result)
     for label, power in (
         ("renewables", result.renewable_power),
         ("charged", result.charge),
         ("discharged", result.discharge),
+        ("bought", bought),
+        ("sold", sold),
+        ("flexible load", result.load_power),
     ):
         if power is not None and power.size and result.hours is not None:
             energy = float(power.sum(axis=0) @ result.hours) if power.max() > noise else 0.0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from ucfast.errors import InputError
 from ucfast.extras import require
 from ucfast.report.network import link_losses, loading
+from ucfast.report.product_summary import awarded, product_names
 from ucfast.report.timeline import period_count
-from ucfast.result import BY_PERIOD, Result
+from ucfast.result import BY_PERIOD, BudgetUse, Result
 
 if TYPE_CHECKING:
     import pandas
@@ -41,6 +42,10 @@ def _sources(result: Result) -> Iterator[tuple[str, Sequence[str], NDArray[np.fl
         yield "renewable", result.renewable_names, result.renewable_power
     if result.storage_names and result.discharge is not None and result.charge is not None:
         yield "storage", result.storage_names, result.discharge - result.charge
+    if result.market_names and result.market_power is not None:
+        yield "market", result.market_names, result.market_power
+    if result.load_names and result.load_power is not None:
+        yield "load", result.load_names, 0.0 - result.load_power
     if result.unserved is not None and result.unserved.any():
         yield "unserved", ["unserved"], result.unserved[None]
     if result.surplus is not None and result.surplus.any():
@@ -139,14 +144,54 @@ def _binding(result: Result) -> Columns:
     ]
 
 
-#: The network's tables. They are long, since a large network has more buses and lines than a sheet has columns.
-NETWORK: dict[str, Callable[[Result], Columns]] = {
+def _by_key(
+    result: Result, key: str, tables: Mapping[str, NDArray[np.float64]] | None, names: Sequence[str], heading: str
+) -> Columns:
+    """One row for each product or pollutant, name and period."""
+    tables = tables if tables and names and result.on is not None else {}
+    values = np.concatenate([np.empty((0, period_count(result))), *tables.values()])
+    *labels, name, column = _by_name(result, [*names] * len(tables), {heading: values})
+    return [*labels, (key, np.repeat(_texts([*tables]), len(names) * period_count(result))), name, column]
+
+
+def _awards(result: Result) -> Columns:
+    return _by_key(result, "product", result.awards, result.provider_names, "award")
+
+
+def _emissions(result: Result) -> Columns:
+    return _by_key(result, "pollutant", result.emissions, result.emitter_names, "amount")
+
+
+def _products(result: Result) -> Columns:
+    names, unknown = product_names(result), np.full(period_count(result), np.nan)
+    fields = {"awarded": awarded(result), "shortfall": result.product_shortfall, "price": result.product_price}
+    stacked = {heading: np.array([(own or {}).get(name, unknown) for name in names]) for heading, own in fields.items()}
+    return _by_name(result, names, {**stacked})
+
+
+def _budgets(result: Result) -> Columns:
+    uses = result.budgets or {}
+    return [
+        ("name", _texts([*uses])),
+        *(
+            (field, np.array([getattr(use, field) for use in uses.values()], dtype=object if field == "of" else float))
+            for field in BudgetUse._fields
+        ),
+    ]
+
+
+#: These tables are long, since a large problem has more buses, lines or awards than a sheet has columns.
+LONG: dict[str, Callable[[Result], Columns]] = {
     "buses": _buses,
     "lines": _lines,
     "links": _links,
     "binding": _binding,
+    "products": _products,
+    "awards": _awards,
+    "emissions": _emissions,
+    "budgets": _budgets,
 }
-TABLES = ("schedule", *WIDE, *NETWORK)
+TABLES = ("schedule", *WIDE, *LONG)
 
 
 def dataframe(result: Result, table: str) -> pandas.DataFrame:
@@ -155,8 +200,8 @@ def dataframe(result: Result, table: str) -> pandas.DataFrame:
     pd = require("pandas", "pandas")
     if table == "schedule":
         return pd.DataFrame(dict(long_table(result))).astype({"on": "boolean"})
-    if table in NETWORK:
-        return pd.DataFrame(dict(NETWORK[table](result)))
+    if table in LONG:
+        return pd.DataFrame(dict(LONG[table](result)))
     columns = WIDE[table](result)
     heading, labels = period_labels(result)[-1]
     frame = pd.DataFrame(dict(enumerate(values for _, values in columns)), index=pd.Index(labels, name=heading))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import textwrap
 import unicodedata
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Iterator, Sequence, Sized
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,8 @@ _MARGIN = 14
 #: A figure below this share of the largest one beside it is rounding, and is shown as 0.
 _ROUNDING = 1e-12
 _MOST_STRETCHES = 6
+#: For a total in a measure that is not known, and that may be of any size.
+FIGURE = "z,.10g"
 
 
 def printable(text: str) -> str:
@@ -87,6 +89,21 @@ def energy_and_peak(power: Floats, hours: Floats | None, noise: float) -> str:
     energy = "" if hours is None else f"{power @ hours:,.7g} MWh "
     periods = counted(int((power > noise).sum()), "period")
     return f"{energy}in {periods}; most in period {power.argmax() + 1}, {power.max():,.7g} MW"
+
+
+def listed(label: str, texts: Sequence[str], count: int, noun: str, source: str) -> Iterator[tuple[str, str]]:
+    """Facts under one label: the ``texts`` of the first of ``count`` things, and where to find the others."""
+    for k, text in enumerate(texts):
+        yield "" if k else label, text
+    if rest := count - len(texts):
+        yield "", f"and {counted(rest, f'more {noun}')}; {source} has all"
+
+
+def limits(minimum: float | None, maximum: float | None) -> str:
+    """Those of a budget."""
+    if minimum is not None and maximum is not None:
+        return "exactly " * (minimum == maximum) + span([minimum, maximum], FIGURE)
+    return f"at most {maximum:{FIGURE}}" if minimum is None else f"at least {minimum:{FIGURE}}"
 
 
 def labelled(facts: Iterable[tuple[str, str]], width: int) -> list[str]:

@@ -11,6 +11,7 @@ import numpy as np
 from ucfast.errors import InputError
 from ucfast.extras import require
 from ucfast.report.timeline import period_count
+from ucfast.report.trade import is_self_schedule
 from ucfast.result import Result
 
 if TYPE_CHECKING:
@@ -62,6 +63,8 @@ def _lack(result: Result, kind: str) -> str:
     """Why a result with a schedule cannot give a picture, or nothing."""
     if kind == "load" and result.demand is None:
         return "there is no load curve to plot: the result does not hold the demand"
+    if kind == "load" and is_self_schedule(result):
+        return "there is no load curve to plot: there is no demand; the kind schedule shows what is sold"
     if kind == "storage" and (result.energy is None or not result.energy.size):
         return "there is no storage to plot: the result holds no levels"
     if kind == "prices" and not result.bus_names:

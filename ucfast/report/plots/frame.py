@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from ucfast.problem.fields import Floats
 from ucfast.report.timeline import Bins
+from ucfast.report.trade import is_self_schedule
 from ucfast.report.wording import counted, money, percent, shortened
 from ucfast.result import Result
 
@@ -36,7 +37,7 @@ def new_figure(result: Result, *, shown: bool) -> Figure:
     status = "first periods only" if result.status == "no_solution" else result.status.replace("_", " ")
     parts = [counted(len(result.names), "unit") if result.names else "no thermal units", status]
     if result.cost is not None:
-        parts.append(f"cost {money(result.cost)}")
+        parts.append(f"profit {money(-result.cost)}" if is_self_schedule(result) else f"cost {money(result.cost)}")
     if result.gap is not None and result.status != "optimal":
         parts.append(f"gap {percent(result.gap)}")
     figure.suptitle("  ·  ".join(parts), fontsize=12, fontweight="bold", color=INK)

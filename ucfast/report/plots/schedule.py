@@ -18,6 +18,7 @@ from ucfast.report.noise import power_noise
 from ucfast.report.plots.frame import INK, TimeAxis, as_label, dress, legend, name_font, stacked_panels
 from ucfast.report.plots.stores import store_panels
 from ucfast.report.timeline import time_mean
+from ucfast.report.trade import is_self_schedule, purchases_and_sales
 from ucfast.report.wording import counted
 from ucfast.result import Result
 
@@ -33,6 +34,7 @@ _CLASSES = (
     (0.25, "on 25 to 50% of the time", "#f2cf66"),
     (0.0, "on up to 25% of the time", "#cf6a32"),
 )
+_PRODUCT_COLOURS = ("#8266b3", "#2a9d8f", "#3f7cac", "#c9557a", "#8c7a3c")
 _STORE_HEIGHTS = {"levels": 1.6, "spill": 0.9, "water value": 1.3}
 _MOST_NAMED_ROWS = 40
 #: Beyond this many rows, some would fall between two pixels and vanish, so neighbours are blended.
@@ -97,6 +99,7 @@ def _bands(result: Result, on: Bools) -> list[_Band]:
 def _dispatch(axes: Axes, time: TimeAxis, result: Result, power: Floats, bands: list[_Band]) -> None:
     noise, losses = power_noise(result), link_losses(result)
     lost, gained = (None, None) if losses is None else (losses.clip(0.0), (-losses).clip(0.0))
+    bought, sold = purchases_and_sales(result)
 
     def stack(layers: list[tuple[str, str, Floats | None]], sign: int) -> list[tuple[Any, str]]:
         entries, base = [], np.zeros(len(time.edges) - 1)
@@ -114,6 +117,7 @@ def _dispatch(axes: Axes, time: TimeAxis, result: Result, power: Floats, bands: 
             *((band.label, band.colour, power[band.units]) for band in bands),
             ("renewables", "#7dbb72", result.renewable_power),
             ("storage discharge", "#8266b3", result.discharge),
+            ("purchases", "#9c9a3e", bought),
             ("link gains", "#a9d6cf", gained),
             ("unserved", "#e3182d", result.unserved),
         ],
@@ -121,6 +125,8 @@ def _dispatch(axes: Axes, time: TimeAxis, result: Result, power: Floats, bands: 
     )
     sinks = stack(
         [
+            ("sales", "#d9d79a", sold),
+            ("flexible loads", "#1f6f6b", result.load_power),
             ("storage charge", "#c3b3e0", result.charge),
             ("link losses", "#565c64", lost),
             ("surplus", "#f59aa3", result.surplus),
@@ -128,7 +134,7 @@ def _dispatch(axes: Axes, time: TimeAxis, result: Result, power: Floats, bands: 
         -1,
     )
     lines: list[tuple[Any, str]] = []
-    if result.demand is not None:
+    if result.demand is not None and not is_self_schedule(result):
         width = 1.6 if len(time.edges) < 100 else 0.9
         line = axes.stairs(time.bins.mean(result.demand), time.edges, baseline=None, color=INK, linewidth=width)
         if len(time.edges) < 100:  # An edge lifts the line off the darkest band, but would hide narrow steps.
@@ -174,15 +180,23 @@ def _commitment(axes: Axes, time: TimeAxis, result: Result, on: Bools, rows: lis
 
 def _prices(axes: Axes, time: TimeAxis, result: Result) -> None:
     entries: list[tuple[Any, str]] = []
-    for label, colour, price in (("energy", INK, result.price), ("reserve", "#cf6a32", result.reserve_price)):
-        if price is not None and (label == "energy" or price.any()):
+    products = [(name, price) for name, price in (result.product_price or {}).items() if price.any()]
+    products.sort(key=lambda product: -time_mean(result, product[1]))
+    prices = [("energy", INK, result.price), ("reserve", "#cf6a32", result.reserve_price)]
+    prices += [
+        (as_label(name), colour, price) for (name, price), colour in zip(products, _PRODUCT_COLOURS, strict=False)
+    ]
+    for label, colour, price in prices:
+        if price is not None and (colour == INK or price.any()):
             line = axes.stairs(time.bins.mean(price), time.edges, baseline=None, color=colour, linewidth=1.2)
             entries.append((line, label))
-            if time.bins.size > 1 and label == "energy":
+            if time.bins.size > 1 and colour == INK:
                 entries.append((time.spread(axes, price, colour), "energy, least to most"))
     axes.use_sticky_edges = False
     axes.margins(y=0.1)
     mean = ", mean of the buses by demand" * (len(result.bus_names) > 1)
-    dress(axes, f"Marginal price{mean}{time.note}", "per MWh")
+    rest = len(products[len(_PRODUCT_COLOURS) :])
+    left_out = f"; not shown: {counted(rest, 'cheaper reserve product')}" if rest else ""
+    dress(axes, f"Marginal price{mean}{left_out}{time.note}", "per MWh")
     if len(entries) > 1:
         legend(axes, entries)
