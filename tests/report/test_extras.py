@@ -147,5 +147,5 @@ def test_the_overview_lists_what_was_read(trading):
         "'must take': energy of 1 member in periods 2 to 3, at least 100; penalty 3"
     )
     many = replace(trading, budgets=[replace(trading.budgets[0], name=f"B{k}") for k in range(30)])
-    assert "and 6 more budgets; --rows all has all" in overview(many, 100, 24)
+    assert "and 6 more budgets; the list with --rows all has all" in overview(many, 100, 24)
     assert "'B29'" in overview(many, 100, None)

@@ -35,7 +35,7 @@ def save_case(problem: Problem, target: str, *, force: bool, inputs: Sequence[Pa
     """Write the problem and return its files."""
     path = Path(target)
     folder = path.is_dir() or target.endswith(("/", os.sep)) or not path.suffix
-    files = written_files(path, folder=folder, network=bool(problem.buses))
+    files = written_files(path, problem, folder=folder)
     protect(inputs, files)
     if not force:
         refuse_existing(files)

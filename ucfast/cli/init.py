@@ -24,6 +24,6 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.network:  # The tables of a network in a folder are found only through the folder.
         command = ["ucfast", "solve", arguments.target]
     else:
-        command = ["ucfast", "solve", first, *(["--demand", *others] if others else [])]
+        command = ["ucfast", "solve", first, *(["--demand", others[0]] if others else [])]
     say(f"Put in your own figures, then run: {shlex.join(command)}")
     return SUCCESS

@@ -23,7 +23,7 @@ def terms(problem: Problem, most: int | None) -> Iterator[tuple[str, str]]:
     ]
     for label, noun, records, described in kinds:
         texts = [described(problem, record) for record in records[:most]]
-        yield from listed(label, texts, len(records), noun, "--rows all")
+        yield from listed(label, texts, len(records), noun, "the list with --rows all")
 
 
 def _market(_: Problem, market: Market) -> str:
