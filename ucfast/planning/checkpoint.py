@@ -21,10 +21,10 @@ from ucfast.errors import InputError
 from ucfast.files.atomic import atomic_write
 from ucfast.files.entry import Entry, located, show
 from ucfast.files.result_json import result_from_dict, result_to_dict
+from ucfast.planning.arrays import array_of, array_shapes, label
 from ucfast.planning.fingerprint import ORDER, OUTAGES, fingerprint
 from ucfast.planning.outlook import is_reservoir
 from ucfast.planning.slicing import without_network
-from ucfast.planning.stitching import array_shapes
 from ucfast.planning.windows import Window
 from ucfast.problem import Problem
 from ucfast.problem.problem import grid_of
@@ -124,9 +124,9 @@ class Checkpoint:
             result = replace(result, water_value=np.zeros(shapes["water_value"]))
         elif result.water_value is None:
             del shapes["water_value"]
-        for field, shape in shapes.items():
-            if (found := np.shape(getattr(result, field))) != shape:
-                raise InputError(f"{field} has shape {found}, but the window needs {shape}")
+        for key, shape in shapes.items():
+            if (found := np.shape(array_of(result, key))) != shape:
+                raise InputError(f"{label(key)} has shape {found}, but the window needs {shape}")
         return result
 
     @contextmanager

@@ -22,6 +22,10 @@ _MEMBERS = {
     "buses": "bus",
     "lines": "line",
     "links": "link",
+    "markets": "market",
+    "loads": "load",
+    "reserve_products": "reserve product",
+    "budgets": "budget",
 }
 _LABELS = ("name", "timestamps")
 
@@ -50,7 +54,9 @@ def _given(record: Any) -> dict[str, Any]:
 def _digest(value: Any) -> str:
     if dataclasses.is_dataclass(value):
         data = " ".join(f"{field}={_digest(item)}" for field, item in sorted(_given(value).items())).encode()
-    elif isinstance(value, str):
+    elif isinstance(value, dict):
+        data = json.dumps({name: _digest(item) for name, item in value.items()}, sort_keys=True).encode()
+    elif isinstance(value, str) or (isinstance(value, tuple) and value and isinstance(value[0], str)):
         data = json.dumps(value).encode()
     elif isinstance(value, tuple) and value and isinstance(value[0], tuple) and any(np.ndim(x) for _, x in value):
         # Steps that hold values by period make no rectangular array.

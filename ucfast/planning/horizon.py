@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 import logging
+import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
 from ucfast.checker.tolerances import system_size
+from ucfast.planning.allowances import Allowances
+from ucfast.planning.amounts import with_budgets_priced
+from ucfast.planning.ledger import Ledger
 from ucfast.planning.levels import Levels
-from ucfast.planning.merit_order import dearest
+from ucfast.planning.merit_order import dearest, with_pooled_reserve
 from ucfast.planning.outlook import block_borders, coarse_problem, is_reservoir
-from ucfast.planning.seam import Seam
+from ucfast.planning.seam import Seam, pinned_on
 from ucfast.planning.slicing import Slicer, altered
 from ucfast.planning.stitching import charges
 from ucfast.planning.waivers import has_waiver, must_run_between, obliged
@@ -22,13 +28,14 @@ from ucfast.result import Result
 from ucfast.solver.resources.thermal.forcing import forced_states
 
 _log = logging.getLogger("ucfast")
+_Solver: TypeAlias = Callable[[Problem], Result]
 
 
 class Horizon:
-    """Holds what only the whole horizon can tell: where ``must_run`` is waived, and where the stores have to end.
+    """Holds what only the whole horizon can tell: waivers of ``must_run``, the stores' levels, and shares of budgets.
 
     Attributes:
-        conflict: Why the rules of one unit or store leave the whole problem without a schedule, or empty.
+        conflict: Why the rules of one unit, store or budget leave the whole problem without a schedule, or empty.
     """
 
     def __init__(self, problem: Problem, tolerance: float) -> None:
@@ -40,15 +47,27 @@ class Horizon:
         conflicts = [forced_states([unit], self._edges, tolerance)[2] for unit in problem.units]
         conflicts += [levels.conflict for levels in self._levels]
         self.conflict = next(filter(None, conflicts), "")
+        self._allowances = Allowances(problem, tolerance) if problem.budgets and not self.conflict else None
+        if self._allowances is not None:
+            self.conflict = self._allowances.conflict
 
-    def plan(self, windows: Sequence[Window], solve: Callable[[Problem], Result]) -> None:
+    def plan_budgets(self, windows: Sequence[Window], seconds: float | None) -> None:
+        """Price the budgets by a coarse plan of the whole horizon. The :meth:`plan` for reservoirs pays them."""
+        if self._allowances is not None:
+            lakes = any(map(is_reservoir, self._whole.storage))
+            self._allowances.plan(windows, self._levels, math.inf if seconds is None else seconds, always=lakes)
+
+    def plan(self, windows: Sequence[Window], solve: _Solver) -> None:
         """Guide the reservoirs by a coarse plan of the whole horizon."""
         reservoirs = [pair for pair in zip(self._whole.storage, self._levels, strict=True) if is_reservoir(pair[0])]
         if not reservoirs:
             return
-        zones = find_zones(self._whole, [store for store, _ in reservoirs])
+        whole = with_pooled_reserve(self._whole)
+        if self._allowances is not None:
+            whole = with_budgets_priced(whole, self._allowances.prices)
+        zones = find_zones(whole, [store for store, _ in reservoirs])
         borders = block_borders(windows, len(reservoirs), len(zones.problems))
-        plan = solve(coarse_problem(self._whole, zones, reservoirs, borders))
+        plan = solve(coarse_problem(whole, zones, reservoirs, borders))
         if plan.energy is None or plan.water_value is None:
             _log.warning("the reservoirs follow straight lines, since planning them failed: %s", plan.reason)
             return
@@ -60,7 +79,7 @@ class Horizon:
         for row, levels in enumerate(self._levels):
             levels.resume(first, row)
 
-    def problem(self, window: Window, seam: Seam | None) -> Problem:
+    def problem(self, window: Window, seam: Seam | None, ledger: Ledger) -> Problem:
         """The window with what it must keep to: the state before it and the rules of the whole horizon."""
         problem = self._slicer(window.first, window.end)
         if seam is not None:
@@ -73,14 +92,28 @@ class Horizon:
             }
             units = (obliged(unit, must[unit.name], edges) if unit.name in must else unit for unit in problem.units)
             problem = altered(problem, units=tuple(units))
+        if self._allowances is not None:
+            problem = altered(problem, budgets=self._allowances.budgets(window, ledger))
         return self._bounded(window, problem, guided=False)
 
-    def solve(self, window: Window, problem: Problem, seam: Seam | None, solve: Callable[[Problem], Result]) -> Result:
-        """Solve a window's :meth:`problem` with two precautions, each of which gives way if it has to.
+    def solve(self, window: Window, problem: Problem, seam: Seam | None, ledger: Ledger, solve: _Solver) -> Result:
+        """Solve a window's :meth:`problem` with three precautions, each of which gives way if it has to.
 
-        One is the guide to the stores' levels. The other is the pins that guard the reserve before the seam, without
-        which the caller has to look for a :meth:`Seam.breach`.
+        One is the guide to the stores' levels. One is the pins that guard the reserve before the seam, without which
+        the caller has to look for a :meth:`Seam.breach`. The third keeps on a unit that could not start again.
         """
+        result = self._guided(window, problem, seam, solve)
+        if self._allowances is None:
+            return result
+        if result.status == "infeasible":
+            return replace(result, reason=result.reason + self._allowances.account(window, ledger))
+        if result.on is not None and (names := self._allowances.stranded(window, problem, result, ledger)):
+            other = self._guided(window, pinned_on(problem, names, problem.periods - 1), seam, solve)
+            if other.on is not None and not (seam is not None and seam.breach(problem, other.on[:, 0])):
+                return other
+        return result
+
+    def _guided(self, window: Window, problem: Problem, seam: Seam | None, solve: _Solver) -> Result:
         guarded = problem if seam is None else seam.guarded(problem)
         guided = self._bounded(window, guarded, guided=True)
         result = solve(guided)
@@ -101,7 +134,7 @@ class Horizon:
         return altered(problem, storage=storage)
 
 
-def _repinned(problem: Problem, guarded: Problem, seam: Seam, solve: Callable[[Problem], Result]) -> Result:
+def _repinned(problem: Problem, guarded: Problem, seam: Seam, solve: _Solver) -> Result:
     """Solve without the pins of ``guarded``. If too many units then stop, pin others before those that were pinned."""
     result = solve(problem)
     if result.on is None or not seam.breach(problem, result.on[:, 0]):
@@ -118,6 +151,9 @@ def _missing(window: Window, problem: Problem, result: Result) -> float:
     """
     fined = np.greater(0.0 if problem.reserve_shortfall_price is None else problem.reserve_shortfall_price, 0)
     missing = np.asarray(result.unserved) + np.asarray(result.reserve_shortfall) * fined
+    for product in problem.reserve_products:
+        if product.shortfall_price is not None and result.product_shortfall is not None:
+            missing = missing + result.product_shortfall[product.name] * np.greater(product.shortfall_price, 0)
     if result.overload is not None and result.bus_unserved is not None:
         usual = dearest(problem)
         dear = charges((line.overload_price for line in problem.lines), problem) > usual

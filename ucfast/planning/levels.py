@@ -38,6 +38,8 @@ class Levels:
         self._retained = ((1 - store.standing_loss) ** hours).tolist()
         # The most by which a period can raise and lower the level. Either may be negative.
         pumped = hours * store.charge_max * store.charge_efficiency
+        if store.exclusive:
+            pumped = pumped * np.less_equal(store.release_min, spill_limit(store))
         turbined = hours * store.discharge_max / store.discharge_efficiency
         self._gain = (pumped + hours * np.subtract(store.inflow, store.release_min)).tolist()
         self._drop = (turbined + hours * np.subtract(spill_limit(store), store.inflow)).tolist()

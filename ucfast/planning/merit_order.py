@@ -4,11 +4,37 @@ from __future__ import annotations
 
 import numpy as np
 
-from ucfast.problem import Problem, Unit
+from ucfast.planning.amounts import Terms, direction, emission_charge, hourly, limits, most_taken, own_price
+from ucfast.planning.slicing import altered
+from ucfast.problem import FlexibleLoad, Market, Problem, Renewable, Unit
 from ucfast.problem.fields import Floats
+from ucfast.problem.grid import by_period
+from ucfast.problem.products import counting, eligible
 
 #: The pieces of a unit's cost curve above its minimum.
 _PIECES = 8
+
+
+def with_pooled_reserve(problem: Problem) -> Problem:
+    """With the upward products that running units hold as a part of ``reserve``, at the highest of their prices."""
+    products = [
+        product
+        for product in problem.reserve_products
+        if product.direction == "up" and product.spinning
+        if any(isinstance(member, Unit) for member in eligible(problem, product))
+    ]
+    if not products:
+        return altered(problem, reserve_products=())
+    prices = [problem.reserve_shortfall_price, *(product.shortfall_price for product in products)]
+    fines = by_period((np.inf if price is None else price for price in prices), problem.periods)
+    needs = by_period([problem.reserve, *(product.requirement for product in products)], problem.periods) * (fines > 0)
+    # A requirement includes those of the products that count towards it.
+    counts = counting(products)
+    slowest = counts[counts.sum(axis=0) == 1]
+    reserve = needs[0] + sum(needs[1:][row > 0].max(axis=0) for row in slowest)
+    fine = np.where(needs > 0, fines, 0.0).max(axis=0)
+    price = fine if np.isfinite(fine).all() else None
+    return altered(problem, reserve_products=(), reserve=reserve, reserve_shortfall_price=price)
 
 
 def band_prices(problem: Problem, given: Floats, taken: Floats, bands: int, ceiling: float) -> Floats:
@@ -20,15 +46,17 @@ def band_prices(problem: Problem, given: Floats, taken: Floats, bands: int, ceil
     demand, ones = np.asarray(problem.demand), np.ones((1, problem.periods))
     low, high = demand - given, demand + taken
     forced, widths, prices = np.zeros(problem.periods), [], []
+    most = high + problem.reserve + most_taken(problem)
     for unit in problem.units:
-        least, width, price = _unit_segments(unit, high + problem.reserve)
+        least, width, price = _unit_segments(unit, most, emission_charge(problem, unit))
         forced += least
         widths.append(width)
         prices.append(price)
-    for source in problem.renewables:
-        forced += source.p_min
-        widths.append(ones * source.p_max - source.p_min)
-        prices.append(ones * source.linear_cost)
+    for source in uncommitted(problem):
+        ends = direction(source) * limits(source, problem.periods)
+        forced += ends.min(axis=0)
+        widths.append(ones * np.ptp(ends, axis=0))
+        prices.append(ones * direction(source) * full_price(problem, source))
     surplus, unserved = (
         ones * np.minimum(ceiling, np.inf if price is None else price)
         for price in (problem.surplus_price, problem.unserved_price)
@@ -51,13 +79,24 @@ def band_prices(problem: Problem, given: Floats, taken: Floats, bands: int, ceil
 
 
 def dearest(problem: Problem) -> float:
-    """The greatest price per MWh, of either sign, of a unit or a renewable."""
-    most = np.full(problem.periods, np.abs(problem.demand).max())
-    prices = [np.abs(_unit_segments(unit, most)[2]).max() for unit in problem.units]
-    return float(max([*prices, *(np.abs(source.linear_cost).max() for source in problem.renewables)], default=0.0))
+    """The greatest price per MWh, of either sign, of a unit, a renewable, a market or a flexible load."""
+    most = np.full(problem.periods, np.abs(problem.demand).max() + most_taken(problem).max())
+    prices = [_unit_segments(unit, most, emission_charge(problem, unit))[2] for unit in problem.units]
+    prices += [full_price(problem, source) for source in uncommitted(problem)]
+    return float(max((np.abs(price).max() for price in prices), default=0.0))
 
 
-def _unit_segments(unit: Unit, most: Floats) -> tuple[Floats, Floats, Floats]:
+def uncommitted(problem: Problem) -> list[Renewable | Market | FlexibleLoad]:
+    """The members that choose their MW freely in each period."""
+    return [*problem.renewables, *problem.markets, *problem.loads]
+
+
+def full_price(problem: Problem, source: Renewable | Market | FlexibleLoad) -> Floats:
+    """Per MWh, with emissions."""
+    return np.asarray(own_price(source) + emission_charge(problem, source).per_mwh)
+
+
+def _unit_segments(unit: Unit, most: Floats, charge: Terms) -> tuple[Floats, Floats, Floats]:
     """The MW that a unit has to give by period, and the MW and prices of its further pieces up to ``most``."""
     fixed = np.full(len(most), np.array(unit.commitment, dtype=np.float64))
     usable = ~np.asarray(unit.outage) & (fixed != 0)
@@ -68,7 +107,7 @@ def _unit_segments(unit: Unit, most: Floats) -> tuple[Floats, Floats, Floats]:
         fuel = unit.no_load_cost + mw * (unit.linear_cost + mw * unit.quadratic_cost)
     else:
         fuel = np.interp(mw, *np.array(unit.cost_curve).T)
-    fuel = fuel * unit.fuel_price - unit.banking_cost
+    fuel = fuel * unit.fuel_price - unit.banking_cost + hourly(unit, charge, mw)
     width = np.diff(mw, axis=0, prepend=0.0)
     price = np.divide(np.diff(fuel, axis=0, prepend=0.0), width, out=np.zeros_like(mw), where=width > 0)
     # A unit that may stop sells nothing below its best average cost.

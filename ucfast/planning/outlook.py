@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ucfast.checker.tolerances import MW_ROUNDING
+from ucfast.planning.amounts import most_taken
 from ucfast.planning.levels import Levels, spill_limit
 from ucfast.planning.merit_order import band_prices, dearest
 from ucfast.planning.slicing import Slicer, altered
@@ -69,7 +70,9 @@ def coarse_problem(
         series["inflow"] -= (1 - (1 - store.standing_loss) ** widths) * floor / widths
         series |= {"energy_min": least * (1 - MW_ROUNDING) - floor, "energy_max": most * (1 + MW_ROUNDING) - floor}
         initial = 0.0 if store.cyclic else store.initial_energy - floor
-        return altered(store, **series, initial_energy=initial, final_energy=None, final_energy_max=None)
+        # An exclusive store, too, may charge in one part of a block and discharge in another.
+        unbound = {"final_energy": None, "final_energy_max": None, "exclusive": False}
+        return altered(store, **series, initial_energy=initial, **unbound)
 
     stores = [store for store, _ in reservoirs]
     ceiling, is_split = _ceiling(problem, stores), len(zones.problems) > 1
@@ -123,6 +126,7 @@ def _reach(zone: Problem, stores: Sequence[Storage], links: Sequence[Link]) -> t
     least, most = total(np.minimum(*pair) for pair in limits), total(np.maximum(*pair) for pair in limits)
     forced = total(np.clip(0.0, link.p_min, link.p_max) * share for link, share in ends)
     supply = total(source.p_max for sources in (zone.units, zone.renewables) for source in sources)
-    imports = np.clip(zone.demand - given, forced, most)
+    supply = supply + total(market.buy_max for market in zone.markets)
+    imports = np.clip(zone.demand + most_taken(zone) - given, forced, most)
     exports = np.clip(supply - zone.demand - taken, -forced, -least)
     return given + imports, taken + exports

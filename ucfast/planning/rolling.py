@@ -63,7 +63,8 @@ def solve_rolling(
 
     Args:
         gap, time_limit, threads, method: As for :func:`ucfast.solve`, and for each window. Where a window takes
-            several solves, they share its ``time_limit``. The plan for reservoirs may take as long as all windows.
+            several solves, they share its ``time_limit``. The plans for budgets and for reservoirs may each take as
+            long as all windows.
         progress: Called with a :class:`RollingProgress` after each window. If it returns a true value, the run stops.
         checkpoint: A file that records each finished window. The same call resumes from it, with the same result;
             only ``time_limit`` and ``threads`` may differ.
@@ -123,6 +124,7 @@ class _Run:
         if self._horizon.conflict:
             return self._conclude("infeasible", self._horizon.conflict)
         limit = None if self._options["time_limit"] is None else total * self._options["time_limit"]
+        self._horizon.plan_budgets(self._windows, limit)
         self._horizon.plan(self._windows, lambda coarse: solve(coarse, 0.0, limit, threads=1))
         for result in () if record is None else record.replay(self._windows):
             if not stitched.done:
@@ -161,16 +163,18 @@ class _Run:
                 left = max(left - (time.perf_counter() - began), 0.0)
             return solve(variant, **self._options | {"time_limit": left}, warm_start=self._warm_start)
 
-        problem = self._horizon.problem(window, seam)
+        problem = self._horizon.problem(window, seam, self._stitched.ledger)
         try:
-            result = self._horizon.solve(window, problem, seam, solver)
+            result = self._horizon.solve(window, problem, seam, self._stitched.ledger, solver)
         except Exception as error:
             if seam is not None and isinstance(error, MethodError):
                 return Result(status="no_solution", method=method, reason=str(error))
             error.add_note(f"in {self._name(window)}")
             raise
         if seam is not None and result.on is not None and (missing := seam.breach(problem, result.on[:, 0])):
-            reason = f"period 1: the stops that it needs take {missing:.6g} MW of the reserve of the period before"
+            reason = (
+                f"period 1: the stops that it needs take {missing[0]:.6g} MW of the {missing[1]} of the period before"
+            )
             return Result(status="infeasible", method=method, reason=reason)
         return result
 

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
+from typing import Any
 
 import numpy as np
 
 from ucfast.checker.tolerances import SHARE_TOLERANCE
+from ucfast.planning.awards import LastAwards
 from ucfast.planning.run_ends import can_stop_at_once, rounded_to_stop
-from ucfast.planning.slicing import altered
+from ucfast.planning.slicing import altered, last
 from ucfast.planning.windows import period_edges
 from ucfast.problem import Problem, Unit
-from ucfast.problem.fields import Bools, Floats, Series
+from ucfast.problem.fields import Bools, Floats
 from ucfast.solver.resources.thermal.forcing import forced_states
 
 #: How long a unit without an initial state has been in its first state, as in docs/model.md.
@@ -21,36 +23,44 @@ _LONG_AGO = 1e9
 
 class Seam:
     """The state after the last period of ``problem``. The arrays given begin with its periods, and may go on past them.
+    They are a result's ``on``, ``power``, ``energy``, ``reserve_shortfall`` and, if there are products, ``awards``.
 
     A stop reaches back over the seam: it caps the output plus reserve of the period before at ``stop_limit``. So the
-    seam also knows how much of that period's reserve hangs on each unit staying on. ``tolerance`` is the MW tolerance
-    of the check that the whole schedule has to pass.
+    seam also knows how much of that period's reserve and awards hang on each unit staying on. ``tolerance`` is the MW
+    tolerance of the check that the whole schedule has to pass.
     """
 
-    def __init__(
-        self, problem: Problem, on: Bools, power: Floats, energy: Floats, shortfall: Floats, tolerance: float
-    ) -> None:
+    def __init__(self, problem: Problem, arrays: Mapping[str, Any], tolerance: float) -> None:
+        on, power, energy, shortfall = (arrays[field] for field in ("on", "power", "energy", "reserve_shortfall"))
         kept, names = problem.periods, [unit.name for unit in problem.units]
         self._planned_off = set() if on.shape[1] == kept else {names[i] for i in (~on[:, kept]).nonzero()[0]}
         on, power = on[:, :kept], power[:, :kept]
-        last = power[:, -1].clip(0.0).tolist()
-        self._states = dict(zip(names, zip(_signed_hours(problem, on).tolist(), last, strict=True), strict=True))
+        outputs = power[:, -1].clip(0.0).tolist()
+        self._states = dict(zip(names, zip(_signed_hours(problem, on).tolist(), outputs, strict=True), strict=True))
         self.levels = {s.name: max(float(row[kept - 1]), 0.0) for s, row in zip(problem.storage, energy, strict=True)}
 
+        self.awards = LastAwards(problem, arrays.get("awards", {}), 0.75 * tolerance)
         self._stakes: dict[str, float] = {}
-        width, reserve = _last(problem.hours), _last(problem.reserve)
+        self._award_stakes: dict[str, float] = {}
+        width, reserve = last(problem.hours), last(problem.reserve)
         self._spare = -reserve
         for i in on[:, -1].nonzero()[0].tolist():
-            if (unit := problem.units[i]).provides_reserve:
-                headroom = max(_available(unit, on[i], power[i], width) - last[i], 0.0)
+            unit = problem.units[i]
+            held, untimed = self.awards.upward(unit.name)
+            room = math.inf if unit.stop_limit is None else max(unit.stop_limit - outputs[i], 0.0)
+            if held > room + tolerance / 2:
+                self._award_stakes[unit.name] = held - room
+            if unit.provides_reserve:
+                most, reach = _available(unit, on[i], power[i], width)
+                headroom = max(min(most - held, reach - untimed) - outputs[i], 0.0)
                 self._spare += headroom
-                if unit.stop_limit is not None and (stake := headroom - max(unit.stop_limit - last[i], 0.0)) > 0:
+                if (stake := headroom - max(room - held, 0.0)) > 0:
                     self._stakes[unit.name] = stake
         self._mw_tolerance = tolerance
         # Between the half of the tolerance that a solve may have used, and all of it.
         self._tolerance = 0.75 * (tolerance + SHARE_TOLERANCE * reserve)
         price = problem.reserve_shortfall_price
-        self._shortfall, self._price = float(shortfall[kept - 1]), math.inf if price is None else _last(price)
+        self._shortfall, self._price = float(shortfall[kept - 1]), math.inf if price is None else last(price)
 
     def opening(self, problem: Problem) -> Problem:
         """``problem`` with its units and stores starting from this state. Those that are new keep their own."""
@@ -69,11 +79,19 @@ class Seam:
     def guarded(self, problem: Problem, wanted: Set[str] | None = None) -> Problem:
         """An :meth:`opening` with as few units pinned on in its first period as keep the reserve before it whole.
 
-        If there is room for only some stops, the ``wanted`` ones come first, and then the smallest. By default, those
-        that the schedule had planned are wanted.
+        A unit whose stop would take its awards is pinned. If the reserve has room for only some other stops, the
+        ``wanted`` ones come first, and then the smallest. By default, those that the schedule had planned are wanted.
         """
+        return self._reserve_guarded(self._awards_guarded(problem), wanted)
+
+    def _awards_guarded(self, problem: Problem) -> Problem:
+        units = [unit for unit in _at_stake(problem, self._award_stakes) if can_stop_at_once(unit)]
+        forced = forced_states(units, period_edges(problem))[1][:, 0].tolist() if units else []
+        return pinned_on(problem, {unit.name for unit, state in zip(units, forced, strict=True) if state < 0}, 0)
+
+    def _reserve_guarded(self, problem: Problem, wanted: Set[str] | None) -> Problem:
         room = self._spare + self._shortfall + self._tolerance
-        units = [unit for unit in self._at_stake(problem) if can_stop_at_once(unit)]
+        units = [unit for unit in _at_stake(problem, self._stakes) if can_stop_at_once(unit)]
         if self._price == 0 or sum(self._stakes[unit.name] for unit in units) <= room:
             return problem
         forced = forced_states(units, period_edges(problem))[1][:, 0].tolist()
@@ -89,52 +107,62 @@ class Seam:
                 pinned.add(name)
             else:
                 room -= stake
-        if not pinned:
-            return problem
-        free_states = (None,) * problem.periods
-        units = [
-            altered(unit, commitment=(True, *(unit.commitment or free_states)[1:])) if unit.name in pinned else unit
-            for unit in problem.units
-        ]
-        return altered(problem, units=tuple(units))
+        return pinned_on(problem, pinned, 0)
 
     def shortfall(self, problem: Problem, running: Sequence[bool] | Bools) -> float:
         """The reserve missing before the seam, given which of the units of ``problem`` are on just after it."""
-        off = {unit.name for unit, on in zip(problem.units, running, strict=True) if not on}
-        lost = sum(self._stakes[unit.name] for unit in self._at_stake(problem) if unit.name in off)
-        missing = max(lost - self._spare, 0.0)
+        missing = max(sum(_lost(problem, running, self._stakes).values()) - self._spare, 0.0)
         # At a high price, rounding that the solve has let pass would cost real money.
         return next(mw for mw in (self._shortfall, 0.0, missing) if abs(mw - missing) <= self._tolerance)
 
-    def breach(self, problem: Problem, running: Sequence[bool] | Bools) -> float:
-        """The :meth:`shortfall` where the schedule before may have none, and otherwise 0."""
-        missing = self.shortfall(problem, running) if self._price == math.inf else 0.0
-        return missing if missing > self._tolerance else 0.0
+    def lost_awards(self, problem: Problem, running: Sequence[bool] | Bools) -> dict[str, float]:
+        """Likewise, the MW of upward awards that each unit loses."""
+        return _lost(problem, running, self._award_stakes)
 
-    def _at_stake(self, problem: Problem) -> list[Unit]:
-        """The units whose stop would cost reserve. One that an outage stops is excused from its stop_limit."""
-        return [
-            unit
-            for unit in problem.units
-            if unit.name in self._stakes and (unit.outage is False or not np.ravel(unit.outage)[0])
-        ]
+    def breach(self, problem: Problem, running: Sequence[bool] | Bools) -> tuple[float, str] | None:
+        """The MW then missing where the schedule before may lack none, and the words for what they are of."""
+        if self._price == math.inf and (missing := self.shortfall(problem, running)) > self._tolerance:
+            return missing, "reserve"
+        return self.awards.breach(lost) if (lost := self.lost_awards(problem, running)) else None
 
 
-def _last(series: Series) -> float:
-    return float(series) if isinstance(series, float | int) else float(series[-1])
+def pinned_on(problem: Problem, names: Set[str], period: int) -> Problem:
+    """With some units fixed on in one period; the problem itself if there are none."""
+
+    def pinned(unit: Unit) -> Unit:
+        states = unit.commitment or (None,) * problem.periods
+        return altered(unit, commitment=(*states[:period], True, *states[period + 1 :]))
+
+    if not names:
+        return problem
+    return altered(problem, units=tuple(pinned(unit) if unit.name in names else unit for unit in problem.units))
 
 
-def _available(unit: Unit, on: Bools, power: Floats, width: float) -> float:
-    """The available output in the last period of a schedule that ends on, if the unit stays on."""
+def _at_stake(problem: Problem, stakes: Mapping[str, float]) -> list[Unit]:
+    """The units whose stop would cost their stake. One that an outage stops is excused from its stop_limit."""
+    return [
+        unit for unit in problem.units if unit.name in stakes and (unit.outage is False or not np.ravel(unit.outage)[0])
+    ]
+
+
+def _lost(problem: Problem, running: Sequence[bool] | Bools, stakes: Mapping[str, float]) -> dict[str, float]:
+    if not stakes:
+        return {}
+    off = {unit.name for unit, on in zip(problem.units, running, strict=True) if not on}
+    return {unit.name: stakes[unit.name] for unit in _at_stake(problem, stakes) if unit.name in off}
+
+
+def _available(unit: Unit, on: Bools, power: Floats, width: float) -> tuple[float, float]:
+    """What its limits and what its ramp allow a unit in the last period of a schedule that ends on, if it stays on."""
     before: float | None
     if len(on) > 1:
         was_on, before = bool(on[-2]), float(power[-2])
     else:
         was_on, before = unit.initial_hours is None or unit.initial_hours > 0, unit.initial_power
-    most = _last(unit.p_max)
+    most = last(unit.p_max)
     if not was_on:
-        return most if unit.start_limit is None else min(most, _last(unit.start_limit))
-    return most if unit.ramp_up is None or before is None else min(most, before + unit.ramp_up * width)
+        return most if unit.start_limit is None else min(most, last(unit.start_limit)), math.inf
+    return most, math.inf if unit.ramp_up is None or before is None else before + unit.ramp_up * width
 
 
 def _signed_hours(problem: Problem, on: Bools) -> Floats:

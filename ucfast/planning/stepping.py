@@ -10,22 +10,31 @@ import numpy as np
 
 from ucfast.checker.tolerances import SHARE_TOLERANCE, mw_tolerance, system_size
 from ucfast.errors import InputError
+from ucfast.planning.amounts import OUTPUTS, Tally
+from ucfast.planning.arrays import Key, array_of, label
+from ucfast.planning.ledger import handed_on
 from ucfast.planning.seam import Seam
 from ucfast.planning.slicing import Slicer, altered
 from ucfast.planning.waivers import obliged
 from ucfast.planning.windows import period_edges
 from ucfast.problem import Problem, Storage, Unit
 from ucfast.problem.fields import Floats, holds_flags
+from ucfast.problem.products import providers
 from ucfast.result import Result
 from ucfast.solver.resources.thermal.forcing import lasts, must_run_periods
+
+_NAMES = {"units": "names", "renewables": "renewable_names", "markets": "market_names", "loads": "load_names"}
 
 
 def carry_over(problem: Problem, result: Result, following: Problem, periods: int | None = None) -> Problem:
     """``following``, starting from the state in which ``result``, a schedule of ``problem``, ends.
 
     Units and stores are matched by name, and those that are new keep their own initial state. So that the two
-    schedules make one, a unit is fixed on in the first period if its stop would take reserve that the period before
-    needs, and an outage goes on waiving ``must_run`` for the rest of ``min_down``.
+    schedules make one, a unit is fixed on in the first period if its stop would take reserve or awards that the period
+    before needs, and an outage goes on waiving ``must_run`` for the rest of ``min_down``.
+
+    Budgets are matched by name too. One whose span in ``problem`` has begun, and has no ``last_period`` or a later one,
+    gets what is left of its limits there. Any other keeps its own.
 
     Args:
         periods: Take the state after only this many periods of the schedule.
@@ -50,7 +59,14 @@ def carry_over(problem: Problem, result: Result, following: Problem, periods: in
     if shortfall.shape != (known,) or not np.isfinite(shortfall).all():
         raise InputError(f"result: reserve_shortfall must hold a finite number for each of {known} periods")
     past, tolerance = Slicer(problem)(0, int(periods)), mw_tolerance(system_size(problem))
-    seam = Seam(past, on, power, energy, shortfall, tolerance)
+    arrays = {"on": on, "power": power, "energy": energy, "reserve_shortfall": shortfall}
+    seam = Seam(past, arrays | {"awards": _awards(problem, result, known)}, tolerance)
+    if problem.budgets and following.budgets:
+        outputs = {
+            field: _table(result, field, getattr(result, _NAMES[kind]), getattr(problem, kind), known)[:, :periods]
+            for kind, field in OUTPUTS.items()
+        }
+        following = handed_on(problem, Tally(past, outputs | {"on": on[:, :periods]}), past.periods, following)
 
     opening, past_edges, edges = seam.opening(following), period_edges(past), period_edges(following)
     before = {unit.name: unit for unit in past.units}
@@ -59,23 +75,33 @@ def carry_over(problem: Problem, result: Result, following: Problem, periods: in
     opening = seam.guarded(altered(opening, units=tuple(units), storage=tuple(storage)))
     if missing := seam.breach(opening, [unit.commitment is None or unit.commitment[0] is not False for unit in units]):
         raise InputError(
-            f"following: the units that commitment stops in period 1 leave the period before it {missing:.6g} MW "
-            "short of reserve, since stop_limit caps them there"
+            f"following: the units that commitment stops in period 1 leave the period before it "
+            f"{missing[0]:.6g} MW short of {missing[1]}, since stop_limit caps them there"
         )
     return opening
 
 
 def _known_periods(problem: Problem, result: Result) -> int:
     """How many periods the result has a schedule for. A table without rows may not tell."""
-    field = "on" if problem.units else "energy" if problem.storage else "renewable_power"
+    fields = {"units": "on", "storage": "energy"}
+    field = next(fields.get(kind) or OUTPUTS[kind] for kind in (*fields, *OUTPUTS) if getattr(problem, kind))
     table = _numbers(result, field)
     if table.ndim != 2 or not table.shape[1]:
         raise InputError(f"result: {field} must hold a finite number for each of its rows and each period")
     return int(table.shape[1])
 
 
-def _numbers(result: Result, field: str) -> Floats:
-    if (values := getattr(result, field)) is None:
+def _awards(problem: Problem, result: Result, periods: int) -> dict[str, Floats]:
+    members = providers(problem)
+    return {
+        product.name: _table(result, ("awards", product.name), result.provider_names, members, periods)
+        for product in problem.reserve_products
+    }
+
+
+def _numbers(result: Result, key: Key) -> Floats:
+    field = label(key)
+    if (values := array_of(result, key)) is None:
         raise InputError(f"result has no schedule to go on from: {field} is None, and its status is {result.status}")
     try:
         array = np.asarray(values, dtype=np.float64)
@@ -86,11 +112,11 @@ def _numbers(result: Result, field: str) -> Floats:
     return array
 
 
-def _table(result: Result, field: str, names: tuple[str, ...], members: Any, periods: int) -> Floats:
+def _table(result: Result, key: Key, names: tuple[str, ...], members: Any, periods: int) -> Floats:
     """An array of the result, with its rows in the problem's order."""
     if not members:
         return np.empty((0, periods))
-    table = _numbers(result, field)
+    table, field = _numbers(result, key), label(key)
     names = names or tuple(member.name for member in members)
     if table.shape != (len(names), periods) or not np.isfinite(table).all():
         raise InputError(f"result: {field} must hold a finite number for each of {len(names)} rows and each period")

@@ -21,6 +21,9 @@ from ucfast.problem.problem import grid_of
 
 #: The most buses that are searched for a pocket around one reservoir.
 _LARGEST_POCKET = 50
+#: The most that each kind of member gives to a bus, and takes from it beside the demand.
+_GIVING = {"units": "p_max", "renewables": "p_max", "storage": "discharge_max", "markets": "buy_max"}
+_TAKING = {"markets": "sell_max", "loads": "p_max"}
 
 
 @dataclass(frozen=True)
@@ -67,9 +70,10 @@ class _Cuts:
             self._neighbours[target].append((line, source))
         self._demand = np.array([np.mean(bus.demand) for bus in problem.buses])
         self._supply = np.zeros(len(problem.buses))
-        for kind, field in (("units", "p_max"), ("renewables", "p_max"), ("storage", "discharge_max")):
-            for member in getattr(problem, kind):
-                self._supply[grid.topology.number[member.bus]] += np.mean(getattr(member, field))
+        for totals, fields in ((self._supply, _GIVING), (self._demand, _TAKING)):
+            for kind, field in fields.items():
+                for member in getattr(problem, kind):
+                    totals[grid.topology.number[member.bus]] += np.mean(getattr(member, field))
 
     def pocket(self, bus: int) -> set[int]:
         """The buses around ``bus`` that can use or send out the least share of their supply; none if all of it.
@@ -114,6 +118,8 @@ def _zone(problem: Problem, name: str, of_bus: dict[str | None, str]) -> Problem
         units=units,
         renewables=(*(source for source in problem.renewables if of_bus[source.bus] == name), *shedding),
         storage=(),
+        markets=tuple(market for market in problem.markets if of_bus[market.bus] == name),
+        loads=tuple(load for load in problem.loads if of_bus[load.bus] == name),
         demand=sum((np.asarray(bus.demand) for bus in buses), np.zeros(problem.periods)),
         reserve=np.multiply(problem.reserve, own / (whole or 1.0)),
         unserved_price=price,
