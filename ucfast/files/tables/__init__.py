@@ -1,8 +1,9 @@
 """Problems as tables: CSV, TSV, xlsx and DataFrames. docs/spreadsheets.md describes the columns.
 
 A file becomes a grid of cells (``delimited``, ``workbook``, ``frames``), the grid a ``table`` of named columns, and the
-tables a problem (``demand``, ``members``, ``network``). On the way, ``totals``, ``magnitudes`` and ``review`` look for
-cells that can be read but were probably meant otherwise, and note them as ``doubts``.
+tables a problem (``demand``, ``members``, ``rates``, ``trade``, ``network``, ``rules``). On the way, ``totals``,
+``magnitudes`` and ``review`` look for cells that can be read but were probably meant otherwise, and note them as
+``doubts``.
 """
 
 from ucfast.files.tables.layout import table_files, written_files

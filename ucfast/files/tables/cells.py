@@ -17,7 +17,7 @@ from ucfast.errors import InputError
 from ucfast.files.tables import columns
 from ucfast.files.tables.grid import as_word, letters, shown
 from ucfast.files.tables.headings import Heading
-from ucfast.files.tables.measures import ENERGY, HOURS, RAMP, WATER, Quantity, is_percent, parse_measure
+from ucfast.files.tables.measures import DELAY, ENERGY, HOURS, RAMP, WATER, Quantity, is_percent, parse_measure
 from ucfast.files.tables.numerals import Numeral, read_numeral
 from ucfast.files.tables.workbook import UNCALCULATED
 from ucfast.problem.fields import LARGEST, is_sequence
@@ -122,18 +122,12 @@ class Column:
         cell = self._cell(row)
         if cell is None or self._means_nothing(cell):
             return None
-        if self.quantity is HOURS and (span := as_span(cell)) is not None:
+        if self.quantity in (HOURS, DELAY) and (span := as_span(cell)) is not None:
             return span / timedelta(hours=1)
         scale, is_share = self._scale
-        if isinstance(cell, str) and (numeral := read_numeral(cell)) is not None:
-            value = self._reading(row, numeral)
-            scale, is_share = self._own_scale(row, numeral.measure) if numeral.measure else self._scale
-        elif isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
-            value = math.inf if isinstance(cell, int) and abs(cell) > 1e300 else float(cell)
-        else:
-            raise self.fail(row, f"{shown(cell)} is not a number{self._spill_advice}")
-        if not abs(value) <= LARGEST:
-            raise self.fail(row, f"{shown(cell)} is not a finite number of at most {LARGEST:g}{self._spill_advice}")
+        value, measure = self._figure(row, cell)
+        if measure:
+            scale, is_share = self._own_scale(row, measure)
         if is_share and value:
             if whole is None:
                 raise self.fail(
@@ -141,6 +135,22 @@ class Column:
                 )
             scale *= Fraction(repr(whole))
         return value if scale == 1 else float(Fraction(repr(value)) * scale)
+
+    def figure(self, row: int) -> tuple[float, str] | None:
+        """The number as it is written, and the measure that the cell itself states."""
+        cell = self._cell(row)
+        return None if cell is None or self._means_nothing(cell) else self._figure(row, cell)
+
+    def _figure(self, row: int, cell: Any) -> tuple[float, str]:
+        if isinstance(cell, str) and (numeral := read_numeral(cell)) is not None:
+            value, measure = self._reading(row, numeral), numeral.measure
+        elif isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
+            value, measure = math.inf if isinstance(cell, int) and abs(cell) > 1e300 else float(cell), ""
+        else:
+            raise self.fail(row, f"{shown(cell)} is not a number{self._spill_advice}")
+        if not abs(value) <= LARGEST:
+            raise self.fail(row, f"{shown(cell)} is not a finite number of at most {LARGEST:g}{self._spill_advice}")
+        return value, measure
 
     def series(self, low: float = -math.inf, wholes: Sequence[float | None] | None = None) -> list[float]:
         """A number in every row."""
@@ -190,7 +200,8 @@ class Column:
         if self.field not in columns.OPTIONAL:
             return cell in DASHES
         word = str(cell).casefold()
-        return word in DASHES + _NOTHING or (word in _UNLIMITED and self.field.endswith(("up", "down", "limit", "max")))
+        is_ceiling = self.field.endswith(("up", "down", "limit", "max")) or self.field.startswith("max")
+        return word in DASHES + _NOTHING or (word in _UNLIMITED and is_ceiling)
 
     @property
     def _spill_advice(self) -> str:
@@ -222,7 +233,7 @@ class Column:
             elif self.field == "fuel_price":
                 mend = (
                     "it is a factor on the cost columns: head it 'fuel_price (factor)' if they hold amounts of fuel, "
-                    "or delete it if they hold money"
+                    "or delete it if they hold money. A price per MMBtu, GJ or MWh_th goes with a column heat_rate"
                 )
             raise self.fail(None, f"cannot be given in {self.measure!r}; {mend}{self._water_advice(self.measure)}")
         return scale

@@ -7,10 +7,18 @@ import re
 from ucfast.files.tables import electrical
 from ucfast.files.tables import measures as m
 from ucfast.files.tables.measures import Quantity
-from ucfast.problem import Renewable, Storage, Unit
+from ucfast.problem import FlexibleLoad, Market, Renewable, Storage, Unit
 
 #: The words of the ``kind`` column, and the class of each.
-KINDS: dict[str, type] = {"thermal": Unit, "renewable": Renewable, "storage": Storage}
+KINDS: dict[str, type] = {
+    "thermal": Unit,
+    "renewable": Renewable,
+    "storage": Storage,
+    "market": Market,
+    "load": FlexibleLoad,
+}
+#: The tables of members, which are also the fields of Problem, and the kind of a row that states none.
+FLEET = {"units": "thermal", "renewables": "renewable", "storage": "storage", "markets": "market", "loads": "load"}
 
 #: The columns of the unit table that hold numbers. A name that ends in ``_`` is followed by 1, 2, 3, ...
 MEMBER_NUMBERS = {
@@ -64,7 +72,18 @@ MEMBER_NUMBERS = {
 FLOWS = ("inflow", "spill_max", "release_min")
 #: The columns of a reservoir. Unlike other known columns, they are left out if the user asks to ignore them.
 RESERVOIR = (*FLOWS, "spill_cost", "final_value")
-MEMBER_FLAGS = ("must_run", "outage", "commitment", "provides_reserve", "cyclic")
+MEMBER_FLAGS = ("must_run", "outage", "commitment", "provides_reserve", "cyclic", "exclusive")
+#: Further columns of the unit table, which are left out too if the user asks to ignore them. So is ``exclusive``.
+EXTRA_NUMBERS = {
+    "start_time": m.DELAY,
+    "vom": m.PRICE,
+    "max_starts": m.COUNT,
+    "min_energy": m.ENERGY,
+    "max_energy": m.ENERGY,
+}
+EXTRAS = (*EXTRA_NUMBERS, "exclusive")
+#: The columns of markets and flexible loads. They are unknown in a table that has no such row.
+TRADE_NUMBERS = {"price": m.PRICE, "buy_max": m.POWER, "sell_max": m.POWER, "value": m.PRICE}
 #: The numbered pairs of columns that make up a field.
 PAIRS = {
     "cost_curve": ("curve_mw_", "curve_cost_"),
@@ -80,6 +99,8 @@ SHARE_OF = {
     **dict.fromkeys(("energy_min", "initial_energy", "final_energy", "final_energy_max"), "energy_max"),
     "reserve": "demand",
     "emergency_limit": "limit",
+    "requirement": "demand",
+    "offer_max": "p_max",
 }
 #: Where "none" and the like mean the same as an empty cell.
 OPTIONAL = (
@@ -95,6 +116,8 @@ OPTIONAL = (
     "limit",
     "emergency_limit",
     "overload_price",
+    *("start_time", "max_starts", "min_energy", "max_energy"),
+    *("shortfall_price", "response_time", "offer_max", "minimum", "maximum", "penalty"),
 )
 
 #: The fields that the demand table may give by period, in a column NAME.FIELD.
@@ -103,6 +126,7 @@ BY_PERIOD = (
     *("start_limit", "surcharge_cost_", "must_run", "outage", "commitment"),
     *("charge_max", "discharge_max", "energy_max", "energy_min", "charge_cost", "discharge_cost"),
     *(*FLOWS, "spill_cost"),
+    *("vom", *TRADE_NUMBERS),
 )
 
 SYSTEM_NUMBERS = {
@@ -135,6 +159,18 @@ SYNONYMS = {
     "spill_cost": ("spillage_cost", "spill_penalty", "spillage_penalty"),
     "release_min": ("min_release", "minimum_release", "min_outflow", "minimum_outflow", "environmental_flow"),
     "final_value": ("water_value", "final_water_value", "end_water_value", "terminal_value"),
+    "start_time": ("startup_time", "time_to_start"),
+    "vom": ("vom_cost", "variable_om", "variable_om_cost", "var_om"),
+    "max_starts": ("maximum_starts", "starts_max", "max_startups", "max_number_of_starts"),
+    "min_energy": ("minimum_energy", "min_generation"),
+    "max_energy": ("maximum_energy", "max_generation", "energy_limit", "energy_budget"),
+    "price": (
+        *("market_price", "spot_price", "energy_price", "electricity_price", "power_price", "day_ahead_price"),
+        "lmp",
+    ),
+    "buy_max": ("max_buy", "max_purchase", "import_max", "max_import", "import_limit"),
+    "sell_max": ("max_sell", "max_sale", "max_sales", "export_max", "max_export", "export_limit"),
+    "value": ("willingness_to_pay", "bid", "bid_price"),
     "demand": ("load",),
     "hours": ("duration", "width"),
     "reserve": ("reserves", "spinning_reserve"),
@@ -222,15 +258,69 @@ NETWORK_COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
     },
 }
 
+#: The tables of the rules that tie members together, and what a row of each is.
+RULES = {"reserve_products": "reserve product", "budgets": "budget", "emission_prices": "pollutant"}
+RULE_NUMBERS = {
+    "requirement": m.POWER,
+    "shortfall_price": m.PRICE,
+    "response_time": m.DELAY,
+    "duration": m.DELAY,
+    "offer_max": m.POWER,
+    "offer_price": m.PRICE,
+    "minimum": m.AMOUNT,
+    "maximum": m.AMOUNT,
+    "penalty": m.PRICE,
+    "rate": m.AMOUNT,
+}
+#: The columns of each of those tables, with their other names.
+RULE_COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
+    "reserve_products": {
+        "name": ("product", "reserve", "reserve_product", "service"),
+        "direction": ("up_down",),
+        "requirement": ("required", "volume"),
+        "shortfall_price": ("shortfall_penalty", "shortage_price", "penalty"),
+        "response_time": ("response", "timeframe", "activation_time"),
+        "spinning": (),
+        "duration": ("sustain_time",),
+        "offer_max": ("max_offer", "offer_cap"),
+        "offer_price": ("offer_cost",),
+        "counts_towards": ("counts_toward",),
+        "members": ("eligible", "eligible_units", "units", "providers"),
+        "buses": ("bus", "eligible_buses", "zone", "zones"),
+        "notes": SYNONYMS["notes"],
+    },
+    "budgets": {
+        "name": ("budget", "constraint"),
+        "of": ("quantity", "pollutant"),
+        "minimum": ("min",),
+        "maximum": ("max", "cap", "limit"),
+        "measure": ("uom", "unit_of_measure"),
+        "first_period": ("first", "from", "start"),
+        "last_period": ("last",),
+        "end": ("to", "until"),
+        "penalty": ("penalty_price",),
+        "members": ("units", "plants", "generators"),
+        "notes": SYNONYMS["notes"],
+    },
+    "emission_prices": {"name": ("pollutant",), "price": ("tax",), "notes": SYNONYMS["notes"]},
+}
+OFFERS = ("offer_max", "offer_price")
+#: The fields that the demand table may give by period, for the rows of each table that is not of plants.
+ROW_BY_PERIOD = NETWORK_BY_PERIOD | {
+    "reserve_products": ("requirement", "shortfall_price", *OFFERS),
+    "emission_prices": ("price",),
+}
+_NUMBERS = SYSTEM_NUMBERS | NETWORK_NUMBERS | EXTRA_NUMBERS | TRADE_NUMBERS | RULE_NUMBERS
+
 
 def quantity(field: str) -> Quantity | None:
     """What the column holds, or None if that is not a number."""
-    return MEMBER_NUMBERS.get(family(field)) or SYSTEM_NUMBERS.get(field) or NETWORK_NUMBERS.get(field)
+    return MEMBER_NUMBERS.get(family(field)) or _NUMBERS.get(field)
 
 
 def row_of(role: str) -> str:
     """What a row of a table with this role is."""
-    return "period" if role == "demand" else NETWORK.get(role, "plant")
+    return "period" if role == "demand" else (NETWORK | RULES).get(role, "plant")
 
 
 def whole_of(field: str, *, by_period: bool = False) -> str | None:

@@ -40,7 +40,8 @@ def check_against_fleet(
 ) -> None:
     """``by_bus`` is the column with the largest demand of a bus, and its values."""
     column, demand = table.columns.get("demand"), fields["demand"]
-    if min(demand) < 0 and not members["storage"] and "surplus_price" not in fields and not fields.get("links"):
+    takers = members["storage"] or members["markets"] or members["loads"]
+    if min(demand) < 0 and not takers and "surplus_price" not in fields and not fields.get("links"):
         row = next(row for row, value in enumerate(demand) if value < 0)
         cause = f"must be at least 0, not {demand[row]:g}, unless storage or a surplus_price can take the power"
         if column is None:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from datetime import datetime, time
 from typing import Any
 
 from ucfast.errors import InputError
 from ucfast.extras import require
-from ucfast.files.tables.columns import NAMES, NETWORK, TIMES
+from ucfast.files.tables.columns import NAMES, NETWORK, RULES, TIMES
 from ucfast.files.tables.grid import Grid
 from ucfast.files.tables.headings import field_of
 from ucfast.files.tables.numbering import names_a_span
@@ -27,6 +28,8 @@ def frame_grid(frame: Any, role: str) -> Grid:
         and getattr(frame, "ndim", 1) == 1
     ):
         frame = pd.Series(frame).to_frame("demand")
+    if role == "emission_prices" and isinstance(frame, Mapping | pd.Series):
+        frame = pd.Series(frame).to_frame("price")
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"{role} must be a pandas DataFrame, not {type(frame).__name__}")
     headings = [".".join(filter(None, map(str, h))) if isinstance(h, tuple) else str(h) for h in frame.columns]
@@ -66,7 +69,7 @@ def _cells(column: Any, pd: Any) -> list[Any]:
 def _index_heading(index: Any, role: str, given: set[str | None], pd: Any) -> str | None:
     if index.name is not None and (field := field_of(str(index.name), role)) is not None:
         return None if field in given else str(index.name)
-    if role in NETWORK and pd.api.types.is_numeric_dtype(index) and (role != "buses" or given & set(NAMES)):
+    if role in NETWORK | RULES and pd.api.types.is_numeric_dtype(index) and (role != "buses" or given & set(NAMES)):
         return None  # It only counts the rows.
     if role != "demand":
         return None if "name" in given else "name"

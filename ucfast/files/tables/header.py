@@ -9,12 +9,13 @@ from typing import Any
 
 from ucfast.errors import InputError
 from ucfast.files.tables import columns
+from ucfast.files.tables.amounts import parse_ratio
 from ucfast.files.tables.cells import DASHES, Column, as_span
 from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.electrical import is_electrical
 from ucfast.files.tables.grid import Grid, Row, as_word, shown
 from ucfast.files.tables.headings import HEADER_WITHIN, Claim, field_of, known_headings
-from ucfast.files.tables.measures import WATER, parse_measure
+from ucfast.files.tables.measures import DELAY, WATER, parse_measure
 from ucfast.files.tables.numerals import is_numeral
 
 _NEEDED = {
@@ -24,6 +25,11 @@ _NEEDED = {
     "buses": "name",
     "lines": "source, target, reactance",
     "links": "source, target, p_max",
+    "markets": "name, price, buy_max, sell_max",
+    "loads": "name, p_max, value",
+    "reserve_products": "name, requirement",
+    "budgets": "name, of, maximum",
+    "emission_prices": "pollutant, price",
 }
 #: What a row of measures says of columns that hold no amounts.
 _FORMS = re.compile(
@@ -45,6 +51,8 @@ def find(grid: Grid, role: str, doubts: Doubts, claim: Claim | None = None) -> i
     if claim is not None:  # Below the first row, a number is more likely to be an amount than the name of a bus.
         for k, row in enumerate(rows[:HEADER_WITHIN]):
             merits[k] += sum(bool(claim(as_word(cell))) for cell in _filled(row) if not k or not is_numeral(cell))
+    if role == "demand" and not any(merits):  # Beside a market, prices are enough.
+        merits = [sum(map(_is_price, row.cells)) for row in rows[:HEADER_WITHIN]]
     if not any(merits):
         raise InputError(
             f"{grid.source}: has no header row with the columns {_NEEDED.get(role, 'name, p_min, p_max')}; "
@@ -68,6 +76,10 @@ def find(grid: Grid, role: str, doubts: Doubts, claim: Claim | None = None) -> i
             reading = "holds numbers but is above the header, and is skipped; move it down or delete it"
             doubts.add("above", f"{grid.source}, row {row.label}: {reading}")
     return index
+
+
+def _is_price(cell: Any) -> bool:
+    return isinstance(cell, str) and field_of(cell.rpartition(".")[2], "markets") == "price"
 
 
 def _filled(row: Row) -> list[Any]:
@@ -104,10 +116,13 @@ def holds_measures(row: Row, top: Row, role: str) -> bool:
     stated = [(cell, field) for cell, field in zip(row.cells, fields, strict=False) if cell and not _is_dash(cell)]
     if not stated:  # Where periods have no labels, a row of dashes may be one whose values are missing.
         return role != "demand" or any(field in columns.TIMES for field in fields) or top.cells[0] is None
-    return all(field != "name" and _is_measure(cell) for cell, field in stated)
+    return all(field != "name" and _is_measure(cell, field) for cell, field in stated)
 
 
-def _is_measure(cell: str) -> bool:
+def _is_measure(cell: str, field: str | None) -> bool:
+    # Where a name may stand, "S" and "T" are not seconds and tonnes.
+    if (field is None or columns.quantity(field)) and (DELAY.scale(cell.strip("()[]")) or parse_ratio(cell)):
+        return True
     return bool(parse_measure(WATER.sub("MW", cell)) or _FORMS.fullmatch(cell.casefold()) or is_electrical(cell))
 
 

@@ -40,20 +40,26 @@ def _vocabulary(fields: Iterable[str]) -> dict[str, str]:
 
 
 _PLAIN_NUMBERS = [field for field in columns.MEMBER_NUMBERS if not field.endswith("_")]
-_MEMBERS = _vocabulary(["name", "kind", *_PLAIN_NUMBERS, *columns.MEMBER_FLAGS, "is_total", "notes"])
+_PLAIN_FLAGS = [field for field in columns.MEMBER_FLAGS if field not in columns.EXTRAS]
+_MEMBERS = _vocabulary(["name", "kind", *_PLAIN_NUMBERS, *_PLAIN_FLAGS, "is_total", "notes"])
+_TRADERS = _MEMBERS | _vocabulary(columns.TRADE_NUMBERS)
 _NUMBERED = {key(field): field for pair in columns.PAIRS.values() for field in pair}
 _SYSTEM = _vocabulary([*columns.SYSTEM_NUMBERS, *columns.TIMES, "is_total", "notes"])
-_NETWORK_SPELLINGS = {
+_SPELLINGS = {
     role: {word: field for field, others in fields.items() for word in (field, *others)}
-    for role, fields in columns.NETWORK_COLUMNS.items()
+    for role, fields in (columns.NETWORK_COLUMNS | columns.RULE_COLUMNS).items()
 }
-_OF_ROLE = {"demand": _SYSTEM} | {
-    role: {key(word): field for word, field in words.items()} for role, words in _NETWORK_SPELLINGS.items()
+_OF_ROLE = {
+    "demand": _SYSTEM,
+    "markets": _TRADERS | {"market": "name"},
+    "loads": _TRADERS | {"load": "name"},
+    "extras": _vocabulary(columns.EXTRAS),
+    **{role: {key(word): field for word, field in words.items()} for role, words in _SPELLINGS.items()},
 }
 
 
 def read_heading(text: str, role: str) -> Heading:
-    """The meaning of a heading in the ``demand`` table, in one of a network, or else in one of plants."""
+    """The meaning of a heading in a table with this role. The role ``extras`` has just those columns of plants."""
     if len(text) > _LONGEST or not _LETTER.search(text):
         return Heading(None)
     heading = _look_up(text, _OF_ROLE.get(role, _MEMBERS))
@@ -89,10 +95,11 @@ def without_measure(text: str) -> tuple[str, str]:
 
 def spellings(role: str) -> dict[str, str]:
     """The names and synonyms of the columns of a table with this role, and the field of each."""
-    if role in columns.NETWORK:
-        return _NETWORK_SPELLINGS[role]
-    fields = set((_SYSTEM if role == "demand" else _MEMBERS).values())
+    if role in _SPELLINGS:
+        return _SPELLINGS[role]
+    fields = set(_OF_ROLE.get(role, _MEMBERS).values())
     if role != "demand":
+        fields |= set(columns.EXTRAS)
         fields |= {f"{family}{k}" for family in _NUMBERED.values() for k in range(1, 10)}
     return {word: field for field in fields for word in (field, *columns.SYNONYMS.get(field, ()))}
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ucfast.files.tables import columns
 from ucfast.files.tables import measures as m
-from ucfast.files.tables.cells import Column
+from ucfast.files.tables.cells import Column, as_span
 from ucfast.files.tables.grid import shown
 
 #: A limit by period may be somewhat above the nameplate, but past this many times it is in another measure.
@@ -40,7 +40,7 @@ def is_tiny(demand: float, unit_size: float) -> bool:
 
 
 def check_column(column: Column, readings: Sequence[Reading]) -> None:
-    """Look over a column of a table of plants."""
+    """Look over a column of a table of plants or of reserve products."""
     field, quantity = columns.family(column.field), columns.quantity(column.field)
     given = [reading for reading in readings if reading.value > 0]
     if not given or check_percent(column, [reading.row for reading in given]):
@@ -57,6 +57,10 @@ def check_column(column: Column, readings: Sequence[Reading]) -> None:
         if lossy := next((r for r in bare if 0.1 <= r.value <= 1), None):
             reading = f"{shown(column.cells[lossy.row])} is read as {lossy.value:.0%} an hour, but may be in percent"
             column.doubt(lossy.row, "percent", f"{reading}; {_headed(column, '%/h')} if it is, or else '(pu/h)'")
+    elif quantity is m.DELAY:
+        least = {"response_time": 1, "duration": 5}.get(field, 10)
+        if long := next((r for r in bare if r.value >= least and as_span(column.cells[r.row]) is None), None):
+            _doubt(column, long, "may be minutes", _headed(column, "min"), own="h")
     elif field in ("min_up", "min_down") and len(bare) == len(given):
         longest = max(bare, key=lambda reading: reading.value)
         if longest.value >= 60 and all(r.value % 15 == 0 and ":" not in str(column.cells[r.row]) for r in bare):

@@ -68,9 +68,27 @@ class Quantity:
         return parsed[0] if parsed is not None and parsed[1] == (0, 0, per_hour) and _SHARE.search(text) else None
 
 
+class _Delay(Quantity):
+    """A time that may be as short as seconds."""
+
+    def scale(self, text: str) -> Fraction | None:
+        return Fraction(1, 3600) if re.fullmatch(r"s|sec(ond)?s?", text.casefold()) else super().scale(text)
+
+
+class _Count(Quantity):
+    """Of starts in the whole horizon."""
+
+    def scale(self, text: str) -> Fraction | None:
+        return Fraction(1) if text.casefold() in ("-", "#", "starts", "count", "number") else None
+
+
 POWER = Quantity("MW", ((0, 1, 0),))
 ENERGY = Quantity("MWh", ((0, 1, 1),))
 HOURS = Quantity("hours", ((0, 0, 1),))
+DELAY = _Delay("hours", HOURS.dimensions)
+COUNT = _Count("a count over the whole horizon", ((0, 0, 0),))
+#: Of fuel, of a pollutant or of whatever a budget counts. The ``amounts`` module knows its measures.
+AMOUNT = Quantity("an amount", ((0, 0, 0),))
 RAMP = Quantity("MW/h", ((0, 1, -1), (0, 1, 0)))
 MONEY = Quantity("money", ((1, 0, 0),))
 HOURLY_COST = Quantity("money/h", ((1, 0, -1), (1, 0, 0)))

@@ -1,4 +1,4 @@
-"""Units, renewables and storage from the rows of their tables and their columns in the demand table."""
+"""The members of a problem from the rows of their tables and their columns in the demand table."""
 
 from __future__ import annotations
 
@@ -6,23 +6,21 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ucfast.files.tables import columns, reservoirs
+from ucfast.files.tables import columns, reservoirs, trade
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.headings import without_measure
 from ucfast.files.tables.hints import meant_name
+from ucfast.files.tables.names import Names
 from ucfast.files.tables.network import Network
 from ucfast.files.tables.plant import Plant
-from ucfast.files.tables.review import check_currencies, review
+from ucfast.files.tables.rates import Rates
+from ucfast.files.tables.review import review
 from ucfast.files.tables.table import Table
 from ucfast.files.tables.technologies import technology
-from ucfast.files.unmodelled import Unmodelled
-from ucfast.problem import Renewable, Storage, Unit
+from ucfast.problem import Unit
 
 
-def read_members(
-    tables: Sequence[Table], demand: Table, system: dict[str, Any], unmodelled: Unmodelled, network: Network | None
-) -> dict[str, list[Any]]:
-    """``units``, ``renewables`` and ``storage`` for a Problem whose other arguments are ``system``."""
+def read_plants(tables: Sequence[Table]) -> dict[str, Plant]:
     plants: dict[str, Plant] = {}
     for table in tables:
         if table.rows and "name" not in table.columns:
@@ -32,22 +30,30 @@ def read_members(
             if (first := plants.setdefault(plant.name, plant)) is not plant:
                 cause = f"{plant.name!r} is a duplicate of the name in {first.table.place(first.row)}"
                 raise table.columns["name"].fail(row, cause)
+    return plants
+
+
+def hand_out(plants: dict[str, Plant], tables: Sequence[Table], demand: Table) -> dict[Column, str]:
+    """Tell the plants' columns in the demand table from the unknown ones, and give a hint for each of those."""
     _drop_columns_of_totals(demand, {name for table in tables for name in table.totals} - set(plants))
     _claim_profiles(demand, plants)
-    demand.report_unknown({column: _hint(column, plants) for column in demand.unknown})
-    unmodelled.settle()
+    return {column: _hint(column, plants) for column in demand.unknown}
+
+
+def read_members(
+    plants: dict[str, Plant], demand: Table, system: dict[str, Any], rates: Rates, network: Network | None
+) -> dict[str, list[Any]]:
+    """The lists of members for a Problem whose other arguments are ``system``."""
     for column in demand.owned:
         _owner(column, plants).add_series(column)
+    rates.give(list(plants.values()))
     review(list(plants.values()), system)
-    priced = (*tables, demand, *(network.tables.values() if network and not network.is_left_out else ()))
-    check_currencies([column for table in priced for column in table.read])
     if network is not None:
         for plant in plants.values():
             plant.values["bus"] = network.bus_of(plant.table, plant.row, plant.name)
     built = [plant.build() for plant in plants.values()]
     reservoirs.review(list(plants.values()), [member for member in built if isinstance(member, Unit)])
-    kinds = {"units": Unit, "renewables": Renewable, "storage": Storage}
-    return {field: [member for member in built if type(member) is kind] for field, kind in kinds.items()}
+    return {field: [m for m in built if type(m) is columns.KINDS[kind]] for field, kind in columns.FLEET.items()}
 
 
 def _claim_profiles(demand: Table, plants: dict[str, Plant]) -> None:
@@ -80,6 +86,8 @@ def _hint(column: Column, plants: dict[str, Plant]) -> str:
     if (plant := _find(name, plants)) is not None:
         return f"; a column of {plant.name!r}, which is of kind {plant.kind}, is headed '{plant.name}.FIELD'"
     if hint := reservoirs.hint(column, [other for other, plant in plants.items() if plant.kind == "storage"]):
+        return hint
+    if hint := trade.hint(column, Names(plants)):
         return hint
     owners = {other.owner for other in column.table.owned}
     unclaimed = [other for other, plant in plants.items() if plant.kind == "renewable" and other not in owners]

@@ -1,4 +1,4 @@
-"""One row of a table of plants, and its columns in the demand table, as a Unit, Renewable or Storage."""
+"""One row of a table of plants, and its columns in the demand table, as a member of a problem."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ import numpy as np
 from ucfast.errors import InputError
 from ucfast.files.conventions import ROUNDING
 from ucfast.files.tables import columns
+from ucfast.files.tables.amounts import STUFF, parse_ratio
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.headings import key
 from ucfast.files.tables.table import Table
 from ucfast.problem import Cooling
 
-_KIND_OF_TABLE = {"units": "thermal", "renewables": "renewable", "storage": "storage"}
 _KIND_WORDS = {
     "unit": "thermal",
     "renewables": "renewable",
@@ -24,19 +24,41 @@ _KIND_WORDS = {
     "solar": "renewable",
     "battery": "storage",
     "reservoir": "storage",
+    "flexibleload": "load",
+    "flexibledemand": "load",
 }
 _NO_PUMP = "a reservoir without a pump has a charge_max of 0"
 _FUEL_TERMS = ("linear_cost", "quadratic_cost", "cost_curve")
 _THERMAL_PARTS = ("cooling_cost", "cooling_hours", *(name for pair in columns.PAIRS.values() for name in pair))
+#: The columns that become a budget, and the kinds that may have each.
+_LIMITS = {"max_starts": ("thermal",)} | dict.fromkeys(
+    ("min_energy", "max_energy"), ("thermal", "renewable", "market", "load")
+)
+_KINDS_WITH = _LIMITS | {"vom": ("thermal", "renewable")}
+_INSTEAD = {
+    ("storage", "p_max"): f"give discharge_max and charge_max ({_NO_PUMP})",
+    ("storage", "max_energy"): "its size is energy_max",
+    ("storage", "min_energy"): "its least level is energy_min",
+    ("thermal", "energy_max"): "a limit on all its output is max_energy",
+    ("market", "p_max"): "give buy_max and sell_max",
+    ("market", "linear_cost"): "give price",
+    ("load", "price"): "what a MWh is worth to it is value",
+}
+
+
+def kind_of_word(word: str) -> str:
+    return _KIND_WORDS.get(key(word), key(word))
 
 
 class Plant:
-    """One row, on its way to becoming a Unit, Renewable or Storage.
+    """One row, on its way to becoming a Unit, Renewable, Storage, Market or FlexibleLoad.
 
     Attributes:
         in_row: What the row gives, by column.
         series: The columns of the demand table that belong to it, by field.
         values: What both give; a series takes the place of the row's value.
+        limits: What the row gives of the limits that become budgets.
+        fuel_price: The column that has its price for a measure of fuel. A plain factor is among ``values``.
     """
 
     def __init__(self, table: Table, row: int) -> None:
@@ -47,9 +69,13 @@ class Plant:
         self._fields = {field.name: field for field in dataclasses.fields(columns.KINDS[self.kind])}
         self.values: dict[str, Any] = {}
         self.series: dict[str, Column] = {}
+        self.fuel_price: Column | None = None
         # Capacities come first, since other cells may be shares of them.
         for field, column in sorted(table.columns.items(), key=lambda item: item[0] not in columns.CAPACITIES):
             if field in ("name", "kind", "is_total", "bus"):
+                continue
+            if field == "fuel_price" and _prices_fuel(column, row):
+                self.fuel_price = None if column.figure(row) is None else column
                 continue
             whole = self.values.get(column.whole or "")
             value = column.flag(row) if field in columns.MEMBER_FLAGS else column.number(row, whole)
@@ -57,6 +83,7 @@ class Plant:
                 self.values[field] = value
             elif value:  # A zero filled down a column says nothing.
                 raise column.fail(row, self._foreign(field))
+        self.limits = {field: self.values.pop(field) for field in _LIMITS if field in self.values}
         self.in_row = dict(self.values)
 
     @property
@@ -66,18 +93,20 @@ class Plant:
     def _kind(self) -> str:
         column = self.table.columns.get("kind")
         if column is None or (word := column.word(self.row)) is None:
-            return _KIND_OF_TABLE[self.table.role]
-        if (kind := _KIND_WORDS.get(key(word), key(word))) not in columns.KINDS:
+            return columns.FLEET[self.table.role]
+        if (kind := kind_of_word(word)) not in columns.KINDS:
             raise column.fail(self.row, f"must be one of {', '.join(columns.KINDS)}, not {word!r}")
         return kind
 
     def _has(self, field: str) -> bool:
+        if field in _KINDS_WITH:
+            return self.kind in _KINDS_WITH[field]
         return field in self._fields or (self.kind == "thermal" and columns.family(field) in _THERMAL_PARTS)
 
     def _foreign(self, field: str) -> str:
         cause = f"{self.name!r} is of kind {self.kind}, which has no {field}"
-        if self.kind == "storage" and field == "p_max":
-            return f"{cause}; give discharge_max and charge_max ({_NO_PUMP})"
+        if (self.kind, field) in _INSTEAD:
+            return f"{cause}; {_INSTEAD[self.kind, field]}"
         return f"{cause}; a reservoir is of kind storage" if field in columns.RESERVOIR else cause
 
     def add_series(self, column: Column) -> None:
@@ -88,6 +117,10 @@ class Plant:
             raise column.fail(None, f"{field} cannot change with time; give it in the table of units")
         if (first := self.series.setdefault(field, column)) is not column:
             raise column.fail(None, f"gives {field} of {self.name!r} a second time, after column {first.label}")
+        if field == "fuel_price" and _prices_fuel(column, 0):
+            self.fuel_price = column
+            self.values.pop(field, None)
+            return
         if field not in columns.MEMBER_FLAGS:
             self.values[field] = column.series(wholes=[self.in_row.get(column.whole or "")] * len(column.cells))
             return
@@ -101,12 +134,14 @@ class Plant:
                 if name not in self.table.columns and self.kind == "thermal":
                     raise self.table.no_column(name)
                 cause = f"{self.name!r} needs {name}, here or as '{self.name}.{name}' in the demand table"
-                raise self._fail(name, f"{cause}; {_NO_PUMP}" if name == "charge_max" else cause)
+                raise self.fail(name, f"{cause}; {_NO_PUMP}" if name == "charge_max" else cause)
+        if self.kind == "market" and not self.values.keys() & {"buy_max", "sell_max"}:
+            raise self.fail("sell_max", f"{self.name!r} needs buy_max or sell_max; an empty one is 0")
         if self.kind == "thermal":
             self._gather_costs()
             if isinstance(self.values.get("commitment"), bool):
                 cause = f"goes by period, in a column '{self.name}.commitment' of the demand table"
-                raise self._fail("commitment", f"{cause}; must_run and outage fix the whole horizon")
+                raise self.fail("commitment", f"{cause}; must_run and outage fix the whole horizon")
             self._switch_off_below_minimum()
         try:
             return columns.KINDS[self.kind](self.name, **self.values)
@@ -114,7 +149,7 @@ class Plant:
             blamed = str(error).partition(f"{self.name!r}: ")[2].partition(" ")[0]
             is_percent = blamed.endswith(("efficiency", "loss")) and 1 < self.values[blamed] <= 100
             mend = f"; head the column '{blamed} (%)' if it is in percent" if is_percent else ""
-            raise self._fail(blamed, f"{error}{mend}") from None
+            raise self.fail(blamed, f"{error}{mend}") from None
 
     def _switch_off_below_minimum(self) -> None:
         """Where p_max is below p_min in a period, the unit is off. Unlike an outage, that excuses no other rule."""
@@ -152,9 +187,7 @@ class Plant:
             values["cost_curve"] = curve
         if not any(term in values for term in _FUEL_TERMS):
             if "linear_cost" in self.table.columns or "curve_mw_1" in self.table.columns:
-                raise self._fail(
-                    "linear_cost", f"{self.name!r} has no linear_cost or cost curve; write 0 if it is free"
-                )
+                raise self.fail("linear_cost", f"{self.name!r} has no linear_cost or cost curve; write 0 if it is free")
             reading = f"{self.name!r} has no linear_cost, so its output is free; add that column, with 0 if it is"
             self.table.doubts.add("free", f"{self.table.place(self.row)}: {reading}")
         if surcharge := self._points("start_surcharge"):
@@ -163,13 +196,13 @@ class Plant:
         if steps := self._points("start_cost"):
             if cooling or values.get("start_cost"):
                 other = "cooling_cost" if cooling else "start_cost"
-                raise self._fail(other, f"{self.name!r} has start steps too, which are the whole cost of a start")
+                raise self.fail(other, f"{self.name!r} has start steps too, which are the whole cost of a start")
             values["start_cost"] = steps
         elif cooling:
             try:
                 values["start_cost"] = Cooling(*cooling, fixed=values.get("start_cost", 0.0))
             except InputError as error:
-                raise self._fail("cooling_cost" if cooling[0] < 0 else "cooling_hours", str(error)) from None
+                raise self.fail("cooling_cost" if cooling[0] < 0 else "cooling_hours", str(error)) from None
 
     def _points(self, field: str) -> list[tuple[float, Any]]:
         first, second = columns.PAIRS[field]
@@ -180,10 +213,10 @@ class Plant:
         x, y = self.values.pop(first, None), self.values.pop(second, None)
         if (x is None) != (y is None):
             given, missing = (second, first) if x is None else (first, second)
-            raise self._fail(given, f"{self.name!r} has {given} but no {missing}")
+            raise self.fail(given, f"{self.name!r} has {given} but no {missing}")
         return None if x is None else (x, y)
 
-    def _fail(self, field: str, cause: str) -> InputError:
+    def fail(self, field: str, cause: str) -> InputError:
         """An error at the cell that gives this field, or at least at the row."""
         if field in self.series:
             period = re.search(r"in period (\d+)", cause.rpartition(": ")[2])
@@ -193,3 +226,10 @@ class Plant:
         if field in self.table.columns:
             return self.table.columns[field].fail(self.row, cause)
         return InputError(f"{self.table.place(self.row)}: {cause}")
+
+
+def _prices_fuel(column: Column, row: int) -> bool:
+    """Whether a cell is in money for a measure of fuel."""
+    stated = column.measure_of(row)
+    ratio = parse_ratio(stated if "/" in stated or not column.measure else column.measure)
+    return ratio is not None and ratio[0].kind == "money" and ratio[1].kind in STUFF

@@ -10,13 +10,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ucfast.errors import InputError
+from ucfast.files.tables import trade
+from ucfast.files.tables.adoption import adopt_by_period, adopt_in_fleet
+from ucfast.files.tables.columns import FLEET, NETWORK, RULES
 from ucfast.files.tables.demand import check_against_fleet, system_fields
 from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.frames import frame_grid
 from ucfast.files.tables.grid import Grid
-from ucfast.files.tables.layout import FLEET_ROLES, Part, case_grids, companion, demand_grid, given_part
-from ucfast.files.tables.members import read_members
+from ucfast.files.tables.layout import case_grids, companion, demand_grid
+from ucfast.files.tables.members import hand_out, read_members, read_plants
+from ucfast.files.tables.names import Names
 from ucfast.files.tables.network import bus_columns, find_network
+from ucfast.files.tables.parts import Part, given_part
+from ucfast.files.tables.rates import Rates
+from ucfast.files.tables.rates.headings import rate_hint
+from ucfast.files.tables.review import check_currencies
+from ucfast.files.tables.rules import Rules
 from ucfast.files.tables.table import Table
 from ucfast.files.unmodelled import Ignore, Unmodelled
 from ucfast.problem import Problem
@@ -37,14 +46,15 @@ def read_tables(
 ) -> Problem:
     """Read a unit table, a workbook or a folder of tables. ``demand`` takes the place of the case's own."""
     path, unmodelled = Path(path), Unmodelled(ignore)
-    grids, parts = case_grids(path, unmodelled)
+    grids, parts = case_grids(path, unmodelled, needs_demand=demand is None)
     if demand is None and "demand" not in grids:
         if not os.path.isfile(path) or not os.path.exists(companion(path)):
             _fleet(grids, Doubts(), unmodelled)  # A file that is no unit table has a better message than the one below.
             raise InputError(f"{path}: has no demand; name a demand table with --demand FILE, or demand= in Python")
         demand = companion(path)
     if demand is not None:
-        own, grids["demand"] = grids.get("demand"), demand_grid(Path(demand), unmodelled, of_network=bool(parts))
+        roles = [*grids, *(NETWORK if parts else ())]
+        own, grids["demand"] = grids.get("demand"), demand_grid(Path(demand), unmodelled, roles)
         if own is not None and own.source != grids["demand"].source:
             _log.warning("%s: is not read; %s takes its place", own.source, demand)
     with Doubts.logged() as doubts:
@@ -74,23 +84,32 @@ def from_dataframes(
     buses: DataFrame | None = None,
     lines: DataFrame | None = None,
     links: DataFrame | None = None,
+    markets: DataFrame | None = None,
+    loads: DataFrame | None = None,
+    reserve_products: DataFrame | None = None,
+    budgets: DataFrame | None = None,
+    emission_prices: Any = None,
     ignore: Ignore = (),
 ) -> Problem:
     """Build a problem from pandas tables with the columns of docs/spreadsheets.md. NaN is an empty cell.
 
     Args:
         units: One row a unit. Without a ``name`` column, the index gives the names. None if there are
-            only renewables and storage.
+            only members of other kinds.
         demand: One row a period; or only the MW, as a Series or list. An index of times sets the period widths.
-        renewables, storage: Tables of those kinds, for those who keep them apart from ``units``.
+        renewables, storage, markets, loads: Tables of those kinds, for those who keep them apart from ``units``.
         buses, lines, links: The network, which needs a column ``bus`` in each table of plants.
+        reserve_products, budgets: One row for each.
+        emission_prices: One row a pollutant; or only the prices, as a Series or dict.
         ignore: Unknown columns to leave out, or True for all of them. Otherwise they are refused. The columns of a
-            reservoir are left out in the same way.
+            reservoir, of emissions and the like are left out in the same way.
     """
-    optional = {"renewables": renewables, "storage": storage}
+    optional = {"renewables": renewables, "storage": storage, "markets": markets, "loads": loads}
     frames = {"units": units, "demand": demand} | {role: f for role, f in optional.items() if f is not None}
     if len(frames) > 2 and (units is None or getattr(units, "shape", None) == (0, 0)):
         del frames["units"]
+    rules = {"reserve_products": reserve_products, "budgets": budgets, "emission_prices": emission_prices}
+    frames |= {role: frame for role, frame in rules.items() if frame is not None}
     grids = {role: frame_grid(frame, role) for role, frame in frames.items()}
     network = {"buses": buses, "lines": lines, "links": links}
     parts = [given_part(role, frame_grid(frame, role)) for role, frame in network.items() if frame is not None]
@@ -110,27 +129,55 @@ def problem_from_grids(
     leaves_out: Callable[[str], bool],
 ) -> Problem:
     """``leaves_out`` tells whether the user wants to do without a table of the network, or a column of buses."""
-    fleet = _fleet(grids, doubts, unmodelled)
+    # Rules that the caller has passed may need any of the columns that ignoring all would leave out.
+    ignores = leaves_out if grids.keys() & RULES else unmodelled.ignores
+    fleet, rates = _fleet(grids, doubts, unmodelled), Rates(ignores)
+    rules = Rules(grids, doubts, unmodelled, rates)
     network = find_network(fleet, parts, unmodelled, leaves_out)
     # A misspelt column is reported before whatever is missing because of it.
     for table in fleet:
-        table.report_unknown(dict.fromkeys(bus_columns(table), _NO_BUSES) if network is None else None)
+        _settle_columns(table, rules, rates, ignores, has_network=network is not None)
     unmodelled.settle()
     demand = Table(grids["demand"], "demand", doubts, unmodelled, network.claim if network else None)
+    plants = read_plants(fleet)
+    rules.adopt_by_period(demand, plants, ignores)
+    adopt_by_period(demand, plants, rates, ignores)
+    has_market = any(plant.kind == "market" for plant in plants.values())
+    price = None if network or has_market else trade.adopt_lone_price(demand, unmodelled.ignores)
     of_network = network.read(demand) if network else {}
-    fields = system_fields(demand, of_network.get("demand")) | of_network
-    members = read_members(fleet, demand, fields, unmodelled, network)
+    total = of_network.get("demand") or (trade.no_demand(demand) if price or has_market else None)
+    fields = system_fields(demand, total) | of_network
+    hints, names = hand_out(plants, fleet, demand), Names(plants)
+    demand.report_unknown({column: rules.products.hint(column, names) or hint for column, hint in hints.items()})
+    unmodelled.settle()
+    members = read_members(plants, demand, fields, rates, network)
+    priced = [*fleet, demand, *rules.tables.values()]
+    priced += network.tables.values() if network and not network.is_left_out else ()
+    check_currencies([column for table in priced for column in table.read])
+    if price is not None:
+        members["markets"].append(trade.open_market(price, members))
     check_against_fleet(demand, fields, members, network.largest_demand if network else None)
     fields |= members
     try:
-        return Problem(**fields, name=name)
+        problem = Problem(**fields, name=name)
     except InputError as error:
         blamed = network.tables["lines"] if network and str(error).startswith("line ") else demand
         raise InputError(f"{blamed.source}: {error}") from None
+    return rules.add_to(problem, plants, demand)
+
+
+def _settle_columns(
+    table: Table, rules: Rules, rates: Rates, ignores: Callable[[str], bool], *, has_network: bool
+) -> None:
+    """Of a table of plants: the unknown columns are adopted, or else reported."""
+    rules.products.adopt_in_fleet(table)
+    adopt_in_fleet(table, rates, ignores)
+    hints = {column: rules.products.hint(column, Names()) or rate_hint(column.text) for column in table.unknown}
+    table.report_unknown(hints if has_network else hints | dict.fromkeys(bus_columns(table), _NO_BUSES))
 
 
 def _fleet(grids: Mapping[str, Grid], doubts: Doubts, unmodelled: Unmodelled) -> list[Table]:
-    fleet = [Table(grids[role], role, doubts, unmodelled) for role in FLEET_ROLES if role in grids]
+    fleet = [Table(grids[role], role, doubts, unmodelled) for role in FLEET if role in grids]
     if not any(table.rows for table in fleet):
         raise InputError(f"{fleet[0].source}: has a header but no rows")
     return fleet

@@ -54,7 +54,7 @@ def _check_series(plants: Sequence[Plant], peak_demand: float) -> None:
             if column.whole:
                 whole = plant.in_row.get(column.whole, 0.0)
                 magnitudes.check_profile(column, plant.values[field], whole, f"its {column.whole}")
-            elif field == "fuel_price":
+            elif field == "fuel_price" and column is not plant.fuel_price:
                 magnitudes.check_percent(column, range(len(column.cells)))
     # Without a capacity to compare with, one small profile among large ones is taken to be a small plant.
     profiled = [plant for plant in plants if "p_max" in plant.series]
@@ -130,7 +130,7 @@ def _check_fuel_prices(plants: Sequence[Plant]) -> None:
 def check_currencies(read: Sequence[Column]) -> None:
     """No rate of exchange is applied."""
     first: tuple[set[str], Column] | None = None
-    for column in (column for column in read if column.quantity.dimensions[0][0]):
+    for column in (column for column in read if column.quantity.dimensions[0][0] or column.field == "fuel_price"):
         for row in range(len(column.cells) if column.table.role != "demand" else 1):
             if column.cells[row] is None or not (named := m.currencies(column.measure_of(row))):
                 continue
@@ -153,7 +153,7 @@ def _check_kinds(plants: Sequence[Plant]) -> None:
     costs = {plant: float(np.max(plant.values.get("linear_cost", 0.0))) for plant in plants}
     nearly_free = 0.1 * max(costs.values())
     for plant in plants:
-        if plant.states_kind or plant.kind == "storage":
+        if plant.states_kind or plant.kind not in ("thermal", "renewable"):
             continue
         table = plant.table
         is_free = costs[plant] <= nearly_free and not {"curve_cost_1", "quadratic_cost"} & {

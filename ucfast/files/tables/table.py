@@ -3,34 +3,38 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 from ucfast.errors import InputError
 from ucfast.files.tables import columns, header
+from ucfast.files.tables.amounts import STUFF, parse_ratio
 from ucfast.files.tables.cells import DASHES, Column
 from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.electrical import Listed, is_ohms, stated_base
 from ucfast.files.tables.grid import Grid, Row, as_word, letters, shown
 from ucfast.files.tables.headings import Claim, Heading, field_of, key, read_heading, without_measure
 from ucfast.files.tables.hints import meant_field
-from ucfast.files.tables.measures import POWER, parse_measure
+from ucfast.files.tables.measures import AMOUNT, FACTOR, POWER, PRICE, parse_measure
 from ucfast.files.tables.numerals import decimal_marks, is_numeral, read_numeral
 from ucfast.files.tables.totals import total_rows
 from ucfast.files.unmodelled import Unmodelled
 
+_TWO_MEASURES = "is in {!r} by its heading and in {!r} by the row below; leave out the wrong one"
+
 
 class Table:
-    """``role`` is demand, or that of a table of plants or of a network. Empty columns and rows of totals are dropped.
+    """``role`` is demand, or that of a table of plants, a network or rules. Empty columns and totals are dropped.
 
     Attributes:
         columns: The columns of the table's own fields, by field.
         owned: The columns NAME.FIELD of a demand table, but for those in ``claimed``.
         claimed: Its columns of buses, lines and links, which ``claim`` tells.
+        adopted: The columns that were unknown until the rest of the case gave them a meaning, and are in none of those.
         notes: The columns of remarks and labels.
-        unknown: The rest, and the columns of a reservoir that the user ignores.
+        unknown: The rest, and the known columns that the user ignores.
         totals: The names of the rows that were dropped as totals.
         after_gaps: The labels of the rows under the header that follow an empty one.
         titles: The rows above the header, and the comments.
@@ -47,6 +51,7 @@ class Table:
         self.columns: dict[str, Column] = {}
         self.owned: list[Column] = []
         self.claimed: list[Column] = []
+        self.adopted: list[Column] = []
         self.row_names: list[str] = []
         self.notes: list[Column] = []
         self.unknown: list[Column] = []
@@ -74,7 +79,7 @@ class Table:
     @property
     def read(self) -> list[Column]:
         """The columns that have a meaning."""
-        return [*self.columns.values(), *self.owned, *self.claimed]
+        return [*self.columns.values(), *self.owned, *self.claimed, *self.adopted]
 
     @cached_property
     def decimal_marks(self) -> set[str]:
@@ -83,6 +88,23 @@ class Table:
 
     def place(self, row: int) -> str:
         return f"{self.source}, row {self.rows[row].label}" + (f" ({self.row_names[row]})" if self.row_names else "")
+
+    def adopt(self, column: Column, heading: Heading, leaves_out: Callable[[str], bool] | None = None) -> bool:
+        """Give an unknown column a meaning, unless the user ``leaves_out`` its heading."""
+        if leaves_out is not None and leaves_out(column.text):
+            self._ignored.add(column.index)
+            return False
+        self.unknown.remove(column)
+        stated, below = heading.measure, column.measure
+        if stated and below and _disagree(stated, below, heading):
+            raise column.fail(None, _TWO_MEASURES.format(stated, below))
+        column.field, column.owner, column.measure = heading.field or "", heading.owner, stated or below
+        if heading.field not in (*columns.EXTRAS, *columns.TRADE_NUMBERS) or self.role == "demand":
+            self.adopted.append(column)
+        else:
+            self._enter(column)
+        vars(self).pop("decimal_marks", None)
+        return True
 
     def no_column(self, field: str) -> InputError:
         close = next((column for column in self.unknown if meant_field(column) == field), None)
@@ -161,10 +183,8 @@ class Table:
                 named = heading if heading.field else read_heading(f"{text} ({measure})", self.role)
                 heading = named._replace(measure=measure)
             elif _disagree(stated, measure, heading):
-                raise InputError(
-                    f"{self.source}, column {letters(index)} ({text}): is in {stated!r} by its heading and in "
-                    f"{measure!r} by the row below; leave out the wrong one"
-                )
+                cause = _TWO_MEASURES.format(stated, measure)
+                raise InputError(f"{self.source}, column {letters(index)} ({text}): {cause}")
             elif not parse_measure(stated):
                 heading = heading._replace(measure=heading.measure or measure)
         if heading.field in columns.RESERVOIR and self._unmodelled.ignores(text):
@@ -181,14 +201,22 @@ class Table:
             self.unknown.append(column)
         elif heading.owner is not None:
             self.owned.append(column)
-        elif (first := self.columns.setdefault(heading.field, column)) is not column:
-            raise column.fail(None, f"gives {heading.field} a second time, after column {first.label}")
+        else:
+            self._enter(column)
+
+    def _enter(self, column: Column) -> None:
+        if (first := self.columns.setdefault(column.field, column)) is not column:
+            raise column.fail(None, f"gives {column.field} a second time, after column {first.label}")
 
 
 def _disagree(stated: str, below: str, heading: Heading) -> bool:
     if heading.measure and isinstance(quantity := columns.quantity(heading.field or ""), Listed):
         first, second = ((quantity.scale(text), is_ohms(text), stated_base(text)) for text in (stated, below))
         return first != second
+    if heading.field and columns.quantity(heading.field) in (AMOUNT, PRICE, FACTOR):
+        ratios = parse_ratio(stated), parse_ratio(below)
+        if all(ratio and {ratio[0].kind, ratio[1].kind} & STUFF for ratio in ratios):
+            return ratios[0] != ratios[1]
     own, other = parse_measure(stated), parse_measure(below)
     return own is not None and other is not None and own[0] != other[0]
 

@@ -32,7 +32,7 @@ MEND = "yes in a column 'is_total' leaves the row out, and no keeps it"
 
 def total_rows(table: Table) -> set[int]:
     """The rows to leave out: those marked in ``is_total``, and those that are called a total and are one."""
-    if table.role in ("lines", "links"):  # A total has no buses, and is refused for that.
+    if table.role in ("lines", "links", *columns.RULES):  # A total has no buses, and "Total CO2" is a budget.
         return set()
     marks = table.columns.get("is_total")
     marked = {row: mark for row in range(len(table.rows)) if marks and (mark := marks.flag(row)) is not None}

@@ -11,7 +11,7 @@ import numpy as np
 from ucfast.errors import InputError
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.grid import shown
-from ucfast.files.tables.network.rows import Row
+from ucfast.files.tables.rows import Row
 from ucfast.files.tables.table import Table
 from ucfast.problem import Bus
 from ucfast.problem.fields import Floats

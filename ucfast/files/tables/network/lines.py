@@ -10,8 +10,9 @@ from ucfast.files.tables.electrical import is_ohms, stated_base
 from ucfast.files.tables.grid import shown
 from ucfast.files.tables.headings import key
 from ucfast.files.tables.measures import is_percent
-from ucfast.files.tables.network.names import Names
-from ucfast.files.tables.network.rows import Row
+from ucfast.files.tables.names import Names
+from ucfast.files.tables.network.rows import ends
+from ucfast.files.tables.rows import Row
 from ucfast.files.tables.table import Table
 from ucfast.problem import Line
 from ucfast.problem.network import BASE_MVA
@@ -21,7 +22,7 @@ _HIGHEST_VOLTAGE, _WIDEST_TAP = 2000.0, 2.0
 
 
 def read_line(row: Row, names: Names, buses: Mapping[str, Row]) -> Line:
-    source, target = row.ends(names)
+    source, target = ends(row, names)
     values = row.values()
     if (column := row.table.columns.get("emergency_limit")) is not None:
         if re.search(r"p\.?u", column.measure_of(row.index), re.IGNORECASE):

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from ucfast.files.tables.network.names import Names
-from ucfast.files.tables.network.rows import Row
+from ucfast.files.tables.names import Names
+from ucfast.files.tables.network.rows import ends
+from ucfast.files.tables.rows import Row
 from ucfast.problem import Link
 
 
 def read_link(row: Row, names: Names) -> Link:
-    source, target = row.ends(names)
+    source, target = ends(row, names)
     values = row.values()
     if "p_max" not in values:
         raise row.fail("p_max", f"p_max is needed, here or as '{row.name}.p_max' in the demand table")

@@ -17,14 +17,15 @@ from ucfast.files.tables.cells import Column
 from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.grid import as_word, letters
 from ucfast.files.tables.headings import Heading, key, owned_headings, without_measure
-from ucfast.files.tables.layout import Part, pass_over
+from ucfast.files.tables.names import Names, bare_name
 from ucfast.files.tables.network import names
 from ucfast.files.tables.network.buses import largest_demand, read_buses
 from ucfast.files.tables.network.lines import read_contingencies, read_line
 from ucfast.files.tables.network.links import read_link
-from ucfast.files.tables.network.names import Names
 from ucfast.files.tables.network.review import is_of_flow, review_lines, review_links
-from ucfast.files.tables.network.rows import Row, branch_rows, bus_in, bus_rows
+from ucfast.files.tables.network.rows import branch_rows, bus_in, bus_rows
+from ucfast.files.tables.parts import Part, pass_over
+from ucfast.files.tables.rows import Row
 from ucfast.files.tables.table import Table
 from ucfast.files.tables.totals import is_just_total
 from ucfast.files.unmodelled import Unmodelled
@@ -156,14 +157,14 @@ class Network:
         rows = list(self._rows["buses"].values())
         if "demand" not in periods.columns:
             total = next((c for c in periods.unknown if is_just_total(without_measure(c.text)[0])), None)
-            if total is not None and not names.bare_name(total.text, self._plants):
+            if total is not None and not bare_name(total.text, self._plants):
                 periods.unknown.remove(total)
                 total.field, total.measure = "demand", total.measure or without_measure(total.text)[1]
                 periods.columns["demand"] = total
             else:
                 self.largest_demand = largest_demand(rows)
         # A misspelt column is reported before the demand that is missing because of it.
-        for column in [column for column in periods.unknown if not names.bare_name(column.text, self._plants)]:
+        for column in [column for column in periods.unknown if not bare_name(column.text, self._plants)]:
             if hint := names.hint(column.text, self._names):
                 self._unmodelled.add(column.text, f"unknown column {letters(column.index)} of {periods.source}{hint}")
                 periods.unknown.remove(column)
@@ -180,7 +181,7 @@ class Network:
         if long := bus_columns(periods):
             raise long[0].fail(None, "names a bus in each row; give each period one row, and each bus a column")
         for column in periods.unknown:
-            plant, bus = (names.bare_name(column.text, known) for known in (self._plants, self._names["buses"]))
+            plant, bus = (bare_name(column.text, known) for known in (self._plants, self._names["buses"]))
             if plant and bus:
                 mend = f"head it '{bus[0]}.demand' or '{plant[0]}.p_max'"
                 raise column.fail(None, f"is the name of both a bus and a plant; {mend}")
@@ -188,7 +189,7 @@ class Network:
             self._check_owner(column)
         stated = {column.owner for column in periods.claimed if column.field == "demand"}
         for column in (*periods.columns.values(), *periods.notes):
-            if (bus := names.bare_name(column.text, self._names["buses"])) and bus[0] not in stated:
+            if (bus := bare_name(column.text, self._names["buses"])) and bus[0] not in stated:
                 row = self._rows["buses"][bus[0]]
                 if all(row.number(field) is None for field in ("demand", "share")):
                     reading = f"is read as {column.field}, not as the demand of bus {row.name!r}"

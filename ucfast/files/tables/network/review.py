@@ -12,7 +12,7 @@ from ucfast.files.tables import columns, magnitudes
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.grid import shown
 from ucfast.files.tables.headings import key
-from ucfast.files.tables.network.rows import Row
+from ucfast.files.tables.rows import Row
 from ucfast.problem import Line, Link
 
 #: Few lines have a reactance of more per unit. Few limits per unit on 100 MVA are larger.

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ucfast.files.tables import columns
-from ucfast.files.tables.network.rows import BY_PERIOD
+from ucfast.files.tables.rows import BY_PERIOD
 from ucfast.files.tables.saving import Rows
 from ucfast.problem import Problem
 from ucfast.problem.fields import LARGEST

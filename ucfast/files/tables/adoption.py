@@ -1,0 +1,56 @@
+"""Columns whose meaning depends on the rest of the case, or that the user may leave out by ignoring them.
+
+A table first counts them as unknown. So one that is ignored is passed over exactly as any unknown column is.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+
+from ucfast.files.tables import columns, trade
+from ucfast.files.tables.cells import Column
+from ucfast.files.tables.headings import owned_headings, read_heading
+from ucfast.files.tables.names import Names, bare_name
+from ucfast.files.tables.plant import Plant
+from ucfast.files.tables.rates import Rates
+from ucfast.files.tables.table import Table
+
+
+def adopt_in_fleet(table: Table, rates: Rates, leaves_out: Callable[[str], bool]) -> None:
+    trade.adopt_fields(table)
+    for column in list(table.unknown):
+        if (heading := read_heading(column.text, "extras")).field is not None:
+            table.adopt(column, heading, leaves_out)
+        else:
+            rates.adopt(column, column.text)
+
+
+def adopt_by_period(
+    demand: Table, plants: Mapping[str, Plant], rates: Rates, leaves_out: Callable[[str], bool]
+) -> None:
+    """Gives the plants those of their columns in the demand table."""
+    names = Names(plants)
+    traders = {name: plant for name, plant in plants.items() if plant.kind in trade.TRADERS}
+    for column in unclaimed(demand, plants):
+        if traders and (heading := trade.heading_by_period(column, traders, names)):
+            demand.adopt(column, heading)
+        elif extra := next((h for h in owned_headings(column.text, "extras") if names.find(str(h.owner))), None):
+            demand.adopt(column, extra._replace(owner=names.find(str(extra.owner))), leaves_out)
+        else:
+            any(rates.adopt(column, rest, owner) for owner, rest in owners(column.text, names))
+        if column.field in (*columns.EXTRAS, *columns.TRADE_NUMBERS, "p_max"):
+            plants[str(column.owner)].add_series(column)
+
+
+def unclaimed(demand: Table, plants: Mapping[str, Plant]) -> list[Column]:
+    """The unknown columns, but for those that have the name of a renewable and are its output."""
+    renewables = Names(name for name, plant in plants.items() if plant.kind == "renewable")
+    return [column for column in demand.unknown if not bare_name(column.text, renewables)]
+
+
+def owners(text: str, names: Names) -> Iterator[tuple[str, str]]:
+    """The ways to read a heading as one of the names, a dot, and the rest."""
+    for dot in re.finditer(r"\.", text):
+        if (name := names.find(text[: dot.start()].strip())) is not None:
+            yield name, text[dot.end() :].strip()

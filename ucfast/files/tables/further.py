@@ -1,0 +1,64 @@
+"""Finding the tables of markets, loads and rules. Ignoring the title of one leaves it out."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from ucfast.errors import InputError
+from ucfast.files.tables.columns import RULES
+from ucfast.files.tables.grid import Grid
+from ucfast.files.tables.headings import HEADER_WITHIN, field_of, key
+from ucfast.files.tables.parts import Part, file_part, pass_over
+from ucfast.files.unmodelled import Unmodelled
+
+#: The role that each title tells. Other programs have files with the titles that only a sheet may have.
+FURTHER_FILES = {key(role): role for role in ("markets", "loads", *RULES)} | {"flexibleloads": "loads"}
+FURTHER_SHEETS = {
+    **FURTHER_FILES,
+    **dict.fromkeys(("reserves", "products"), "reserve_products"),
+    **dict.fromkeys(("budget", "caps", "emissioncaps"), "budgets"),
+    "market": "markets",
+}
+#: A file is such a table only if its header has one field of each group.
+FURTHER: dict[str, list[tuple[str, ...]]] = {
+    "markets": [("buy_max", "sell_max")],
+    "loads": [("value",), ("p_max",)],
+    "reserve_products": [("name",), ("requirement", "direction", "response_time")],
+    "budgets": [("of",), ("minimum", "maximum")],
+    "emission_prices": [("name",), ("price",)],
+}
+
+
+def take(part: Part, grids: dict[str, Grid], unmodelled: Unmodelled) -> None:
+    if part.form == "file" and not is_table(part):
+        wanted = " and ".join(" or ".join(group) for group in FURTHER[part.role])
+        pass_over([part], unmodelled, f"a table of {part.role} has the columns {wanted}")
+    elif unmodelled.ignores(part.title):
+        unmodelled.add(part.title, f"{part.source}, which is read unless it is ignored")
+    elif part.role in grids:
+        raise InputError(f"{grids[part.role].source}: both this and {part.source} could be the {part.role} table")
+    else:
+        grids[part.role] = part.load()
+
+
+def is_table(part: Part) -> bool:
+    try:
+        return os.path.isfile(part.source) and has_header(part.load(), part.role)
+    except InputError:
+        return False
+
+
+def has_header(grid: Grid, role: str) -> bool:
+    for row in grid.rows[:HEADER_WITHIN]:
+        fields = {field_of(cell, role) for cell in row.cells if isinstance(cell, str)}
+        if all(fields.intersection(group) for group in FURTHER[role]):
+            return True
+    return False
+
+
+def note_folder(path: Path) -> None:
+    """Nothing in units.csv tells that the budgets.csv beside it belongs to the case."""
+    if path.name.casefold() == "units.csv":
+        parts = [file_part(role, role, path.with_name(f"{role}.csv")) for role in FURTHER]
+        pass_over(list(filter(is_table, parts)), Unmodelled(), "name the folder as the case to have it read")
