@@ -15,6 +15,8 @@ from ucfast.problem import Problem
 from ucfast.problem.fields import Floats
 from ucfast.result import Result
 from ucfast.solver.couplings import ENERGY, RESERVE
+from ucfast.solver.couplings.budgets import Total
+from ucfast.solver.couplings.products import Requirement
 from ucfast.solver.dispatch.exact import dispatch
 from ucfast.solver.entry import check_options
 from ucfast.solver.lagrangian.bundle import Bundle
@@ -25,6 +27,7 @@ from ucfast.solver.runtime.watch import Stop
 from ucfast.solver.runtime.workers import Workers, thread_count
 from ucfast.solver.search import Search
 from ucfast.solver.system.nodal import bus_prices, mean_price
+from ucfast.solver.system.shadow import product_prices, row_prices
 from ucfast.solver.system.system import System
 from ucfast.solver.warm import WarmStart
 
@@ -41,8 +44,10 @@ class Settlement:
         bus_price: With a network, the prices that units are paid, (buses, periods). ``price`` is then their mean.
         converged: False if the time limit stopped the search for convex-hull prices; these are then the best found.
         bound: The lower bound on the problem's cost that convex-hull prices give; None for marginal prices.
-        revenue: For output, and for reserve: the requirement is shared in proportion to headroom.
-        cost: Fuel, starts, stops and banking.
+        product_price: By reserve product, if there are any, (periods,).
+        revenue: For output, for awards, and for reserve, whose requirement is shared in proportion to headroom. What a
+            unit uses of a budget is taken off at the shadow price.
+        cost: Fuel, starts, stops, banking, offers of reserve and emissions.
         uplift: What the unit would earn more if it scheduled itself at these prices, within its own rules.
     """
 
@@ -55,6 +60,7 @@ class Settlement:
     cost: Floats
     uplift: Floats
     bus_price: Floats | None = None
+    product_price: dict[str, Floats] | None = None
 
     @property
     def profit(self) -> Floats:
@@ -92,7 +98,7 @@ def settle(
     fleet, market, scale, own = system.fleet, system.market, system.fleet.scale, slice(len(names))
     row = {name: k for k, name in enumerate(result.names or names)}
     order = [row[name] for name in names]
-    on, power = np.zeros(fleet.forced.shape, dtype=np.uint8), np.zeros(fleet.forced.shape)
+    on, power = (fleet.forced == 1).view(np.uint8), np.zeros(fleet.forced.shape)
     on[own], power[own] = np.asarray(result.on)[order], np.asarray(result.power, dtype=float)[order] / scale.power
     with workers:
         converged, bound = True, None
@@ -100,39 +106,65 @@ def settle(
             warm = WarmStart(system, result)
             search = Search(warm.system.within(fleet.forced, tightened=False), time_limit=seconds)
             found, bound, converged = _hull_prices(search, warm.prices)
-            nodal, reserve_price = _by_bus(search.system, found)
+            nodal, reserve_price, others = _by_bus(search.system, found)
         else:
-            nodal, reserve_price = _marginal_prices(Search(system), result, on)
+            nodal, reserve_price, others = _marginal_prices(Search(system), result, on)
         incidence = system.committed.incidence
-        local = np.empty((incidence.site.max() + 1, RESERVE + 1, fleet.periods))
+        local = incidence.local_prices(others[: system.rows.count]).copy()
         bus = 0 if system.circuit is None else system.circuit.buses(fleet.problem.units)
-        local[incidence.site, ENERGY], local[:, RESERVE] = nodal[bus] / scale.price, reserve_price / scale.price
+        local[incidence.site, ENERGY] += nodal[bus] / scale.price
+        local[:, RESERVE] = reserve_price / scale.price
         best = -system.committed.respond(local).value
-    delivery = fleet.plan(on, power).delivery
+    plan = system.committed.plans.plan(on, power, _awards(system, result))
+    delivery = plan.delivery
     delivery[RESERVE] *= np.minimum(1.0, market.reserve / np.maximum(delivery[RESERVE].sum(axis=0), 1e-300))
     earned = incidence.revenue(delivery, local * fleet.hours)
-    cost = fleet.units.costs(on, power).sum(axis=0)
+    cost = system.committed.costs(plan).sum(axis=0)
     money = np.array([earned, cost, np.maximum(best - earned + cost, 0.0)])[:, own] * scale.money
-    if system.circuit is None:
-        return Settlement(names, nodal[0], reserve_price, converged, bound, *money)
     revenue, spent, uplift = money
-    return Settlement(names, mean_price(system, nodal), reserve_price, converged, bound, revenue, spent, uplift, nodal)
+    price, by_bus = (nodal[0], None) if system.circuit is None else (mean_price(system, nodal), nodal)
+    products = product_prices(system, others) if problem.reserve_products else None
+    return Settlement(names, price, reserve_price, converged, bound, revenue, spent, uplift, by_bus, products)
 
 
-def _by_bus(system: System, prices: Floats) -> tuple[Floats, Floats]:
-    """The price of energy at each bus, or at the only one, and that of reserve, in the problem's money."""
+def _awards(system: System, result: Result) -> Floats | None:
+    """(products, units, periods), in the solver's MW."""
+    if not (products := system.problem.reserve_products) or result.awards is None:
+        return None
+    fleet = system.fleet
+    awards, place = (
+        np.zeros((len(products), *fleet.forced.shape)),
+        {name: k for k, name in enumerate(result.provider_names)},
+    )
+    units = {i: place[unit.name] for i, unit in enumerate(fleet.problem.units) if unit.name in place}
+    awards[:, [*units]] = [np.asarray(result.awards[product.name])[[*units.values()]] for product in products]
+    return awards / fleet.scale.power
+
+
+def _by_bus(system: System, prices: Floats) -> tuple[Floats, Floats, Floats]:
+    """The price of energy at each bus, or at the only one, and that of reserve, in the problem's money.
+
+    Then come the prices of the rows, with 0 for all but those of products and budgets.
+    """
     energy, reserve = system.market.prices(prices) * system.fleet.scale.price
-    return energy[None] if system.circuit is None else bus_prices(system, prices), reserve
+    others = np.zeros(system.rows.count)
+    for coupling, rows in system.rows.blocks:
+        if isinstance(coupling, Requirement | Total):
+            others[rows] = prices[rows]
+    return energy[None] if system.circuit is None else bus_prices(system, prices), reserve, others
 
 
-def _marginal_prices(search: Search, result: Result, on: States) -> tuple[Floats, Floats]:
+def _marginal_prices(search: Search, result: Result, on: States) -> tuple[Floats, Floats, Floats]:
     """As :func:`_by_bus`: the result's own, or else those of a new dispatch."""
     buses, given = search.system.problem.buses, result.price
     if buses:
         row = {name: k for k, name in enumerate(result.bus_names or [bus.name for bus in buses])}
         given = None if result.bus_price is None else np.asarray(result.bus_price)[[row[bus.name] for bus in buses]]
-    if given is not None and result.reserve_price is not None:
-        return np.array(given, dtype=float, ndmin=2), np.array(result.reserve_price, dtype=float)
+    problem = search.system.problem
+    lacking = (problem.reserve_products and not result.product_price) or (problem.budgets and not result.budgets)
+    if given is not None and result.reserve_price is not None and not lacking:
+        reserve = np.array(result.reserve_price, dtype=float)
+        return np.array(given, dtype=float, ndmin=2), reserve, row_prices(search.system, result)
     if (schedule := dispatch(search, on)) is None:
         raise InputError("the result holds no prices, and its commitment could not be dispatched to find them")
     return _by_bus(search.system, schedule.prices)

@@ -20,7 +20,9 @@ from ucfast.solver.runtime.workers import Workers
 from ucfast.solver.saved import attach
 from ucfast.solver.search import Search, log
 from ucfast.solver.settings import DEFAULTS, Settings
+from ucfast.solver.system.accounts import named_fields, with_accounts
 from ucfast.solver.system.nodal import bus_prices, given_fields, mean_price, network_fields
+from ucfast.solver.system.providers import as_given
 from ucfast.solver.system.schedule import Schedule, result_fields
 from ucfast.solver.system.system import System
 from ucfast.solver.warm import WarmStart
@@ -81,19 +83,25 @@ class Attempt:
             return self.result("optimal" if proven <= OPTIMAL_GAP else "within_gap", "", incumbent, bound)
         return self.result("feasible", reason or "rounding keeps the bound below the cost", incumbent, bound)
 
+    def _schedule_fields(self, system: System, schedule: Schedule) -> dict[str, Any]:
+        problem, fields = self.problem, result_fields(system, schedule)
+        if not system.problem.units:
+            fields |= {name: fields[name][:0] for name in ("on", "power")}
+        if problem.buses:
+            fields |= network_fields(system, schedule, fields)
+        if system.problem is not problem:
+            fields |= as_given(problem, system.problem, fields)
+        return with_accounts(problem, system, schedule, fields)
+
     def result(
         self, status: Status, reason: str, incumbent: Schedule | None = None, bound: float = -math.inf
     ) -> Result:
         problem, search = self.problem, self.search
-        fields: dict[str, Any] = given_fields(problem) if problem.buses else {}
+        fields: dict[str, Any] = named_fields(problem) | (given_fields(problem) if problem.buses else {})
         if search is not None:
             scale = search.fleet.scale
             if incumbent is not None:
-                fields |= result_fields(search.system, incumbent)
-                if not problem.units:
-                    fields |= {name: fields[name][:0] for name in ("on", "power")}
-                if problem.buses:
-                    fields |= network_fields(search.system, incumbent, fields)
+                fields |= self._schedule_fields(search.system, incumbent)
             # A search that was left behind may still gain rows, so its system is read after its prices.
             if (prices := search.prices) is not None and status != "infeasible":
                 for name, rows in search.system.rows.price_fields():

@@ -125,5 +125,5 @@ def _nearest(search: Search) -> str:
         _run_general(nearest, Outcome("auto"), _promising_space(soft), None)
         schedule = nearest.incumbent
         if schedule is not None and abs(forbidden(system, nearest.system, schedule)).max() <= MW_TOLERANCE:
-            dispatch_whole(search, schedule.on)
+            dispatch_whole(search, schedule.on, schedule.plans)
     return diagnosis.nearest_reason(system, nearest.system, nearest.incumbent)

@@ -10,6 +10,8 @@ import numpy as np
 
 from ucfast.errors import MethodError
 from ucfast.problem import Problem
+from ucfast.problem.fields import Floats
+from ucfast.problem.grid import by_period
 
 #: A system's size is brought into this range of the solver's MW. Above 2**17 it keeps the tolerance that
 #: docs/model.md promises for large systems.
@@ -39,13 +41,28 @@ class Scale(NamedTuple):
 
 
 def system_size(problem: Problem) -> float:
-    """The greatest demand or reserve in MW; without any, the greatest power of a source. It is above 0."""
+    """The greatest demand, reserve or take in MW; without any, the greatest power of a source. It is above 0."""
     demand = sum(np.abs(bus.demand) for bus in problem.buses) if problem.buses else np.abs(problem.demand)
-    if size := float(max(np.max(demand), np.asarray(problem.reserve).max())):
+    needs = [demand, problem.reserve, *(product.requirement for product in problem.reserve_products), *_takes(problem)]
+    if size := float(max(map(np.max, needs))):
         return size
     limits = [unit.p_max for unit in problem.units] + [source.p_max for source in problem.renewables]
     limits += [limit for store in problem.storage for limit in (store.charge_max, store.discharge_max)]
+    limits += [limit for market in problem.markets for limit in (market.buy_max, market.sell_max)]
+    limits += [load.p_max for load in problem.loads]
     return max(float(np.max(limit)) for limit in limits) or 1.0
+
+
+def _takes(problem: Problem) -> list[Floats]:
+    """What each market and flexible load may take by period, as far as the others can give it."""
+    if not (problem.markets or problem.loads):
+        return []
+    limits = [unit.p_max for unit in problem.units] + [source.p_max for source in problem.renewables]
+    supply = by_period(limits + [store.discharge_max for store in problem.storage], problem.periods).sum(axis=0)
+    bought = by_period((market.buy_max for market in problem.markets), problem.periods).clip(min=0.0)
+    others = (supply + np.delete(bought, k, axis=0).sum(axis=0) for k in range(len(bought)))
+    takes = [np.minimum(market.sell_max, most) for market, most in zip(problem.markets, others, strict=True)]
+    return takes + [np.minimum(load.p_max, supply + bought.sum(axis=0)) for load in problem.loads]
 
 
 def check_links(problem: Problem) -> None:

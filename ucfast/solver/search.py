@@ -110,11 +110,13 @@ class Search:
         """The system with the units held as in ``older``, if that lacks lazy rows."""
         if older.rows.count == self.system.rows.count:
             return None
+        if older.is_narrowed:
+            return older.with_lazy(self.system.rows.blocks[-1][0])
         return self.system.within(older.committed.forced, older.committed.tightened)
 
     def submit(self, schedule: Schedule | None) -> bool:
         """Keep a schedule if it is the best so far, and tell whether it is. It has to have been screened."""
-        if schedule is None or not schedule.feasible or schedule.cost >= self.cost:
+        if schedule is None or not schedule.feasible or schedule.relaxed or schedule.cost >= self.cost:
             return False
         self.incumbent, self.unfinished, money = schedule, None, self.fleet.scale.money
         log.debug("%.3f s, %s: cost %.10g", time.perf_counter() - self.began, self.stage, schedule.cost * money)

@@ -15,6 +15,7 @@ from ucfast.solver.saved import attached
 from ucfast.solver.search import Search
 from ucfast.solver.system.nodal import bus_prices, mean_price
 from ucfast.solver.system.schedule import Schedule
+from ucfast.solver.system.shadow import row_prices
 from ucfast.solver.system.system import System
 
 
@@ -76,7 +77,10 @@ def _prices(system: System, result: Result, prefix: str) -> Floats | None:
     for field, rows in system.rows.price_fields():
         if (given := getattr(result, prefix + field)) is not None:
             prices[rows] = given
-    prices = system.rows.within_limits(prices / system.fleet.scale.price)
+    prices /= system.fleet.scale.price
+    if system.problem.reserve_products or system.problem.budgets:
+        prices += row_prices(system, result)
+    prices = system.rows.within_limits(prices)
     return prices if np.isfinite(prices).all() else None
 
 

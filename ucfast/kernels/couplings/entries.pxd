@@ -1,5 +1,5 @@
 # A cell is service * periods + period. Its *dense* entry e is weights[member, terms[e]] * shares[e], in row rows[e].
-# The *listed* entries of a member in a cell are written out, and lie in rows of that period alone.
+# The *listed* entries of a member in a cell are written out, each beside its weight.
 
 cdef class Entries:
     cdef readonly Py_ssize_t row_count, members, cells, periods
@@ -9,7 +9,7 @@ cdef class Entries:
     cdef const Py_ssize_t[::1] first, rows, terms  # `first` is by cell
     cdef const double[::1] shares
     cdef const Py_ssize_t[::1] first_listed, listed_rows  # `first_listed` is by member * cells + cell
-    cdef const double[::1] listed
+    cdef const double[::1] listed, listed_weights
 
 
 cdef struct Span:

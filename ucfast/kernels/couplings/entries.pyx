@@ -8,7 +8,7 @@ cimport cython
 @cython.final
 cdef class Entries:
     """``shape`` is that of a delivery. ``dense`` holds the weights (members, terms), and the cell, row, term and share
-    of each entry, cell by cell. ``listed`` holds the member, cell, row and value of each, in any order.
+    of each entry, cell by cell. ``listed`` holds the member, cell, row, weight and share of each, in any order.
     """
 
     def __init__(self, Py_ssize_t row_count, tuple shape, Py_ssize_t plain, tuple dense=None, tuple listed=None):
@@ -35,16 +35,17 @@ cdef class Entries:
         self.weights, self.rows, self.terms, self.shares = weights, rows, terms, shares
         self.first, self.weighted = cells.searchsorted(np.arange(self.cells + 1)), len(rows) > 0
 
-    def set_listed(self, members, cells, rows, values):
-        if not len(members) == len(cells) == len(rows) == len(values):
-            raise ValueError("each entry needs a member, a cell, a row and a value")
+    def set_listed(self, members, cells, rows, weights, shares):
+        if not len(members) == len(cells) == len(rows) == len(weights) == len(shares):
+            raise ValueError("each entry needs a member, a cell, a row, a weight and a share")
         check_range(members, 0, self.members)
         check_range(cells, 0, self.cells)
         check_range(rows, self.plain, self.row_count)
         places = members * self.cells + cells
         order = places.argsort(kind="stable")
         self.first_listed = np.bincount(places + 1, minlength=self.members * self.cells + 1).cumsum()
-        self.listed_rows, self.listed, self.weighted = rows[order], values[order], True
+        self.listed_rows, self.listed, self.weighted = rows[order], (weights * shares)[order], True
+        self.listed_weights = weights[order]
 
     def add_prices(self, const double[::1] prices, const Py_ssize_t[::1] members, double[:, ::1] local):
         """Add the prices per MWh that some ``members`` see to ``local``, which is (members, cells)."""
@@ -69,7 +70,7 @@ cdef class Entries:
                 for cell in range(self.cells):
                     span = listed_in(self, member, cell)
                     for e in range(span.first, span.last):
-                        local[k, cell] += self.listed[e] * prices[self.listed_rows[e]]
+                        local[k, cell] += self.listed_weights[e] * prices[self.listed_rows[e]]
 
     def add_activity(self, const double[:, :, :] delivery, double[::1] activity):
         """``delivery`` is (services, members, periods), and may lack the last services. ``activity`` is (rows,)."""

@@ -33,7 +33,7 @@ cdef struct Quote:
 
 
 cdef class ConvexBlock(Block):
-    cdef int members, periods
+    cdef int members, cells
     cdef Entries entries
     cdef double[:, ::1] output
 

@@ -30,33 +30,33 @@ cdef class Block:
 
 
 cdef class ConvexBlock(Block):
-    """A block that holds one schedule, whose ``output`` (members, periods) counts in the rows as ``entries`` say."""
+    """A block that holds one schedule, whose ``output`` (members, cells) counts in the rows as ``entries`` say."""
 
     def __init__(self, Entries entries not None, output):
         self.entries, self.row_count = entries, entries.row_count
-        self.output, (self.members, self.periods) = output, output.shape
+        self.output, (self.members, self.cells) = output, output.shape
         if output.shape != (entries.members, entries.cells):
-            raise ValueError("the entries do not fit the members and periods of the output")
+            raise ValueError("the entries do not fit the members and cells of the output")
 
     cdef void enter(self, double *residual) noexcept nogil:
         cdef int member, t
         for member in range(self.members):
-            for t in range(self.periods):
-                if self.entries.plain:
+            for t in range(self.cells):
+                if t < self.entries.plain:
                     residual[t] -= self.output[member, t]
                 if self.entries.weighted and self.output[member, t]:
                     spread(self.entries, member, t, -self.output[member, t], residual)
 
     cdef Quote quote(self, const Rows *rows, int member, int t) noexcept nogil:
         """A row over several periods ties them together. Its curvature is overstated so that they need not be."""
-        cdef Quote quote = Quote(rows.multiplier[t], rows.step[t]) if self.entries.plain else Quote(0, 0)
+        cdef Quote quote = Quote(rows.multiplier[t], rows.step[t]) if t < self.entries.plain else Quote(0, 0)
         cdef Span span = listed_in(self.entries, member, t)
         cdef double value
         cdef Py_ssize_t e, row
         for e in range(span.first, span.last):
             value, row = self.entries.listed[e], self.entries.listed_rows[e]
             quote.price += value * rows.multiplier[row]
-            quote.curvature += value * value * rows.step[row]
+            quote.curvature += value * self.entries.listed_weights[e] * rows.step[row]
         for e in range(self.entries.first[t], self.entries.first[t + 1]):
             value, row = entry(self.entries, member, e), self.entries.rows[e]
             quote.price += value * rows.multiplier[row]
@@ -70,7 +70,7 @@ cdef class ConvexBlock(Block):
         if not change:
             return
         self.output[member, t] = output
-        if self.entries.plain:
+        if t < self.entries.plain:
             supply(rows, t, change)
         for e in range(self.entries.first[t], self.entries.first[t + 1]):
             supply(rows, self.entries.rows[e], entry(self.entries, member, e) * change)
@@ -99,7 +99,7 @@ cdef class SegmentBlock(ConvexBlock):
         cdef double output
         cdef Quote quote
         for member in range(self.members):
-            for t in range(self.periods):
+            for t in range(self.cells):
                 if self.idle and turn % (2 * FULL_PASS) != FULL_PASS and not self.output[member, t]:
                     continue
                 quote = self.quote(rows, member, t)
@@ -112,7 +112,7 @@ cdef class SegmentBlock(ConvexBlock):
         cdef double cost = 0
         cdef int member, t
         for member in range(self.members):
-            for t in range(self.periods):
+            for t in range(self.cells):
                 cost += self.output[member, t] * self.costs[member, t]
         return cost
 

@@ -1,6 +1,8 @@
 # Convex piecewise quadratic functions of a unit's output: the cost to date in the single-unit DP with ramps.
 # A function is an array of `size` pieces and one more entry whose x is its right end. A point is one empty piece.
 
+from libc.stdlib cimport realloc
+
 from ucfast.kernels.resources.units cimport MW_SLACK
 
 
@@ -9,6 +11,23 @@ cdef struct Piece:
     double y
     double slope
     double curvature  # the value at x + d is y + (slope + curvature * d) * d
+
+
+cdef struct Arena:
+    Piece *pieces
+    size_t used
+    size_t room
+
+
+cdef inline Piece *make_room(Arena *arena, size_t size) except NULL nogil:
+    cdef void *grown
+    if arena.used + size > arena.room:
+        grown = realloc(arena.pieces, 2 * (arena.used + size) * sizeof(Piece))
+        if grown == NULL:
+            with gil:
+                raise MemoryError
+        arena.pieces, arena.room = <Piece *> grown, 2 * (arena.used + size)
+    return arena.pieces + arena.used
 
 
 cdef inline double value_at(const Piece *piece, double x) noexcept nogil:

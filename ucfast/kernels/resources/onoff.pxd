@@ -3,9 +3,10 @@
 
 from libc.math cimport INFINITY
 
+from ucfast.kernels.resources.offers cimport DOWN, UP, Book, Offer, earned_in, room_at
 from ucfast.kernels.resources.units cimport (
     MW_SLACK, Range, Unit, began_at, cold_start_cost, fuel, fuel_on_piece, is_empty, lasts, marginal_on_piece,
-    output_range, start_cost
+    output_range, piece_at, start_cost
 )
 
 
@@ -13,6 +14,9 @@ cdef struct Period:
     double energy  # price of output, less that of the reserve it uses up
     double reserve  # price of reserve, 0 for a unit that gives none
     double banking  # the cost of being off, less what that is paid
+    double starting  # what a start here costs beyond the unit's own start cost
+    double stopping  # the cost of a stop here, with what the unit then forgoes while it has to stay off
+    const Book *book  # its offers, if that of a product has a margin. Reserve is then one of them, and not `reserve`
     double best  # the output that pays most, start and stop limits aside
     double value[4]  # cost less revenue and banking of being on; add 1 in a run's first period and 2 in its last
     double rest  # sum of value[0] from here to the end
@@ -27,18 +31,49 @@ cdef struct Period:
     int waiting  # scratch: a stack of periods
 
 
-cdef inline void value_periods(
-    const Unit *u, Period *at, const double *price, Py_ssize_t services, const signed char *forced
-) noexcept nogil:
+cdef inline double value_offering(const Unit *u, const Period *at, int t, Range limits, double *best) noexcept nogil:
+    """As value[0], of a period with a book: raise the output for as long as that pays."""
+    cdef const Book *book = at[t].book
+    cdef const Offer *ups = book.offers[UP]
+    cdef const Offer *downs = book.offers[DOWN]
+    cdef double p = limits.low, top = limits.most, bottom = u.p_min[t], end, margin
+    cdef int k = piece_at(u, p), up = 0, down = 0
+    # The upward offers are stacked down from the most, and the downward ones up from the least.
+    while up < book.count[UP] and top - ups[up].width > p:
+        top, up = top - ups[up].width, up + 1
+    while p < limits.high:
+        while up and top <= p:
+            top, up = top + ups[up - 1].width, up - 1
+        while down < book.count[DOWN] and bottom + downs[down].width <= p:
+            bottom, down = bottom + downs[down].width, down + 1
+        while k + 1 < u.pieces and u.x[k + 1] <= p:
+            k += 1
+        margin = at[t].energy - marginal_on_piece(u, t, k, p) - (ups[up].margin if up < book.count[UP] else 0.0)
+        end = min(limits.high, top if up else INFINITY, u.x[k + 1] if k + 1 < u.pieces else INFINITY)
+        if down < book.count[DOWN]:
+            margin, end = margin + downs[down].margin, min(end, bottom + downs[down].width)
+        if margin <= 2 * u.quadratic[t] * (end - p):
+            p += margin / (2 * u.quadratic[t]) if margin > 0 else 0.0
+            break
+        p = end
+    best[0], margin = p, earned_in(book, room_at(u, t, limits.most, p, -1))
+    return u.hours[t] * (fuel_on_piece(u, t, k, p) - at[t].energy * p - at[t].banking - margin)
+
+
+cdef inline void value_periods(const Unit *u, Period *at, const double *price, const signed char *forced) noexcept nogil:
     """Fill in the prices, the best output and value[0] of the periods that are not forced off.
 
-    ``price`` is (services, periods): energy, reserve, and being off if there are three.
+    ``price`` is (2, periods): of energy and reserve.
     """
     cdef const double *reserve = price + u.periods
     cdef int t, k = 0
     cdef double energy, earned, p, cost
     for t in range(u.periods):
         if not forced[t]:
+            continue
+        if at[t].book != NULL:
+            at[t].energy, at[t].reserve = price[t], 0
+            at[t].value[0] = value_offering(u, at, t, output_range(u, t, False, False), &at[t].best)
             continue
         earned = reserve[t] if u.reserve else 0.0
         energy = price[t] - earned
@@ -59,7 +94,6 @@ cdef inline void value_periods(
             p = max(u.p_min[t], min(p, u.p_max[t]))
             cost = fuel(u, t, p)
         at[t].energy, at[t].reserve, at[t].best = energy, earned, p
-        at[t].banking = u.banking - price[2 * u.periods + t] if services > 2 else u.banking
         at[t].value[0] = u.hours[t] * (cost - energy * p - at[t].banking - earned * u.p_max[t])
 
 
@@ -68,6 +102,8 @@ cdef inline double value_within(const Unit *u, const Period *at, int t, Range li
     cdef double p = min(max(at[t].best, limits.low), limits.high)
     if is_empty(limits):
         return INFINITY
+    if at[t].book != NULL:
+        return value_offering(u, at, t, limits, &p)
     if p == at[t].best:
         return at[t].value[0] + u.hours[t] * at[t].reserve * (u.p_max[t] - limits.most)
     return u.hours[t] * (
@@ -90,6 +126,8 @@ cdef inline void value_ends(const Unit *u, Period *at, const signed char *forced
         at[t].value[3] = max(at[t].value[1], at[t].value[2])
         if not nested and forced[t] and t + 1 < u.periods:
             at[t].value[3] = value_within(u, at, t, output_range(u, t, True, True))
+        at[t].value[1] += at[t].starting
+        at[t].value[3] += at[t].starting
 
 
 cdef inline int must_cover(const Unit *u, double began, int t) noexcept nogil:
@@ -123,7 +161,7 @@ cdef inline void look_back(const Unit *u, Period *at, const signed char *forced)
             at[t].rest, at[t].next_off, at[t].if_free, at[t].if_start = at[t + 1].rest, t, INFINITY, INFINITY
         else:
             at[t].rest, at[t].next_off = at[t + 1].rest + at[t].value[0], at[t + 1].next_off
-            cost = u.stop_cost + at[t + 1].if_stop
+            cost = at[t + 1].stopping + at[t + 1].if_stop
             stay, leave = at[t].value[0] + at[t + 1].if_free, at[t].value[2] + cost
             at[t].ends, at[t].if_free = leave < stay, min(stay, leave)
             stay = at[t].value[1] + running(at, t + 1, mature)
@@ -171,8 +209,8 @@ cdef inline double best_pattern(const Unit *u, const Period *at, const signed ch
     if u.initial_hours >= 0:
         mature = must_cover(u, began, 0)
         least = running(at, 0, mature)
-        if may_stop_at_once(u) and u.stop_cost + at[0].if_stop < least:
-            least, start = u.stop_cost + at[0].if_stop, at[0].restart
+        if may_stop_at_once(u) and at[0].stopping + at[0].if_stop < least:
+            least, start = at[0].stopping + at[0].if_stop, at[0].restart
     if u.initial_hours <= 0:
         for t in range(u.periods + 1):
             if t == u.periods:

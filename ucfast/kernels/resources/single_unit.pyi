@@ -1,20 +1,19 @@
 from ucfast.kernels.arrays import Floats, Forced, Indices, States
-from ucfast.kernels.resources.units import Units
+from ucfast.kernels.resources.pricing import Services
 
 def respond(
-    units: Units,
+    services: Services,
     prices: Floats,
     site: Indices,
     forced: Forced,
     chosen: Indices,
     twin: Indices,
     on: States,
-    power: Floats,
-    headroom: Floats,
+    delivery: Floats,
     value: Floats,
 ) -> None: ...
 def reduced_cost(
-    units: Units,
+    services: Services,
     prices: Floats,
     site: Indices,
     forced: Forced,

@@ -7,23 +7,20 @@ for each time the present run may have begun (Frangioni and Gentile 2006). It dr
 
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.stdlib cimport calloc, free, realloc
+from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy, memset
 
-from ucfast.kernels.resources.convex cimport Piece, add, dominates, lowest, spread
+from ucfast.kernels.resources.convex cimport Arena, Piece, add, dominates, lowest, make_room, spread
+from ucfast.kernels.resources.offers cimport earned_in, room_at
 from ucfast.kernels.resources.onoff cimport (
-    Period, best_pattern, look_back, may_stop_at_once, must_cover, running, value_ends, value_periods
+    Period, best_pattern, look_back, may_stop_at_once, must_cover, running, value_ends, value_offering
 )
+from ucfast.kernels.resources.pricing cimport Pricing, Services
+from ucfast.kernels.resources.tracing cimport Step, best_before, trace
 from ucfast.kernels.resources.units cimport (
-    Range, Unit, Units, available, began_at, cold_start_cost, fuel_on_piece, is_empty, lasts, marginal_on_piece,
+    Range, Unit, Units, began_at, cold_start_cost, fuel_on_piece, is_empty, lasts, marginal_on_piece,
     output_range, piece_at, range_in, start_cost, starts_at, stops_after, was_on
 )
-
-
-cdef struct Arena:
-    Piece *pieces
-    size_t used
-    size_t room
 
 
 cdef struct Run:
@@ -40,17 +37,6 @@ cdef struct Stop:
     int period  # -1 for the stop from before period 1
     int run  # start of the run that it ends
     int follows  # scratch, by period: the stop that a start in this period follows
-
-
-cdef inline Piece *make_room(Arena *arena, size_t size) except NULL nogil:
-    cdef void *grown
-    if arena.used + size > arena.room:
-        grown = realloc(arena.pieces, 2 * (arena.used + size) * sizeof(Piece))
-        if grown == NULL:
-            with gil:
-                raise MemoryError
-        arena.pieces, arena.room = <Piece *> grown, 2 * (arena.used + size)
-    return arena.pieces + arena.used
 
 
 cdef inline int period_cost(const Unit *u, const Period *at, int t, Range limits, Piece *out) noexcept nogil:
@@ -82,7 +68,9 @@ cdef class Solver:
     cdef Stop *stops
     cdef double *anchor
     cdef unsigned char *pattern
-    cdef Arena arenas[3]
+    cdef Arena arenas[5]  # the costs to date of even and odd periods, scratch, a trace, and the paths of all traces
+    cdef size_t *paths  # by period: where its path begins
+    cdef bint following  # whether paths are kept
 
     def __cinit__(self, int periods):
         self.at = <Period *> calloc(periods + 1, sizeof(Period))
@@ -90,7 +78,8 @@ cdef class Solver:
         self.stops = <Stop *> calloc(periods + 2, sizeof(Stop))
         self.anchor = <double *> calloc(periods + 1, sizeof(double))
         self.pattern = <unsigned char *> calloc(periods + 1, 1)
-        if not (self.at and self.runs and self.stops and self.anchor and self.pattern):
+        self.paths = <size_t *> calloc(periods + 1, sizeof(size_t))
+        if not (self.at and self.runs and self.stops and self.anchor and self.pattern and self.paths):
             raise MemoryError
 
     def __dealloc__(self):
@@ -99,7 +88,8 @@ cdef class Solver:
         free(self.stops)
         free(self.anchor)
         free(self.pattern)
-        for k in range(3):
+        free(self.paths)
+        for k in range(5):
             free(self.arenas[k].pieces)
 
     cdef int begin(self, int t, bint starts, bint stops, double cost, Arena *to) except -1 nogil:
@@ -112,6 +102,10 @@ cdef class Solver:
         if not starts and u.initial_power >= 0:
             before[0] = before[1] = Piece(u.initial_power, cost, 0, 0)
             return self.advance(before, 1, t, stops, to)
+        cost += self.at[t].starting if starts else 0.0
+        if self.at[t].book != NULL:
+            before[0] = before[1] = Piece(limits.low, cost, 0, 0)
+            return self.offer(before, 1, t, limits, False, to)
         out = make_room(to, u.pieces + 1)
         size = period_cost(u, self.at, t, limits, out)
         for k in range(size):
@@ -122,6 +116,8 @@ cdef class Solver:
         """Carry a cost to date into period t, likewise. anchor[t] is the output before t that costs least."""
         cdef const Unit *u = self.u
         cdef Range limits = output_range(u, t, False, stops)
+        if self.at[t].book != NULL:
+            return self.offer(f, size, t, limits, True, to)
         cdef double most = limits.most, earned = u.hours[t] * self.at[t].reserve
         cdef double span = max(most, f[size].x) + 1
         cdef double up = min(u.ramp_up * u.hours[t], span), down = min(u.ramp_down * u.hours[t], span)
@@ -142,17 +138,34 @@ cdef class Solver:
         size = spread(f, size, up, down, reached, &self.anchor[t])
         return add(reached, size, own, own_size, make_room(to, size + own_size + 1))
 
+    cdef int offer(self, const Piece *f, int size, int t, Range limits, bint ramps, Arena *to) except -1 nogil:
+        """As :meth:`advance`, into a period that has a book."""
+        cdef const Unit *u = self.u
+        cdef double high = max(limits.high, limits.low)
+        cdef Step step = Step(u.hours[t], limits.most + 1, f[size].x + 1, u.p_min[t], high, max(limits.most, high))
+        cdef Piece *own = make_room(&self.arenas[2], u.pieces + 1)
+        cdef int own_size = period_cost(u, self.at, t, limits, own)
+        if own_size == 0:
+            return 0
+        if ramps:
+            step.up, step.down = min(step.up, u.ramp_up * step.hours), min(step.down, u.ramp_down * step.hours)
+        self.paths[t] = self.arenas[4].used
+        size = trace(f, size, self.at[t].book, step, &self.arenas[3], &self.arenas[4] if self.following else NULL)
+        self.paths[t + 1] = self.arenas[4].used
+        return add(self.arenas[3].pieces, size, own, own_size, make_room(to, size + own_size + 1))
+
     cdef double follow(self, const unsigned char *on, double *power) except? -1 nogil:
         """The least value of the given states, which keep the minimum times, and the output that reaches it."""
         cdef const Unit *u = self.u
         cdef double total = 0, since = began_at(u), least
         cdef int t, k, size = 0, first = 0
-        self.arenas[0].used = self.arenas[1].used = 0
+        self.arenas[0].used = self.arenas[1].used = self.arenas[4].used = 0
+        self.following = True
         for t in range(u.periods):
             if not on[t]:
                 power[t] = 0
                 if was_on(u, on, t):
-                    total, since = total + u.stop_cost, u.edges[t]
+                    total, since = total + self.at[t].stopping, u.edges[t]
                 continue
             if t and on[t - 1]:
                 size = self.advance(self.arenas[1 - t % 2].pieces, size, t, stops_after(u, on, t), &self.arenas[t % 2])
@@ -167,6 +180,9 @@ cdef class Solver:
                 lowest(self.arenas[t % 2].pieces, size, &power[t], &least)
                 total += least
                 for k in range(t, first, -1):
+                    if self.at[k].book != NULL:
+                        size = self.paths[k + 1] - self.paths[k]
+                        self.anchor[k] = best_before(self.arenas[4].pieces + self.paths[k], size, power[k])
                     power[k - 1] = max(
                         power[k] - u.ramp_up * u.hours[k], min(self.anchor[k], power[k] + u.ramp_down * u.hours[k])
                     )
@@ -177,7 +193,7 @@ cdef class Solver:
         cdef const Unit *u = self.u
         cdef const Period *at = self.at
         cdef bint starts = run.start == t, fresh = starts or t == 0
-        cdef double p, cost = run.least + at[t].value[2 + starts] + u.stop_cost
+        cdef double p, cost = run.least + at[t].value[2 + starts] + at[t + 1].stopping
         cdef int size
         if t >= run.mature and cost < stop.cost and cost + at[t + 1].if_stop < limit:
             if fresh:
@@ -186,8 +202,8 @@ cdef class Solver:
                 size = self.advance(before.pieces + run.first, run.size, t, True, to)
             if size:
                 lowest(to.pieces + to.used, size, &p, &cost)
-                if cost + u.stop_cost < stop.cost:
-                    stop.cost, stop.run = cost + u.stop_cost, run.start
+                if cost + at[t + 1].stopping < stop.cost:
+                    stop.cost, stop.run = cost + at[t + 1].stopping, run.start
         cost = running(at, t + 1, run.mature)
         if not run.least + at[t].value[starts] + cost < limit:
             return False
@@ -234,12 +250,13 @@ cdef class Solver:
         cdef Stop stop
         cdef int t, k, kept, runs = 0, oldest = 0, count = 0, cold = -1, start = -2, end = u.periods
         cdef double cost, least, long_off = max(u.cold_hours, u.min_down)
+        self.following = False
         if u.initial_hours >= 0:
             self.runs[0], runs = Run(0, 0, -1, must_cover(u, began_at(u), 0), 0), 1
         if u.initial_hours <= 0:
             stops[0], count = Stop(0, began_at(u), -1, -2, 0), 1
         elif may_stop_at_once(u):
-            stops[0], count = Stop(u.stop_cost, 0, 0, -2, 0), 1
+            stops[0], count = Stop(at[0].stopping, 0, 0, -2, 0), 1
         for t in range(u.periods):
             # Of the stops after which a start is cold, only the cheapest matters.
             while oldest < count and stops[oldest].period < t and u.edges[t] - stops[oldest].time >= long_off:
@@ -302,8 +319,14 @@ cdef class Solver:
                 continue
             limits = range_in(u, on, t)
             power[t] = min(max(self.at[t].best, limits.low), limits.high)
+            if self.at[t].book != NULL and (limits.low > u.p_min[t] or limits.high < u.p_max[t]):
+                value_offering(u, self.at, t, limits, &power[t])
             if u.ramped and not starts_at(u, on, t):
                 before = power[t - 1] if t else u.initial_power
+                if self.at[t].book != NULL and earned_in(
+                    self.at[t].book, room_at(u, t, limits.most, power[t], before)
+                ) < earned_in(self.at[t].book, room_at(u, t, limits.most, power[t], -1)):
+                    return False
                 if before >= 0 and (
                     (limits.most if self.at[t].reserve > 0 else power[t]) - before > u.ramp_up * u.hours[t]
                     or before - power[t] > u.ramp_down * u.hours[t]
@@ -341,7 +364,7 @@ cdef inline bint stays_off(const Unit *u, const Period *at, const signed char *f
     if u.initial_hours >= 0 or u.stop_cost < 0:
         return False
     for t in range(u.periods):
-        if forced[t] == 1:
+        if forced[t] == 1 or at[t].starting < 0:
             return False
         if forced[t]:
             least += min(at[t].value[0], 0.0)
@@ -365,66 +388,65 @@ cdef int check_call(
     units.check_indices(chosen)
     units.check_shape(site.shape[0], prices.shape[2])
     for k in range(chosen.shape[0]):
-        if not 2 <= prices.shape[1] <= 3 or not 0 <= site[chosen[k]] < prices.shape[0]:
-            raise ValueError("each unit's site needs prices of energy and reserve")
+        if not 0 <= site[chosen[k]] < prices.shape[0]:
+            raise ValueError("each unit's site needs prices")
     return 0
 
 
 def respond(
-    Units units, const double[:, :, ::1] prices, const Py_ssize_t[::1] site, const signed char[:, ::1] forced,
-    const Py_ssize_t[::1] chosen, const Py_ssize_t[::1] twin, unsigned char[:, ::1] on, double[:, ::1] power,
-    double[:, ::1] headroom, double[::1] value
+    Services services not None, const double[:, :, ::1] prices, const Py_ssize_t[::1] site,
+    const signed char[:, ::1] forced, const Py_ssize_t[::1] chosen, const Py_ssize_t[::1] twin,
+    unsigned char[:, ::1] on, double[:, :, ::1] delivery, double[::1] value
 ):
     """Schedule each ``chosen`` unit at least cost less revenue, which is its ``value``; infinite if it has no schedule.
 
-    ``prices`` is (sites, services, periods): energy, reserve of at least 0, and perhaps what an hour off is paid.
-    ``forced`` is 1 on, 0 off or -1 free. A unit copies the one chosen before it if they have the same ``twin`` and
-    forced states. ``headroom`` is its reserve.
+    ``prices`` is (sites, services, periods), and those of reserves are at least 0. ``forced`` is 1 on, 0 off or -1
+    free. A unit copies the one chosen before it if they have the same ``twin`` and forced states. ``delivery`` is
+    (services, units, periods), and has to be 0.
     """
+    cdef Units units = services.units
     check_call(units, prices, site, forced, chosen)
     units.check_shape(on.shape[0], on.shape[1])
-    units.check_shape(power.shape[0], power.shape[1])
-    units.check_shape(headroom.shape[0], headroom.shape[1])
+    units.check_shape(delivery.shape[1], delivery.shape[2])
     units.check_shape(value.shape[0], units.periods)
     units.check_shape(twin.shape[0], units.periods)
-    cdef int periods = units.periods, t
+    cdef int periods = units.periods
     cdef Solver solver = Solver(periods)
-    cdef Py_ssize_t k, i, j = -1
-    cdef const Unit *u
+    cdef Pricing pricing = Pricing(services, prices.shape[1])
+    cdef Py_ssize_t k, i, service, j = -1
+    if delivery.shape[0] != services.count:
+        raise ValueError("delivery needs each service")
     with nogil:
         for k in range(chosen.shape[0]):
             i = chosen[k]
             if j >= 0 and twin[i] == twin[j] and memcmp(&forced[i, 0], &forced[j, 0], periods) == 0:
                 memcpy(&on[i, 0], &on[j, 0], periods)
-                memcpy(&power[i, 0], &power[j, 0], periods * sizeof(double))
-                memcpy(&headroom[i, 0], &headroom[j, 0], periods * sizeof(double))
+                for service in range(delivery.shape[0]):
+                    memcpy(&delivery[service, i, 0], &delivery[service, j, 0], periods * sizeof(double))
                 value[i] = value[j]
                 continue
             j = i
-            solver.u = u = &units.unit[i]
-            value_periods(u, solver.at, &prices[site[i], 0, 0], prices.shape[1], &forced[i, 0])
-            value[i] = solver.solve(&forced[i, 0], &on[i, 0], &power[i, 0], INFINITY) + u.banking * u.edges[periods]
-            for t in range(periods if prices.shape[1] > 2 else 0):
-                value[i] -= u.hours[t] * prices[site[i], 2, t]
-            for t in range(periods):
-                headroom[i, t] = 0
-                if on[i, t] and u.reserve:
-                    headroom[i, t] = max(available(u, &on[i, 0], &power[i, 0], t) - power[i, t], 0.0)
+            solver.u = pricing.set_prices(i, &prices[site[i], 0, 0], &forced[i, 0], solver.at)
+            value[i] = solver.solve(&forced[i, 0], &on[i, 0], &delivery[0, i, 0], INFINITY) + pricing.constant
+            pricing.deliver(&on[i, 0], &delivery[0, i, 0], <size_t> units.count * periods)
 
 
 def reduced_cost(
-    Units units, const double[:, :, ::1] prices, const Py_ssize_t[::1] site, const signed char[:, ::1] forced,
-    const Py_ssize_t[::1] chosen, int first, int last, double enough, double[:, ::1] out
+    Services services not None, const double[:, :, ::1] prices, const Py_ssize_t[::1] site,
+    const signed char[:, ::1] forced, const Py_ssize_t[::1] chosen, int first, int last, double enough,
+    double[:, ::1] out
 ):
     """What being on adds to each ``chosen`` unit's value, in each period from ``first`` up to ``last``.
 
     A negative figure is what being off adds. One of ``enough`` or more may be too small, but not below ``enough``.
     Each unit must have a schedule.
     """
+    cdef Units units = services.units
     check_call(units, prices, site, forced, chosen)
     units.check_shape(out.shape[0], out.shape[1])
     cdef int periods = units.periods, t
     cdef Solver solver = Solver(periods)
+    cdef Pricing pricing = Pricing(services, prices.shape[1])
     cdef unsigned char[::1] states = bytearray(3 * periods)
     cdef signed char *changed = <signed char *> &states[2 * periods]
     cdef double[::1] power = memoryview(bytearray(8 * periods)).cast("d")
@@ -433,8 +455,7 @@ def reduced_cost(
     with nogil:
         for k in range(chosen.shape[0]):
             i = chosen[k]
-            solver.u = &units.unit[i]
-            value_periods(solver.u, solver.at, &prices[site[i], 0, 0], prices.shape[1], &forced[i, 0])
+            solver.u = pricing.set_prices(i, &prices[site[i], 0, 0], &forced[i, 0], solver.at)
             value = solver.solve(&forced[i, 0], &states[0], &power[0], INFINITY)
             memcpy(changed, &forced[i, 0], periods)
             for t in range(max(first, 0), min(last, periods)):

@@ -41,6 +41,7 @@ cdef struct Period:
     double empty_value  # at a lower water value the level would fall below its limit
     double full_value
     double water_value
+    double level_cost  # of each MWh that is left after the period
 
 
 cdef struct Side:
@@ -85,13 +86,14 @@ cdef class Stores:
     def __dealloc__(self):
         free(self.store)
 
-    def respond(self, const double[:, ::1] prices, const Py_ssize_t[::1] site):
-        """Schedule each store at least cost less revenue. ``prices`` is (sites, periods), for a MW over the period.
+    def respond(self, const double[:, :, ::1] prices, const Py_ssize_t[::1] site):
+        """Schedule each store at least cost less revenue. ``prices`` is (sites, services, periods).
 
+        They are for a MW over the period, and if there is a second service, for each MWh of the level after it.
         Returns the flows and levels, the water values, and each store's value. That is worked out from the water values
         alone, by duality, and so is a lower bound whatever rounding has done to the schedule.
         """
-        if prices.shape[1] != self.periods or site.shape[0] != self.count:
+        if prices.shape[2] != self.periods or not prices.shape[1] or site.shape[0] != self.count:
             raise ValueError("prices need a column a period, and site an entry a store")
         result = np.empty((FLOWS + 1, self.count, self.periods)), np.empty((self.count, self.periods))
         values = np.empty(self.count)
@@ -107,7 +109,8 @@ cdef class Stores:
             for s in range(self.count):
                 solver.store = &self.store[s]
                 for t in range(self.periods):
-                    solver.set_prices(t, Quote(prices[site[s], t], 0), 0, 0)
+                    solver.set_prices(t, Quote(prices[site[s], 0, t], 0), 0, 0)
+                    solver.at[t].level_cost = -prices[site[s], 1, t] if prices.shape[1] > 1 else 0.0
                 if solver.store.cyclic:
                     solver.close_cycle()
                 else:
@@ -133,6 +136,7 @@ cdef class Solver:
     cdef Period *at
     cdef Kink *kinks
     cdef double *saved
+    cdef double held  # what the levels of the last cycle cost
 
     def __cinit__(self, int periods):
         self.periods = periods
@@ -202,8 +206,11 @@ cdef class Solver:
             self.at[t].empty_value = cut(&curve, least - curve.least, 1) if curve.least < least else -INFINITY
             self.at[t].full_value = cut(&curve, curve.most - most, -1) if curve.most > most else INFINITY
             curve.least, curve.most = min(max(curve.least, least), most), max(min(curve.most, most), least)
+            for k in range(curve.first, curve.last if self.at[t].level_cost else 0):
+                curve.kinks[k].value += self.at[t].level_cost
         take_below(&curve, value)
         for _step in range(self.periods):
+            value -= self.at[t].level_cost
             self.at[t].water_value = value = min(max(value, self.at[t].empty_value), self.at[t].full_value)
             for k in range(FLOWS):
                 flow = &self.flows[FLOWS * t + k]
@@ -229,10 +236,11 @@ cdef class Solver:
         self.run(seam, self.store.low[LEVEL][seam], self.store.high[LEVEL][seam], value, False)
         cdef double level = self.start.amount, highest = level
         cdef int t = seam, _step
+        self.held = 0
         for _step in range(self.periods):
             t = self.after(t)
             level = self.level_after(t, level)
-            highest = max(highest, level)
+            highest, self.held = max(highest, level), self.held + self.at[t].level_cost * level
         return self.start.amount - level if fabs(self.start.amount - level) > 2e-9 + 1e-13 * highest else 0
 
     cdef void close_cycle(self) noexcept nogil:
@@ -264,7 +272,7 @@ cdef class Solver:
             side = &sides[mismatch > 0]
             if sides[1].mismatch - sides[0].mismatch < INFINITY and fabs(mismatch) > (1 - 1e-12) * fabs(side.mismatch):
                 break
-            side.mismatch, side.cost = mismatch, 0
+            side.mismatch, side.cost = mismatch, self.held
             for k in range(size):
                 side.amounts[k] = self.flows[k].amount
                 side.cost += self.flows[k].amount * self.flows[k].cost if k + 1 < size else 0
@@ -297,7 +305,7 @@ cdef class Solver:
             total, later = (store.final_value - later) * store.initial, store.final_value
         for t in range(self.periods - 1, -1, -1):
             value = self.at[t].water_value
-            reduced = value - later
+            reduced = value - later + self.at[t].level_cost
             total += reduced * (store.low[LEVEL][t] if reduced > 0 else store.high[LEVEL][t]) - value * store.inflow[t]
             for k in range(FLOWS):
                 flow = &self.flows[FLOWS * t + k]
@@ -311,20 +319,27 @@ cdef class Solver:
 cdef class StoreBlock(ConvexBlock):
     """The stores in the bundle subproblem. Each pass moves up to ``batch`` of them, and keeps ``flows`` up to date.
 
-    A cyclic store keeps its level in one period, which is another one at each step.
+    A cyclic store keeps its level in one period, which is another one at each step. With a ``floor`` (stores, periods),
+    ``output`` goes on with the levels above that. The DP takes their prices as fixed, so a line search follows it.
     """
 
     cdef Stores stores
     cdef Solver solver
     cdef double[:, :, ::1] flows
-    cdef int batch
+    cdef const double[:, ::1] floor
+    cdef double[:, ::1] trial
+    cdef int batch, periods
     cdef long long steps
 
-    def __init__(self, entries, output, Stores stores not None, flows, int batch):
+    def __init__(self, entries, output, Stores stores not None, flows, int batch, floor=None):
         super().__init__(entries, output)
-        if not flows.shape == (FLOWS + 1, *output.shape) == (FLOWS + 1, stores.count, stores.periods):
-            raise ValueError("flows and output must be of the stores and their periods")
+        shape = stores.count, stores.periods
+        if flows.shape != (FLOWS + 1, *shape) or (floor is not None and floor.shape != shape):
+            raise ValueError("flows and floor must be of the stores and their periods")
+        if output.shape != (stores.count, stores.periods * (1 if floor is None else 2)):
+            raise ValueError("output must have a cell for each period, and with a floor two")
         self.stores, self.solver, self.flows, self.batch = stores, Solver(stores.periods), flows, batch
+        self.floor, self.periods, self.trial = floor, stores.periods, np.empty((FLOWS + 1, stores.periods))
 
     cdef double improve(self, Rows *rows, int turn, bint full) noexcept nogil:
         cdef double gain = 0
@@ -340,16 +355,45 @@ cdef class StoreBlock(ConvexBlock):
         self.solver.store = &self.stores.store[s]
         for t in range(self.periods):
             self.solver.set_prices(t, self.quote(rows, s, t), self.flows[CHARGE, s, t], self.flows[DISCHARGE, s, t])
+        for t in range(self.cells - self.periods):
+            self.solver.at[t].level_cost = -self.quote(rows, s, self.periods + t).price
         if self.solver.store.cyclic:
             self.solver.run(seam, self.flows[LEVEL, s, seam], self.flows[LEVEL, s, seam], 0, True)
         else:
             self.solver.run_open()
-        self.solver.write(&self.flows[0, s, 0], <size_t> self.members * self.periods)
+        if self.cells > self.periods:
+            self.search_line(rows, s)
+        else:
+            self.solver.write(&self.flows[0, s, 0], <size_t> self.members * self.periods)
         for t in range(self.periods):
             output = self.flows[DISCHARGE, s, t] - self.flows[CHARGE, s, t]
             gain += self.solver.flows[FLOWS * t + CHARGE].curvature * (output - self.output[s, t]) ** 2
             self.move(rows, s, t, output)
         return gain
+
+    cdef void search_line(self, Rows *rows, int s) noexcept nogil:
+        """Move the flows and the levels as far towards those of the last pass as pays."""
+        cdef const Store *store = self.solver.store
+        cdef double gain, curvature = 0, change, share
+        cdef Quote quote
+        cdef int t, k
+        self.solver.write(&self.trial[0, 0], self.periods)
+        for k in range(FLOWS + 1):
+            for t in range(self.periods):
+                self.trial[k, t] -= self.flows[k, s, t]
+        gain = store.final_value * self.trial[LEVEL, self.periods - 1]
+        for t in range(self.periods):
+            for k in range(FLOWS):
+                gain -= store.cost[k][t] * self.trial[k, t]
+            for k in range(2):
+                change = self.trial[LEVEL, t] if k else self.trial[DISCHARGE, t] - self.trial[CHARGE, t]
+                quote = self.quote(rows, s, k * self.periods + t)
+                gain, curvature = gain + quote.price * change, curvature + quote.curvature * change * change
+        share = 1 if gain >= curvature else max(gain, 0.0) / curvature if curvature else 0
+        for t in range(self.periods):
+            for k in range(FLOWS + 1):
+                self.flows[k, s, t] += share * self.trial[k, t]
+            self.move(rows, s, self.periods + t, self.flows[LEVEL, s, t] - self.floor[s, t])
 
     cdef double cost(self) noexcept nogil:
         cdef const Store *store

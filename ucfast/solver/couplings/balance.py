@@ -8,7 +8,7 @@ import numpy as np
 
 from ucfast.kernels.arrays import Floats
 from ucfast.problem import Link, Problem
-from ucfast.solver.couplings.coupling import ENERGY, Coupling, Member, Term
+from ucfast.solver.couplings.coupling import ENERGY, Award, Coupling, Member, Term
 
 
 class Balance(Coupling):
@@ -25,4 +25,4 @@ class Balance(Coupling):
     def terms(self, members: Sequence[Member]) -> Iterable[Term]:
         if isinstance(members[0], Link):
             return [Term(ENERGY, np.array([link.efficiency - 1 for link in members if isinstance(link, Link)]))]
-        return [Term(ENERGY)]
+        return [Term(ENERGY, np.zeros(len(members)) if isinstance(members[0], Award) else None)]

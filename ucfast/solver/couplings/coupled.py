@@ -63,7 +63,7 @@ class CoupledModel(Model):
         columns: Indices,
         amounts: ArrayLike,
     ) -> None:
-        """State that each of some ``columns`` delivers an amount."""
+        """State that each of some ``columns`` delivers an amount of the ``service`` at some place in a delivery."""
         cells = service * self._periods + periods
         if not incidence.weighted:
             self.add(cells, columns, amounts)

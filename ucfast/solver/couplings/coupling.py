@@ -9,15 +9,18 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ucfast.kernels.arrays import Floats, Indices, States
-from ucfast.problem import Link, Renewable, Storage, Unit
+from ucfast.problem import FlexibleLoad, Link, Market, Renewable, Storage, Unit
 from ucfast.problem.fields import Series
 from ucfast.solver.runtime.workers import Workers
 from ucfast.solver.settings import NetworkSettings
 from ucfast.solver.wording import quantity
 
-#: The services that a member of a resource can deliver, in MW. A thermal unit delivers 1 of OFF while it is off, but
-#: not in a dispatch, so a row may use that only to cut off fractional commitments.
-ENERGY, RESERVE, OFF = range(3)
+#: The services that a member of a resource can deliver. ENERGY and RESERVE are in MW, and so are the PRODUCTS, one for
+#: each reserve product from there on. LEVEL is a store's MWh above its ``energy_min``.
+#: A thermal unit also delivers 1 of ON while it is on, 1 of START over the hours of a period in which it starts, and
+#: as FUEL its fuel cost before ``fuel_price``, on which no weight may be positive. It delivers 1 of OFF while it is
+#: off, but not in a dispatch, so a row may use that only to cut off fractional commitments. Weights on these are MW.
+ENERGY, RESERVE, LEVEL, ON, START, FUEL, OFF, PRODUCTS = range(8)
 
 
 class Slack(NamedTuple):
@@ -29,7 +32,16 @@ class Slack(NamedTuple):
     bus: str | None = None
 
 
-Member: TypeAlias = Unit | Renewable | Storage | Link | Slack
+class Award(NamedTuple):
+    """A member that stands for what a store holds of the reserve product at some place. Its ENERGY is that award."""
+
+    store: Storage
+    product: int
+    name: str = ""
+    bus: str | None = None
+
+
+Member: TypeAlias = Unit | Renewable | Storage | Market | FlexibleLoad | Link | Slack | Award
 
 
 class Term(NamedTuple):
@@ -49,10 +61,7 @@ class Term(NamedTuple):
 
 
 class Listed(NamedTuple):
-    """A term that few members are in, entry by entry. Its rows are those of one period each.
-
-    It alone may be for OFF, and its weights are then MW.
-    """
+    """A term that few members are in, or whose weights change with the period, entry by entry."""
 
     service: int
     members: Indices
@@ -84,6 +93,7 @@ class Coupling(ABC):
         shortfall_price: Per MWh by which an inequality is missed; infinite if it may not be.
         shared: (rows,): equal for rows that one shortfall makes up for together. None gives each its own.
         firmness: What missing a hard inequality costs in the search for a nearest schedule, where unserved demand is 1.
+        leverage: The MW by which a typical MW of the system moves each row. None goes by the weights of the units.
         by_period: Whether each row holds the output and the states of one period alone.
         lazy: Whether it has only some of its rows, and gains more by :meth:`grown`.
         price_field, shortfall_field: Where a result holds the prices and the shortfall, if it does.
@@ -95,6 +105,7 @@ class Coupling(ABC):
     equality = False
     shortfall_price: Series = np.inf
     shared: Indices | None = None
+    leverage: Floats | None = None
     firmness = 0.5
     by_period = lazy = False
     price_field = shortfall_field = ""

@@ -33,6 +33,9 @@ class Covers:
         np.add.at(self._high, circuit.buses(problem.renewables), self._table(problem.renewables, "p_max"))
         np.add.at(self._high, circuit.buses(problem.storage), self._table(problem.storage, "discharge_max"))
         np.add.at(self._low, circuit.buses(problem.storage), -self._table(problem.storage, "charge_max"))
+        np.add.at(self._high, circuit.buses(problem.markets), self._table(problem.markets, "buy_max").clip(min=0.0))
+        np.add.at(self._low, circuit.buses(problem.markets), -self._table(problem.markets, "sell_max").clip(min=0.0))
+        np.add.at(self._low, circuit.buses(problem.loads), -self._table(problem.loads, "p_max"))
         if problem.links:
             most = np.maximum(self._table(problem.links, "p_max"), -self._table(problem.links, "p_min"))
             most = abs(circuit.placement(problem.links)) @ most

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from ucfast.kernels.arrays import Floats, Indices
 from ucfast.kernels.couplings.entries import Entries
-from ucfast.solver.couplings.coupling import OFF, RESERVE, Listed, Member
+from ucfast.solver.couplings.coupling import ENERGY, FUEL, OFF, ON, START, Listed, Member
 from ucfast.solver.couplings.rows import Rows
 
 #: A term is listed if at most this share of the members has a weight in it.
@@ -19,26 +19,37 @@ _SPARSE = 0.125
 class Incidence:
     """A *delivery* is (services, members, periods), in MW. Members that count alike in every row share a *site*.
 
-    A *cell* is a service in a period. A resource has the ``services`` that it can deliver and some coupling wants.
+    A *cell* is a service in a period. ``offered`` are the services that the resource can deliver.
 
     Attributes:
+        services: Those of them that some coupling wants, in the order of a delivery. Energy is the first.
         plain: How many of the first cells count, with a weight of 1, in the row of their own number. That is how
-            balance and reserve see all but links.
+            balance, reserve and the products see most members.
         weighted: Whether there is more to the matrix than that, or may come to be.
     """
 
-    def __init__(self, rows: Rows, members: Sequence[Member], services: int) -> None:
+    def __init__(self, rows: Rows, members: Sequence[Member], offered: Collection[int] = (ENERGY,)) -> None:
         self.members, self.row_count, self._rows, periods = members, rows.count, rows, len(rows.period_hours)
         terms = [(term, block) for coupling, block in rows.blocks for term in coupling.terms(members)]
-        terms = [(term, block) for term, block in terms if term.service < services]
-        plain = sum(term.weights is term.rows is None for term, _ in terms[: min(services, RESERVE + 1)])
-        self.shape = 1 + max(term.service for term, _ in terms), len(members), periods
+        terms = [(term, block) for term, block in terms if term.service in offered]
+        services: list[int] = []
+        for term, block in terms:
+            if (
+                not term.weights is term.rows is None
+                or block.start != len(services) * periods
+                or term.service in services
+            ):
+                break
+            services.append(term.service)
+        plain = len(services)
+        self.services = (*services, *sorted({term.service for term, _ in terms}.difference(services)))
+        self.shape = len(self.services), len(members), periods
         self.plain, self._terms = plain * periods, terms[plain:]
         self.weighted = bool(self._terms)
 
     def in_rows(self, rows: Rows) -> Incidence:
         """Of the same members, once the couplings have grown."""
-        other = Incidence(rows, self.members, self.shape[0])
+        other = Incidence(rows, self.members, self.services)
         other._sites = self._sites
         return other
 
@@ -57,35 +68,47 @@ class Incidence:
     @cached_property
     def _tables(
         self,
-    ) -> tuple[tuple[Floats, Indices, Indices, Indices, Floats], tuple[Indices, Indices, Indices, Floats]]:
+    ) -> tuple[tuple[Floats, Indices, Indices, Indices, Floats], tuple[Indices, Indices, Indices, Floats, Floats]]:
         """The dense and the listed entries, as :class:`Entries` takes them."""
         _, count, periods = self.shape
         weights, dense, terms = [np.empty((0, count))], [np.empty((3, 0), dtype=np.intp)], 0
         listed, values = [np.empty((3, 0), dtype=np.intp)], [np.empty(0)]
         for term, block in self._terms:
+            first, factor = self.services.index(term.service) * periods, self._factor(term.service)
             if isinstance(term, Listed):
-                listed.append(np.array([term.members, term.service * periods + term.periods, block.start + term.rows]))
-                values.append(term.weights / (self._rows.scale.power if term.service == OFF else 1.0))
+                listed.append(np.array([term.members, first + term.periods, block.start + term.rows]))
+                values.append(term.weights * factor)
                 continue
             own = np.ones((1, count)) if term.weights is None else np.atleast_2d(term.weights)
+            own = own if factor == 1.0 else own * factor
             rows = np.atleast_2d(np.arange(periods) if term.rows is None else term.rows)
             rows = np.where(rows < 0, -1, block.start + rows)
-            brief = ((rows < 0) | (self._rows.hours[rows] == self._rows.period_hours)).all(axis=1)
-            sparse = brief & (np.count_nonzero(own, axis=1) <= _SPARSE * count)
+            sparse = np.count_nonzero(own, axis=1) <= _SPARSE * count
             k, member = np.nonzero(own * sparse[:, None])
             pair, t = np.nonzero(rows[k] >= 0)
-            listed.append(np.array([member[pair], term.service * periods + t, rows[k[pair], t]]))
+            listed.append(np.array([member[pair], first + t, rows[k[pair], t]]))
             values.append(own[k, member][pair])
             weights.append(own[~sparse])
             k, t = np.nonzero((rows := rows[~sparse]) >= 0)
-            dense.append(np.array([term.service * periods + t, rows[k, t], terms + k]))
+            dense.append(np.array([first + t, rows[k, t], terms + k]))
             terms += len(rows)
         entries = np.hstack(dense)
         cell, row, number = np.ascontiguousarray(entries[:, entries[0].argsort(kind="stable")])
-        shares = self._rows.period_hours[cell % periods] / self._rows.hours[row]
         member, listed_cell, listed_row = np.hstack(listed)
         table = np.ascontiguousarray(np.vstack(weights).T)
-        return (table, cell, row, number, shares), (member, listed_cell, listed_row, np.concatenate(values))
+        return (
+            (table, cell, row, number, self._shares(cell, row)),
+            (member, listed_cell, listed_row, np.concatenate(values), self._shares(listed_cell, listed_row)),
+        )
+
+    def _factor(self, service: int) -> float:
+        """From the problem's weight to the solver's. Fuel is counted in the solver's money."""
+        scale = self._rows.scale
+        return scale.price if service == FUEL else 1 / scale.power if service in (ON, START, OFF) else 1.0
+
+    def _shares(self, cells: Indices, rows: Indices) -> Floats:
+        """Of the rows' hours."""
+        return self._rows.period_hours[cells % self.shape[2]] / self._rows.hours[rows]
 
     @cached_property
     def entries(self) -> Entries:
@@ -94,21 +117,26 @@ class Incidence:
 
     def needs(self, service: int, requirement: Floats) -> bool:
         """Whether some row may depend on a service."""
-        own = requirement[service * self.shape[2] : (service + 1) * self.shape[2]]
+        own = requirement[: self.plain].reshape(-1, self.shape[2])[self.services.index(service)]
         return bool(own.any()) or any(term.service == service for term, _ in self._terms)
 
     def heaviest(self) -> Floats:
         """(rows,): the most that a MW of one member, in all periods, can take off each row."""
         if not self.weighted:
             return np.zeros(self.row_count)
-        (weights, _, row, term, shares), (_, _, listed_row, values) = self._tables
-        return self._by_row(row, np.abs(weights).max(axis=0)[term] * shares) + self._by_row(listed_row, np.abs(values))
+        (weights, _, row, term, shares), (_, _, listed_row, values, parts) = self._tables
+        dense = np.abs(weights).max(axis=0)[term] * shares
+        return self._by_row(row, dense) + self._by_row(listed_row, np.abs(values) * parts)
 
     def mean_square(self, sizes: Floats) -> Floats:
-        """(rows,): of the weighted entries for MW, over members of these sizes."""
-        (weights, _, row, term, shares), (member, cell, listed_row, values) = self._tables
-        dense = np.einsum("i,ik,ik->k", sizes, weights, weights)[term] * shares
-        return self._by_row(row, dense) + self._by_row(listed_row, sizes[member] * values**2 * (cell < self.plain))
+        """(rows,): of the weighted entries for a MW of output, over the members.
+
+        ``sizes`` is (services, members): each member's share of the fleet, times the square of what that MW delivers.
+        """
+        (weights, cell, row, term, shares), (member, listed_cell, listed_row, values, parts) = self._tables
+        dense = np.einsum("si,ik,ik->sk", sizes, weights, weights)[cell // self.shape[2], term] * shares
+        listed = sizes[listed_cell // self.shape[2], member] * values**2 * parts
+        return self._by_row(row, dense) + self._by_row(listed_row, listed)
 
     def _by_row(self, rows: Indices, values: Floats) -> Floats:
         return np.bincount(rows, values, self.row_count).astype(float)

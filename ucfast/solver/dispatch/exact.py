@@ -29,6 +29,7 @@ def dispatch(
     cutoff: float = math.inf,
     rough: bool = False,
     note: Callable[[Dual], object] = lambda _: None,
+    like: Sequence[Plan] | None = None,
 ) -> Schedule | None:
     """Dispatch a commitment that keeps the minimum times, and submit it to the search.
 
@@ -37,11 +38,14 @@ def dispatch(
     not going to close the gap may leave its last rounds to :meth:`Search.finish`, and one that is far off the bound may
     end before it is feasible, which then proves nothing about the commitment. ``note`` is told of each bound on its
     cost.
+
+    Rules that are not convex are kept by narrowing the resources, at best as in the plans ``like``. That may miss the
+    optimum or any schedule, unless those are the plans of a solution.
     """
     system, fleet = search.system, search.fleet
     if system.obstacle:
         refinement = _from_bundle(search, system.committed_to(on), guess, cutoff, note)
-        return None if refinement is None else refinement.run(cutoff, rough, note)
+        return None if refinement is None else _narrow(search, refinement.run(cutoff, rough, note), cutoff, like)
     limits = fleet.units.envelope(on)
     first = merit_dispatch(system, on, limits)
     if np.count_nonzero(fleet.limited):
@@ -62,14 +66,35 @@ def dispatch(
     return first
 
 
-def dispatch_whole(search: Search, on: States) -> Schedule | None:
+def dispatch_whole(search: Search, on: States, like: Sequence[Plan] | None = None) -> Schedule | None:
     """As :func:`dispatch`, by one programme over the members' whole ranges. It is slower, but rests on no guess.
 
     None means that the commitment has no schedule.
     """
-    system = search.system.committed_to(on)
+    return _narrow(search, _whole(search, search.system.committed_to(on)), math.inf, like, whole=True)
+
+
+def _whole(search: Search, system: System) -> Schedule | None:
     dual = evaluate(system, np.zeros(system.rows.count))
     return None if dual.bound == math.inf else _near(search, system, dual.responses, [], None).run()
+
+
+def _narrow(
+    search: Search, schedule: Schedule | None, cutoff: float, like: Sequence[Plan] | None, whole: bool = False
+) -> Schedule | None:
+    """Dispatch again, with narrower resources, until the schedule keeps all their rules."""
+    system = None
+    while schedule is not None and schedule.feasible and schedule.relaxed:
+        system = search.system.committed_to(schedule.on) if system is None else search.caught_up(system) or system
+        system = system.narrowed(schedule.plans, like)
+        assert system is not None
+        if whole:
+            schedule = _whole(search, system)
+        else:
+            dual = evaluate(system, schedule.prices)
+            plans = [schedule.plans[0], *dual.responses[1:]]
+            schedule = _near(search, system, plans, _nudged(system, dual.prices), dual.prices).run(cutoff)
+    return schedule
 
 
 def _from_bundle(

@@ -20,7 +20,7 @@ def merit_dispatch(
     fleet, market = system.fleet, system.market
     limits = fleet.units.envelope(on) if limits is None else limits
     power, output, prices = merit.dispatch(fleet.units, on, limits, market.segments(held), market.requirements)
-    return assess(system, [fleet.plan(on, power), *market.plans(output, held)], market.by_row(prices))
+    return assess(system, [system.committed.plans.plan(on, power), *market.plans(output, held)], market.by_row(prices))
 
 
 def is_hopeless(system: System, merit_order: Schedule, limits: Floats) -> bool:

@@ -72,7 +72,7 @@ class Refinement:
                 search.unfinished = self.run
             allowed = search.gap * abs(schedule.cost)
             near = schedule.feasible and schedule.cost - dual.bound <= self._settings.rough * allowed
-            if rough and near and dual.bound - search.bound > allowed:
+            if rough and near and not system.is_relaxed and dual.bound - search.bound > allowed:
                 return self._best
             search.tick()
         if search.incumbent is self._best:
@@ -127,7 +127,7 @@ class Refinement:
             schedule = replace(best, prices=schedule.prices)
         if best is None or schedule.cost <= best.cost + tolerance:
             self._best = schedule
-            if best is not None and search.incumbent is best:
+            if best is not None and search.incumbent is best and not schedule.relaxed:
                 search.incumbent = schedule
             search.submit(schedule)
 

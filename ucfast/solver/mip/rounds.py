@@ -118,7 +118,7 @@ def _run_program(
             # The bound so far depends on when the clock was looked at, and the dispatch on the bound.
             search.prove(min(program.bound, outside))
             with search.uninterrupted():
-                schedule = dispatch(search, on)
+                schedule = dispatch(search, on, like=plans)
     if values is None and search.incumbent is not None and program.bound == math.inf:
         raise SolverFailure("HiGHS calls a programme infeasible that has a known solution")
     search.prove(min(program.bound, outside))
@@ -128,5 +128,5 @@ def _run_program(
     if not search.closed:
         search.screen([plan.delivery for plan in plans])
     if not search.closed and (schedule is None or not schedule.feasible):
-        schedule = dispatch_whole(search, on)
+        schedule = dispatch_whole(search, on, plans)
     return [plans] if schedule is None else [plans, schedule.plans]

@@ -38,7 +38,7 @@ def is_representable(system: System) -> bool:
     """Whether only balance, reserve and a network join the resources, and only units and stores join the periods."""
     others = system.rows.blocks[system.market.COUPLINGS :]
     known = all(isinstance(resource, Continuous | Stores) for resource in system.convex)
-    return known and all(coupling.by_period for coupling, _ in others)
+    return known and not system.problem.reserve_products and all(coupling.by_period for coupling, _ in others)
 
 
 class Relaxation:

@@ -50,9 +50,10 @@ class Slots:
         parts += [(resource, ENERGY, np.arange(resource.incidence.shape[1])) for resource in convex]
         numbers, values, first = [], [], 0
         for resource, service, members in parts:
-            if service < resource.incidence.shape[0]:
+            if service in resource.incidence.services:
+                cells = resource.incidence.services.index(service) * periods
                 k, t = np.divmod(np.arange(len(members) * periods), periods)
-                row, pair, value = resource.incidence.entries.spelt_out(members[k], service * periods + t, wanted)
+                row, pair, value = resource.incidence.entries.spelt_out(members[k], cells + t, wanted)
                 numbers.append(np.array([row, t[pair], first + k[pair]]))
                 values.append(value)
             first += len(members)

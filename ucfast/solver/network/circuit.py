@@ -119,7 +119,7 @@ class Circuit:
         return np.array([self.topology.number[member.bus] for member in members], dtype=np.intp)
 
     def placement(self, members: Sequence[Any]) -> Any:
-        """Sparse (buses, members): what a MW of each member of one resource injects."""
+        """Sparse (buses, members): what a MW of each member of one resource injects. One without a bus gives none."""
         if id(members) not in self._placements:
             self._placements[id(members)] = members, self._place(members)
         return self._placements[id(members)][1]
@@ -132,11 +132,13 @@ class Circuit:
             buses = [number[name] for link in members for name in (link.source, link.target)]
             amounts = [amount for link in members for amount in (-1.0, link.efficiency)]
             return csc_array((amounts, (buses, np.arange(count).repeat(2))), (len(number), count))
+        if members[0].bus is None:
+            return csc_array((len(number), count))
         return csc_array((np.ones(count), self.buses(members), np.arange(count + 1)), (len(number), count))
 
     def sites(self, members: Sequence[Any]) -> Indices:
         """Equal for members that inject alike."""
-        return np.arange(len(members)) if isinstance(members[0], Link) else self.placement(members).indices
+        return self.placement(members).indices if getattr(members[0], "bus", None) else np.arange(len(members))
 
     def injection(self, outputs: Sequence[tuple[Sequence[Any], Floats]]) -> Floats:
         """(buses, periods): net of the demand, if the members of each resource give so many MW."""

@@ -15,9 +15,10 @@ from ucfast.solver.couplings import ENERGY, Member
 from ucfast.solver.couplings.coupled import CoupledModel
 from ucfast.solver.couplings.incidence import Incidence
 from ucfast.solver.couplings.rows import Rows
+from ucfast.solver.resources.charges import per_mwh_charges
 from ucfast.solver.resources.merging import Merged
 from ucfast.solver.resources.resource import ConvexResource, Part, Plan, Proximal, Response
-from ucfast.solver.resources.trimming import trim_renewables
+from ucfast.solver.resources.trimming import trim_sources
 from ucfast.solver.scale import Scale
 
 #: Up to so many members are always looked at. Of more, a programme takes in as many at a time as it has, or this many.
@@ -38,10 +39,10 @@ class Continuous(ConvexResource):
     idle = False
 
     def __init__(self, rows: Rows, members: Sequence[Member], table: Floats, scale: Scale) -> None:
-        self.incidence, self.hours, self._scale = Incidence(rows, members, ENERGY + 1), rows.period_hours, scale
+        self.incidence, self.hours, self._scale = Incidence(rows, members), rows.period_hours, scale
         self._merged = Merged(table, self.incidence.site)
         if len(self._merged.firsts) < len(members):
-            self.incidence = Incidence(rows, [members[k] for k in self._merged.firsts], ENERGY + 1)
+            self.incidence = Incidence(rows, [members[k] for k in self._merged.firsts])
         self.low, self.high, self.price = self.table = self._merged.table
         self.gain = np.ones(len(self.low))
         self.idle = self.idle and len(self.low) > _FEW
@@ -93,6 +94,25 @@ class Continuous(ConvexResource):
         return self.plan(self._at_one_site.spread(output) if self.incidence.weighted else output)
 
 
+class Sideline(Continuous):
+    """Members that give only their ``gain`` to the balance, and keep their plan where a period is taken on its own."""
+
+    def output_range(self) -> Floats:
+        return np.sort(self.gain[:, None] * self.table[:2], axis=0).sum(axis=1)
+
+    def segments(self, held: Plan | None) -> Floats:
+        output = (self.gain[:, None] * self.from_segments(np.empty(0), held).decisions).sum(axis=0)
+        return np.array([[output], [output], [np.zeros_like(output)]])
+
+    def from_segments(self, output: Floats, held: Plan | None) -> Plan:
+        return self.plan(np.clip(0.0, self.low, self.high)) if held is None else held
+
+
+def in_scale(table: Floats, scale: Scale) -> Floats:
+    """Of a table as :class:`Continuous` takes it, but in the problem's MW and money."""
+    return table if scale == (1.0, 1.0) else table / np.array([scale.power, scale.power, scale.price])[:, None, None]
+
+
 class _ContinuousPart(Part):
     """Each output that is ``wanted`` is a column. The others are 0."""
 
@@ -136,11 +156,10 @@ class Renewables(Continuous):
         low, high, price = each = np.empty((3, len(problem.renewables), problem.periods))
         for k, source in enumerate(problem.renewables):
             low[k], high[k], price[k] = source.p_min, source.p_max, source.linear_cost
+        price += per_mwh_charges(problem, problem.renewables)
         if trimmed_to is not None:
-            trim_renewables(problem, each, trimmed_to)
-        if scale != (1.0, 1.0):
-            each /= np.array([scale.power, scale.power, scale.price])[:, None, None]
-        super().__init__(rows, problem.renewables, each, scale)
+            trim_sources(problem, each, trimmed_to)
+        super().__init__(rows, problem.renewables, in_scale(each, scale), scale)
 
     def report(self, plan: Plan, local_prices: Callable[[], Floats]) -> dict[str, Any]:
         return {"renewable_power": self.each(plan) * self._scale.power}

@@ -119,6 +119,10 @@ class Resource(ABC):
     def report(self, plan: Plan, local_prices: Callable[[], Floats]) -> dict[str, Any]:
         """Its fields of a result, in the problem's MW and money."""
 
+    @abstractmethod
+    def reach(self) -> float:
+        """A limit on what all members together deliver of any service in a period, whatever their signs."""
+
     def conflict(self) -> str:
         """Why some member cannot keep its own rules, or nothing."""
         return ""
@@ -140,9 +144,10 @@ class ConvexResource(Resource):
 
     Attributes:
         obstacle: What ties its periods together, for a message; or nothing.
+        relaxed: Whether it has a rule that is not convex, which only its whole part keeps.
     """
 
-    obstacle = ""
+    obstacle, relaxed = "", False
 
     @abstractmethod
     def proximal(self, plan: Plan) -> Proximal:
@@ -152,9 +157,12 @@ class ConvexResource(Resource):
     def output_range(self) -> Floats:
         """(2, periods): the least and the most output of all members together."""
 
-    def reach(self) -> float:
-        """A limit on the MW of all members together in a period, whatever their signs."""
-        return float(np.abs(self.output_range()).sum(axis=0).max())
+    def narrowed(self, plan: Plan, like: Plan | None = None) -> Self | None:
+        """The same members with a narrower range, if ``plan`` breaks a rule that is not convex; otherwise None.
+
+        The range leaves out that plan, and keeps the plan ``like``, which breaks no such rule.
+        """
+        return None
 
     @abstractmethod
     def segments(self, held: Plan | None) -> Floats:

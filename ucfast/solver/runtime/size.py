@@ -34,7 +34,11 @@ _LONG = 100
 
 
 def is_large(problem: Problem) -> bool:
-    members = len(problem.units) + _COUPLINGS_WEIGHT + _STORE_WEIGHT * len(problem.storage)
+    members = (
+        len(problem.units) * (1 + len(problem.reserve_products) / 2)
+        + _COUPLINGS_WEIGHT
+        + _STORE_WEIGHT * len(problem.storage)
+    )
     members += len(problem.buses) // _BUSES_A_UNIT
     return members * problem.periods >= _LARGE
 
@@ -64,8 +68,8 @@ def check_size(problem: Problem, method: str = "auto") -> None:
 def lack_of_memory(problem: Problem, milp: bool, lazy_rows: int = 0) -> str:
     """Why a decomposition, or the whole mixed-integer programme, does not fit; or nothing."""
     needed = problem.periods * (
-        (_MILP_BYTES if milp else _UNIT_BYTES) * len(problem.units)
-        + _RENEWABLE_BYTES * (len(problem.renewables) + len(problem.links))
+        (_MILP_BYTES if milp else _UNIT_BYTES) * len(problem.units) * (1 + len(problem.reserve_products) / 2)
+        + _RENEWABLE_BYTES * (len(problem.renewables) + len(problem.links) + len(problem.markets) + len(problem.loads))
         + _BUS_BYTES * len(problem.buses)
         + _LINE_BYTES * len(problem.lines)
         + _STORE_BYTES * (1 + len(problem.storage))

@@ -56,6 +56,8 @@ def network_fields(system: System, schedule: Schedule, fields: dict[str, Any]) -
         (problem.units, fields["power"]),
         (problem.renewables, fields["renewable_power"]),
         (problem.storage, fields["discharge"] - fields["charge"]),
+        (problem.markets, fields.get("market_power")),
+        (problem.loads, -fields.get("load_power", 0)),
         (problem.links, link_flow),
     ]
     flow = circuit.flows(circuit.injection([output for output in outputs if output[0]]) + unserved - surplus)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ucfast.kernels.arrays import Floats, States
 from ucfast.solver.couplings import ENERGY
-from ucfast.solver.resources.resource import MW_TOLERANCE, Plan
+from ucfast.solver.resources.resource import MW_TOLERANCE, ConvexResource, Plan
 from ucfast.solver.system.system import System
 
 #: A shortfall below this share of the units' greatest output and its requirement was lost in adding up.
@@ -33,6 +33,8 @@ class Schedule:
     Attributes:
         shortfall: What is paid for at a shortfall price.
         missing: What else each row lacks; negative where an equality has too much.
+        relaxed: Whether it breaks a rule that is not convex. ``feasible`` does not go by those.
+        convex: The resources, as narrow as they were for it.
     """
 
     plans: Sequence[Plan]
@@ -42,6 +44,8 @@ class Schedule:
     feasible: bool
     costs: dict[str, float]
     cost: float
+    relaxed: bool
+    convex: Sequence[ConvexResource]
 
     @property
     def on(self) -> States:
@@ -62,14 +66,16 @@ def assess(system: System, plans: Sequence[Plan], prices: Floats) -> Schedule:
     missing, shortfall, valid = rows.requirement, np.zeros(rows.count), True
     for resource, plan in zip(system.resources, plans, strict=True):
         missing, valid = missing - resource.incidence.activity(plan.delivery), valid and plan.valid
-        costs.update(zip(resource.cost_parts, resource.costs(plan).sum(axis=1).tolist(), strict=True))
+        for part, cost in zip(resource.cost_parts, resource.costs(plan).sum(axis=1).tolist(), strict=True):
+            costs[part] = costs.get(part, 0.0) + cost
     missing = np.maximum(missing, rows.low)
     if len(short := rows.penalised):
         lost = _LOST_SHORTFALL * (np.abs(rows.requirement[short]) + plans[0].delivery[ENERGY].sum(axis=0).max())
         shortfall[short], missing[short] = missing[short] * (missing[short] > lost), 0.0
         costs["penalties"] += rows.shortfall_cost(shortfall)
     feasible = valid and bool((np.abs(missing) <= MW_TOLERANCE + 5e-10 * np.abs(rows.requirement)).all())
-    return Schedule(plans, prices, shortfall, missing, feasible, costs, sum(costs.values()))
+    relaxed = system.narrowed(plans) is not None
+    return Schedule(plans, prices, shortfall, missing, feasible, costs, sum(costs.values()), relaxed, system.convex)
 
 
 def forbidden_slacks(system: System, soft: System, schedule: Schedule) -> dict[str, Floats]:
@@ -92,7 +98,7 @@ def result_fields(system: System, schedule: Schedule) -> dict[str, Any]:
     nothing = ("renewable_power", "charge", "discharge", "energy", "spill", "water_value")
     fields: dict[str, Any] = dict.fromkeys(nothing, np.empty((0, periods)))
     fields["unserved"], fields["surplus"] = np.zeros((2, periods))
-    for resource, plan in zip(system.resources, schedule.plans, strict=True):
+    for resource, plan in zip((system.committed, *schedule.convex), schedule.plans, strict=True):
         fields |= resource.report(plan, partial(resource.incidence.local_prices, schedule.prices))
     for coupling, block in system.rows.blocks:
         if coupling.price_field:

@@ -12,18 +12,23 @@ from ucfast.kernels.arrays import Floats, Forced, States
 from ucfast.problem import Problem
 from ucfast.problem.problem import grid_of
 from ucfast.solver.couplings import ENERGY, Coupling, Scrutiny, couplings_of
+from ucfast.solver.couplings.products import awards_of_stores
 from ucfast.solver.couplings.rows import Rows
 from ucfast.solver.network.circuit import Circuit
 from ucfast.solver.resources.continuous import Renewables
 from ucfast.solver.resources.imbalance import BySlack, Imbalance, penalties_of
 from ucfast.solver.resources.links import Links
 from ucfast.solver.resources.resource import MW_TOLERANCE, ConvexResource, Plan, Resource
+from ucfast.solver.resources.storage.awards import StoreAwards
 from ucfast.solver.resources.storage.resource import Stores
 from ucfast.solver.resources.thermal.fleet import Fleet, with_a_unit
 from ucfast.solver.resources.thermal.resource import Thermal
+from ucfast.solver.resources.trade import Loads, Markets
 from ucfast.solver.runtime.workers import Workers
+from ucfast.solver.scale import system_size
 from ucfast.solver.settings import DEFAULTS, Settings
 from ucfast.solver.system.market import Market
+from ucfast.solver.system.providers import with_providers_as_units
 
 #: A schedule may break a lazy row that the system lacks by this share of its size, beside the tolerance in MW.
 _UNSEEN = 2e-9
@@ -38,6 +43,7 @@ class System:
         committed: The resource that takes commitment decisions. ``fleet`` has its arrays.
         convex: The others, as far as they have members. Imbalance comes last, if it is allowed.
         resources: All of them, the committed one first. Plans and responses come in this order.
+        is_relaxed, is_narrowed: Whether a resource has a rule that is not convex, and has been narrowed to keep that.
         circuit: The power flow, if the problem has buses.
         obstacle: What keeps merit order from dispatching it, the units' own rules and future rows aside; or nothing.
     """
@@ -53,23 +59,28 @@ class System:
         trimmed: bool = False,
         tick: Callable[[], object] = lambda: None,
     ) -> None:
-        self.problem, self.workers, self.settings = problem, workers, settings
+        self.problem = problem = with_providers_as_units(problem)
+        self.workers, self.settings, size = workers, settings, system_size(problem)
         grid = grid_of(problem)
         self.circuit = None if grid is None else Circuit(problem, grid)
-        couplings = couplings_of(problem, self.circuit, more)
+        couplings = couplings_of(problem, size, self.circuit, more)
         # Another row could make it pay to spill any amount.
         trimmed = trimmed and not (len(couplings) > Market.COUPLINGS and problem.surplus_price is not None)
-        self.fleet = fleet = Fleet(with_a_unit(problem), normalised, trimmed, tick)
+        self.fleet = fleet = Fleet(with_a_unit(problem), normalised, trimmed, tick, size)
         self.rows = rows = Rows(couplings, fleet.hours, fleet.scale)
         self.committed = Thermal(fleet, rows, workers)
         self._sources: list[ConvexResource] = []
-        if problem.renewables:
-            self._sources.append(Renewables(problem, rows, fleet.scale, fleet.size if trimmed else None))
+        for members, kind in ((problem.renewables, Renewables), (problem.markets, Markets), (problem.loads, Loads)):
+            if members:
+                self._sources.append(kind(problem, rows, fleet.scale, size if trimmed else None))
         if problem.storage:
             self._sources.append(Stores(problem.storage, rows, fleet.scale, settings))
+        if awards := awards_of_stores(problem):
+            self._sources.append(StoreAwards(problem, awards, rows, fleet.scale, size))
         if problem.links:
             self._sources.append(Links(problem, rows, fleet.scale))
-        self.soft_price = np.inf
+        self.soft_price, self.is_narrowed = np.inf, False
+        self.is_relaxed = any(source.relaxed for source in self._sources)
         self._allow(penalties_of(problem, fleet.scale))
 
     def _allow(self, penalties: BySlack) -> None:
@@ -138,6 +149,17 @@ class System:
         other.committed = self.committed.within(forced, tightened)
         return other
 
+    def narrowed(self, plans: Sequence[Plan], like: Sequence[Plan] | None = None) -> System | None:
+        """As :meth:`ConvexResource.narrowed`, of a plan of each resource."""
+        sources = self._sources if self.is_relaxed else []
+        narrower = [own.narrowed(plans[k], None if like is None else like[k]) for k, own in enumerate(sources, 1)]
+        if not any(narrower):
+            return None
+        other = copy.copy(self)
+        other._sources, other.is_narrowed = [new or old for new, old in zip(narrower, sources, strict=True)], True
+        other._assemble()
+        return other
+
     def committed_to(self, on: States) -> System:
         """For the dispatch of a commitment, whose prices are to be those of the problem's own rows."""
         return self.within(on.view(np.int8), tightened=False)
@@ -177,12 +199,13 @@ class System:
     @cached_property
     def leverage(self) -> Floats:
         """(rows,): the MW by which a typical MW of the units moves each row. A row's price varies inversely."""
-        if not self.committed.incidence.weighted:
-            return np.ones(self.rows.count)
-        sizes = self.fleet.p_max.max(axis=1).clip(max=self.fleet.size / self.fleet.scale.power) + 1e-9
-        leverage = np.sqrt(self.committed.incidence.mean_square(sizes / sizes.sum())).clip(min=_LEAST_LEVERAGE)
-        self.market.prices(leverage)[:] = 1.0
-        return leverage
+        incidence = self.committed.incidence
+        leverage = np.sqrt(self.committed.mean_square()) if incidence.weighted else np.zeros(self.rows.count)
+        leverage[: incidence.plain] = 1.0
+        for coupling, block in self.rows.blocks:
+            if coupling.leverage is not None:
+                leverage[block] = coupling.leverage
+        return leverage.clip(min=_LEAST_LEVERAGE)
 
     @property
     def dearest_price(self) -> float:
@@ -201,9 +224,7 @@ class System:
 
     def _most_against(self) -> Floats:
         """A limit on how far the resources can push each row below 0."""
-        reaches = [float(self.fleet.p_max.sum(axis=0).max()), *(source.reach() for source in self.convex)]
-        each = zip(self.resources, reaches, strict=True)
-        return np.sum([resource.incidence.heaviest() * reach for resource, reach in each], axis=0)
+        return np.sum([resource.incidence.heaviest() * resource.reach() for resource in self.resources], axis=0)
 
     def price_level(self, prices: Floats) -> float:
         """A size, above 0, against which changes of these prices are measured."""

@@ -16,10 +16,6 @@ from ucfast.solver.resources.resource import Part, Plan
 from ucfast.solver.resources.storage.tables import CHARGE, DISCHARGE, FLOWS, LEVEL, OUTFLOWS, StoreTables
 
 
-def plan_of(variables: Floats, valid: bool = True) -> Plan:
-    return Plan((variables[DISCHARGE] - variables[CHARGE])[None], variables, valid)
-
-
 class StorePart(Part):
     """All stores are freed once ``most_columns`` have not been enough for one."""
 
@@ -66,9 +62,9 @@ class StorePart(Part):
         rowless = np.unique(stores[self._row[stores] < 0])
         self._row[rowless] = model.rows(-np.inf, np.ones(len(rowless)))
         model.add(self._row[stores], weights, 1.0)
-        output = moves[DISCHARGE] - moves[CHARGE]
-        column, t = np.nonzero(np.abs(output) > 1e-9)
-        model.deliver(self._incidence, ENERGY, stores[column], t, weights[column], output[column, t])
+        change = np.array([moves[DISCHARGE] - moves[CHARGE], moves[LEVEL]][: self._incidence.shape[0]])
+        service, column, t = np.nonzero(np.abs(change) > 1e-9)
+        model.deliver(self._incidence, service, stores[column], t, weights[column], change[service, column, t])
         self._weights = np.append(self._weights, weights)
 
     def _add_variables(self, model: CoupledModel, stores: Indices) -> None:
@@ -85,8 +81,14 @@ class StorePart(Part):
         if (needed := tables.release[stores] > 0).any():
             releases = model.rows(tables.release[stores][needed], np.inf)
             model.add(releases, variables[OUTFLOWS][:, needed], -rate[OUTFLOWS][:, needed])
-        for flow, sign in ((DISCHARGE, 1.0), (CHARGE, -1.0)):
-            model.deliver(self._incidence, ENERGY, stores[:, None], np.arange(low.shape[-1]), variables[flow], sign)
+        places, periods = [(ENERGY, DISCHARGE, 1.0), (ENERGY, CHARGE, -1.0)], np.arange(low.shape[-1])
+        if self._incidence.shape[0] > 1:
+            places.append((1, LEVEL, 1.0))
+            constant = np.zeros(self._incidence.shape)
+            constant[1, stores] = -tables.floor[stores]
+            model.deliver_constant(self._incidence, constant, 0.0)
+        for service, variable, sign in places:
+            model.deliver(self._incidence, service, stores[:, None], periods, variables[variable], sign)
 
     def read(self, values: Floats) -> Plan:
         tables, mixed, weights = self._tables, self._held.decisions.copy(), values[self._weights]
@@ -99,7 +101,7 @@ class StorePart(Part):
         both = np.minimum(variables[CHARGE], variables[DISCHARGE]) * (idle & (tables.release == 0))
         variables[CHARGE] -= both
         variables[DISCHARGE] -= both
-        return plan_of(variables)
+        return Plan(tables.delivery(variables, self._incidence.shape[0]), variables, True)
 
     def include(self, plan: Plan, gain: Floats) -> bool:
         wanting = (gain > 0) & ~self._free
@@ -111,3 +113,23 @@ class StorePart(Part):
         moves = (plan.decisions - self._held.decisions)[:, stores]
         self._owner, self._moves = np.append(self._owner, stores), np.concatenate([self._moves, moves], axis=1)
         return True
+
+
+class WholeStores(StorePart):
+    """All stores are free, and an exclusive one has a binary variable for its direction in each period."""
+
+    def __init__(self, tables: StoreTables, incidence: Incidence, held: Plan) -> None:
+        super().__init__(tables, incidence, held, np.ones(len(tables.initial), dtype=bool), 0)
+        self._either = tables.exclusive[:, None] & (tables.high[CHARGE] > 0) & (tables.high[DISCHARGE] > 0)
+
+    def update(self, model: CoupledModel) -> None:
+        """The model has to be a new one."""
+        super().update(model)
+        charge, discharge = self._variables[[CHARGE, DISCHARGE]][:, self._either]
+        most_in, most_out = self._tables.high[[CHARGE, DISCHARGE]][:, self._either]
+        self._charging = model.columns(0.0, 0.0, np.ones(len(charge)), integer=True)
+        model.rows(-np.inf, 0.0, (charge, 1.0), (self._charging, -most_in))
+        model.rows(-np.inf, most_out, (discharge, 1.0), (self._charging, most_out))
+
+    def integers(self, plan: Plan) -> tuple[Indices, Floats]:
+        return self._charging, (plan.delivery[ENERGY, self._either] < 0).astype(float)

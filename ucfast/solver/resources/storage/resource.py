@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -10,12 +11,13 @@ import numpy as np
 from ucfast.kernels.arrays import Floats
 from ucfast.kernels.resources.stores import StoreBlock
 from ucfast.problem import Storage
+from ucfast.solver import couplings
 from ucfast.solver.couplings import ENERGY
 from ucfast.solver.couplings.incidence import Incidence
 from ucfast.solver.couplings.rows import Rows
-from ucfast.solver.resources.resource import ConvexResource, Part, Plan, Proximal, Response
+from ucfast.solver.resources.resource import MW_TOLERANCE, ConvexResource, Part, Plan, Proximal, Response
 from ucfast.solver.resources.storage.conflicts import store_conflict
-from ucfast.solver.resources.storage.part import StorePart, plan_of
+from ucfast.solver.resources.storage.part import StorePart, WholeStores
 from ucfast.solver.resources.storage.tables import CHARGE, DISCHARGE, FLOWS, LEVEL, SPILL, StoreTables
 from ucfast.solver.scale import Scale
 from ucfast.solver.settings import Settings
@@ -29,15 +31,20 @@ class Stores(ConvexResource):
     def __init__(self, storage: Sequence[Storage], rows: Rows, scale: Scale, settings: Settings) -> None:
         self._storage, self._hours, self._scale, self._settings = storage, rows.period_hours, scale, settings
         self.tables = StoreTables(storage, self._hours, scale)
-        self.incidence = Incidence(rows, storage, ENERGY + 1)
-        self.obstacle = f"storage {storage[0].name!r}"
+        self.incidence = Incidence(rows, storage, (ENERGY, couplings.LEVEL))
+        self.obstacle, self.relaxed = f"storage {storage[0].name!r}", bool(self.tables.exclusive.any())
+
+    def _plan(self, variables: Floats, valid: bool = True) -> Plan:
+        return Plan(self.tables.delivery(variables, self.incidence.shape[0]), variables, valid)
 
     def _solve(self, local_prices: Floats) -> tuple[Floats, Floats, Floats]:
-        return self.tables.compiled.respond(local_prices[:, ENERGY] * self._hours, self.incidence.site)
+        return self.tables.compiled.respond(local_prices * self._hours, self.incidence.site)
 
     def respond(self, local_prices: Floats) -> Response:
         variables, _, value = self._solve(local_prices)
-        return Response(plan_of(variables).delivery, variables, True, value)
+        if local_prices.shape[1] > 1:
+            value += (local_prices[self.incidence.site, 1] * self.tables.floor) @ self._hours
+        return Response(self._plan(variables).delivery, variables, True, value)
 
     def water_values(self, local_prices: Floats) -> Floats:
         """(stores, periods): what a further MWh in a store is worth at these prices."""
@@ -53,21 +60,35 @@ class Stores(ConvexResource):
         return float((np.maximum(tables.cost[FLOWS], 0.0) * tables.high[FLOWS]).sum() + used.sum())
 
     def whole(self, accuracy: float, tick: Callable[[], object]) -> Part:
-        return self.near(self.from_segments(np.empty(0), None), ())
+        return WholeStores(self.tables, self.incidence, self.from_segments(np.empty(0), None))
+
+    def narrowed(self, plan: Plan, like: Plan | None = None) -> Stores | None:
+        """Where an exclusive store does both, it keeps only the direction that is the greater."""
+        both = self.tables.exclusive[:, None] & (plan.decisions[[CHARGE, DISCHARGE]].min(axis=0) > MW_TOLERANCE / 100)
+        if not both.any():
+            return None
+        other, gives = copy.copy(self), (like or plan).delivery[ENERGY] > 0
+        other.tables = self.tables.without(both & gives, both & ~gives)
+        return other
 
     def near(self, plan: Plan, nearby: Sequence[Plan]) -> Part:
         """The largest stores are free at once, and so is any whose level equation rounding has broken in the plan."""
         free = np.ones(len(self._storage), dtype=bool)
         if len(nearby) and plan.valid and len(self._hours) <= self._settings.dispatch.long_horizon:
-            free = ~self.tables.balanced(plan.decisions)
+            free = ~self.tables.balanced(plan.decisions) | self.tables.exclusive
             size = self.tables.high[DISCHARGE].sum(axis=1)
             free[np.argsort(-size, kind="stable")[: self._settings.dispatch.first_stores]] = True
         return StorePart(self.tables, self.incidence, plan, free, self._settings.dispatch.store_columns)
 
     def proximal(self, plan: Plan) -> Proximal:
         variables, batch = plan.decisions.copy(), self._settings.bundle.stores_a_pass
-        block = StoreBlock(self.incidence.entries, plan.delivery[ENERGY].copy(), self.tables.compiled, variables, batch)
-        return Proximal(block, lambda: plan_of(variables.copy()))
+        output, floor = np.hstack([*plan.delivery]), self.tables.floor if len(plan.delivery) > 1 else None
+        block = StoreBlock(self.incidence.entries, output, self.tables.compiled, variables, batch, floor)
+        return Proximal(block, lambda: self._plan(variables.copy()))
+
+    def reach(self) -> float:
+        levels = (self.tables.high[LEVEL] - self.tables.floor).sum(axis=0) * (self.incidence.shape[0] > 1)
+        return float((np.abs(self.output_range()).sum(axis=0) + levels).max())
 
     def output_range(self) -> Floats:
         high = self.tables.high
@@ -84,7 +105,7 @@ class Stores(ConvexResource):
         return np.array([[output], [output], [np.zeros_like(output)]])
 
     def from_segments(self, output: Floats, held: Plan | None) -> Plan:
-        return plan_of(np.zeros_like(self.tables.low), valid=False) if held is None else held
+        return self._plan(np.zeros_like(self.tables.low), valid=False) if held is None else held
 
     def report(self, plan: Plan, local_prices: Callable[[], Floats]) -> dict[str, Any]:
         variables = plan.decisions * self._scale.power

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -29,7 +30,8 @@ class StoreTables:
         cost: (4, stores, periods): the money for one of each variable; that of the last level is ``-final_value``.
         rate: (3, stores, periods): the MWh that a MW of each flow adds to the level.
         kept, inflow, release: (stores, periods). The last two are in MWh; the outflows have to reach ``release``.
-        initial, final_value, cyclic: (stores,).
+        floor: (stores, periods): ``energy_min``.
+        initial, final_value, cyclic, exclusive: (stores,).
         datum: (stores,): the level that all others are counted from. It is 0 except in a deep lake.
     """
 
@@ -37,7 +39,7 @@ class StoreTables:
         shape = (len(storage), len(hours))
         self.low, self.high, self.cost = low, high, cost = np.zeros((3, 4, *shape))
         self.rate = rate = np.empty((3, *shape))
-        self.kept, self.inflow, self.release = np.empty((3, *shape))
+        self.kept, self.inflow, self.release, self.floor = np.empty((4, *shape))
         for s, store in enumerate(storage):
             cost[SPILL, s], cost[DISCHARGE, s], cost[CHARGE, s] = (
                 store.spill_cost,
@@ -47,7 +49,7 @@ class StoreTables:
             high[DISCHARGE, s], high[CHARGE, s] = store.discharge_max, store.charge_max
             high[SPILL, s] = np.maximum(store.inflow, store.release_min) if store.spill_max is None else store.spill_max
             low[LEVEL, s], high[LEVEL, s] = store.energy_min, store.energy_max
-            self.inflow[s], self.release[s] = store.inflow, store.release_min
+            self.inflow[s], self.release[s], self.floor[s] = store.inflow, store.release_min, store.energy_min
             if store.final_energy is not None:
                 low[LEVEL, s, -1] = max(low[LEVEL, s, -1], store.final_energy)
             if store.final_energy_max is not None:
@@ -66,20 +68,28 @@ class StoreTables:
         self.release *= hours / scale.power
         self.initial, self.final_value = column("initial_energy") / scale.power, column("final_value") / scale.price
         self.cyclic = np.array([store.cyclic for store in storage], dtype=np.bool_)
+        self.exclusive = np.array([store.exclusive for store in storage], dtype=np.bool_)
         cost[LEVEL, :, -1] = -self.final_value
         self._count_from_datum()
-        self.compiled = Stores(
-            low,
-            high,
-            cost[FLOWS],
-            rate,
-            self.kept,
-            self.inflow,
-            self.release,
-            self.initial,
-            self.final_value,
-            self.cyclic,
-        )
+        self.floor = self.floor / scale.power - self.datum[:, None]
+        self.compiled = self._compile()
+
+    def _compile(self) -> Stores:
+        levels = self.kept, self.inflow, self.release, self.initial, self.final_value, self.cyclic
+        return Stores(self.low, self.high, self.cost[FLOWS], self.rate, *levels)
+
+    def without(self, charge: Bools, discharge: Bools) -> StoreTables:
+        """The same stores, which may not charge or discharge where these (stores, periods) say."""
+        other = copy.copy(self)
+        other.high = self.high.copy()
+        other.high[CHARGE, charge] = other.high[DISCHARGE, discharge] = 0.0
+        other.compiled = other._compile()
+        return other
+
+    def delivery(self, variables: Floats, services: int) -> Floats:
+        """The output, and if there are two ``services``, the level above its floor."""
+        output = variables[DISCHARGE] - variables[CHARGE]
+        return output[None] if services == 1 else np.array([output, variables[LEVEL] - self.floor])
 
     def _count_from_datum(self) -> None:
         low, high = self.low[LEVEL], self.high[LEVEL]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ucfast.kernels.arrays import Bools, Forced
+from ucfast.kernels.resources.pricing import Services
 from ucfast.kernels.resources.single_unit import respond
 from ucfast.solver.resources.thermal.fleet import Fleet
 from ucfast.solver.wording import listed
@@ -12,9 +13,9 @@ from ucfast.solver.wording import listed
 
 def has_schedule(fleet: Fleet, forced: Forced) -> Bools:
     """Whether each unit can keep its own rules within ``forced``."""
-    on, (power, headroom), value = np.empty(forced.shape, np.uint8), np.empty((2, *forced.shape)), np.empty(fleet.count)
+    on, delivery, value = np.empty(forced.shape, np.uint8), np.zeros((2, *forced.shape)), np.empty(fleet.count)
     each = np.arange(fleet.count)
-    respond(fleet.units, np.zeros((1, 2, fleet.periods)), 0 * each, forced, each, each, on, power, headroom, value)
+    respond(Services(fleet.units), np.zeros((1, 2, fleet.periods)), 0 * each, forced, each, each, on, delivery, value)
     return value < np.inf
 
 

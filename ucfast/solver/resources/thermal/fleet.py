@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucfast.kernels.arrays import Bools, Floats, Indices, States
+from ucfast.kernels.arrays import Bools, Floats, Indices
+from ucfast.kernels.resources.units import Units
 from ucfast.problem import Problem, Unit
-from ucfast.solver.resources.resource import MW_TOLERANCE, Plan
+from ucfast.problem.grid import AT_BUSES
+from ucfast.solver.resources.charges import charges
 from ucfast.solver.resources.thermal.forcing import MW_SLACK, forced_states, lasts
 from ucfast.solver.resources.thermal.tables import UnitTables, row_bytes
 from ucfast.solver.resources.trimming import trim_units
@@ -35,7 +37,7 @@ def with_a_unit(problem: Problem) -> Problem:
     """The methods need a thermal unit, so a problem without any gets one that is always off."""
     if problem.units:
         return problem
-    longest = max([source.name for source in problem.renewables] + [store.name for store in problem.storage], key=len)
+    longest = max((member.name for field in AT_BUSES for member in getattr(problem, field)), key=len)
     bus = problem.buses[0].name if problem.buses else None
     return replace(problem, units=[Unit(f"not {longest}", 0.0, 0.0, outage=True, bus=bus)])
 
@@ -64,14 +66,15 @@ class Fleet:
         normalised: bool = False,
         trimmed: bool = False,
         tick: Callable[[], object] = lambda: None,
+        size: float | None = None,
     ) -> None:
         self.problem = problem
         self.count, self.periods = len(problem.units), problem.periods
         self.hours: Floats = np.ascontiguousarray(problem.hours)
         self.edges = np.zeros(self.periods + 1)
         np.add.accumulate(self.hours, out=self.edges[1:])
-        self._tables = tables = UnitTables(problem.units, self.periods, tick)
-        self.scale, size = Scale(), system_size(problem)
+        self._tables = tables = UnitTables(problem.units, self.periods, tick, charges(problem, problem.units))
+        self.scale, size = Scale(), size or system_size(problem)
         slack = MW_SLACK * Scale.fitting(size, ()).power
         self.outage, self.forced, self.conflict = forced_states(problem.units, self.edges, slack)
         if trimmed:
@@ -101,21 +104,24 @@ class Fleet:
         problem, levels = self.problem, self.units.price_levels(size)
         if not any(levels):
             others = [member.linear_cost for member in problem.renewables]
-            others += [link.linear_cost for link in problem.links]
+            others += [link.linear_cost for link in problem.links] + [market.price for market in problem.markets]
+            others += [load.value for load in problem.loads]
             for store in problem.storage:
                 others += [store.charge_cost, store.discharge_cost, store.spill_cost]
             levels = [float(np.abs(cost).mean()) for cost in others]
         if not any(levels):
             penalties = [problem.unserved_price, problem.surplus_price, problem.reserve_shortfall_price]
+            penalties += [product.shortfall_price for product in problem.reserve_products]
             penalties += [bus.unserved_price for bus in problem.buses] + [line.overload_price for line in problem.lines]
             levels = sorted(filter(None, (float(np.mean(price)) for price in penalties if price is not None)))[:1]
         width = float(self.edges[-1]) / self.periods
         return [width * level for level in levels]
 
-    def plan(self, on: States, power: Floats) -> Plan:
-        """Of outputs that keep the units' limits. It is valid if they also keep the ramps."""
-        delivery, broken = self.units.deliver(on, power)
-        return Plan(delivery, on, broken <= MW_TOLERANCE)
+    def burners(self) -> tuple[Units, Floats]:
+        """The units with their fuel cost before ``fuel_price``, and its quadratic terms."""
+        tables = UnitTables(self.problem.units, self.periods, lambda: None, priced=False)
+        tables.divide(self.scale, lambda: None)
+        return tables.compiled(self.hours, self.edges, self.outage), tables.series.quadratic
 
     def corners(self, units: Indices) -> Floats:
         """The outputs at which the cost curves of these units bend, one row each, padded with infinity."""

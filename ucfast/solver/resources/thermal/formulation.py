@@ -15,12 +15,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ucfast.kernels.arrays import Bools, Floats, Forced, Indices
-from ucfast.solver.couplings import ENERGY, RESERVE
+from ucfast.kernels.resources.units import Units
+from ucfast.solver.couplings import ENERGY, FUEL, ON, RESERVE, START
 from ucfast.solver.couplings.coupled import CoupledModel
 from ucfast.solver.couplings.incidence import Incidence
 from ucfast.solver.resources.resource import Part, Plan
+from ucfast.solver.resources.thermal.award_rows import AwardColumns
 from ucfast.solver.resources.thermal.fleet import Fleet
 from ucfast.solver.resources.thermal.forcing import MW_SLACK
+from ucfast.solver.resources.thermal.plans import Plans
 from ucfast.solver.resources.thermal.switching import Switching, shifted
 
 
@@ -32,7 +35,7 @@ class Formulation(Part):
         tangents: (units, periods) arrays of outputs at which quadratic costs are exact, besides their limits.
     """
 
-    fleet: Fleet
+    plans: Plans
     incidence: Incidence
     twin: Indices
     forced: Forced
@@ -41,8 +44,8 @@ class Formulation(Part):
     tick: Callable[[], object]
 
     def __post_init__(self) -> None:
-        fleet = self.fleet
-        self.approximate = bool(fleet.quadratic.any())
+        self.fleet = fleet = self.plans.fleet
+        self.approximate = bool(self.plans.curved.any())
         pieces = _even_pieces(fleet, self.accuracy) if self.approximate else 1
         self.tangents = [fleet.p_min + (fleet.p_max - fleet.p_min) * k / pieces for k in range(1, pieces)]
 
@@ -51,10 +54,12 @@ class Formulation(Part):
         fleet, forced = self.fleet, self.forced
         model.offset += float(fleet.banking.sum() * fleet.edges[-1])
         alone = fleet.limited | fleet.outage.any(axis=1)
+        offers = self.plans.offers
+        stands_by = np.zeros(fleet.count, dtype=bool) if offers is None else offers.standby.any(axis=1)
         kinds: dict[object, list[int]] = {}
         for i in range(fleet.count):
             # A unit that is never on needs no variables, but a programme without any has no integer bound.
-            if forced[i].any() or fleet.initial_hours[i] > 0 or i == 0:
+            if forced[i].any() or fleet.initial_hours[i] > 0 or stands_by[i] or i == 0:
                 kinds.setdefault(i if alone[i] else (self.twin[i], forced[i].tobytes()), []).append(i)
         self._kinds: list[_Kind] = []
         for members in kinds.values():
@@ -68,7 +73,7 @@ class Formulation(Part):
             on[kind.members] = states = kind.switching.read(values)
             above = values[kind.above] / np.maximum(states.sum(axis=0), 1)
             power[kind.members] = states * (self.fleet.p_min[kind.members[0]] + above)
-        return self.fleet.plan(on, power)
+        return self.plans.plan(on, power)
 
     def include(self, plan: Plan, gain: Floats) -> bool:
         if self.approximate:
@@ -101,7 +106,8 @@ class _Kind:
         last_output = np.where(excused, high, np.minimum(self._last, fleet.stop_output_limit[i]))
         first_low = np.maximum(low, fleet.start_min[i])
         last_low = np.where(excused, low, np.maximum(low, fleet.stop_min[i]))
-        base, corners, slopes = self._cost_pieces(whole.tangents)
+        corners, touch = self._pieces(whole.tangents if whole.plans.curved[i].any() else None)
+        base, slopes = self._along(fleet.units, touch)
         self.switching = switching = Switching(
             model,
             fleet,
@@ -118,27 +124,40 @@ class _Kind:
         limited = fleet.limited[i]
         if len(slopes) == 1:
             self.above = model.columns(slopes[0] * fleet.hours, 0.0, count * (high - low))
+            pieces = [self.above]
             if not limited:
                 self._limit([self.above], low, high)
         else:
             self.above = model.columns(0.0, 0.0, count * (high - low))
-            total = model.rows(0.0, 0.0, (self.above, -1.0))
+            total, pieces = model.rows(0.0, 0.0, (self.above, -1.0)), []
             for k, used in enumerate(widths * count > 0):
                 piece = np.full(fleet.periods, -1)
                 piece[used] = model.columns((slopes[k] * fleet.hours)[used], 0.0, (count * widths[k])[used])
                 model.add(total, piece, 1.0)
                 self._limit([piece], corners[k], corners[k + 1])
+                pieces.append(piece)
         self._deliver(ENERGY, on, low)
         self._deliver(ENERGY, self.above, 1.0)
+        self._count_uses(whole.plans.burners, touch, pieces)
         holds = fleet.holds_reserve[i] and whole.reserve
-        if limited:
+        timed, falls = [], []
+        if (offers := whole.plans.offers) is not None:
+            awards, slow = AwardColumns(model, fleet, offers, members, switching, self._deliver), offers.time == np.inf
+            timed, rises, falls = map(awards.of, (offers.upward & ~slow, offers.upward & slow, ~offers.upward & slow))
+            if downward := awards.of(~offers.upward):
+                model.rows(0.0, np.inf, (self.above, 1.0), *((own, -1.0) for own in downward))
+        if limited or offers is not None:
             upper = [self.above]
             if holds:
                 upper.append(model.columns(0.0, 0.0, count * (high - low)))
                 self._deliver(RESERVE, upper[1], 1.0)
-            self._limit(upper, low, high, trajectory=fleet.ramped[i])
+            upper += [] if offers is None else rises
+            if timed:
+                self._limit(upper + timed, low, high)
+            if fleet.ramped[i] or not timed:
+                self._limit(upper, low, high, trajectory=fleet.ramped[i])
             if fleet.ramped[i]:
-                self._ramp(upper)
+                self._ramp(upper, falls)
             self._end_outputs(first_low, last_low, np.maximum(last_output, low))
         elif holds:
             self._deliver(RESERVE, on, high - low)
@@ -147,10 +166,22 @@ class _Kind:
     def _deliver(self, service: int, columns: Indices, amounts: Floats | float) -> None:
         self._model.deliver(self._incidence, service, self._i, np.arange(len(columns)), columns, amounts)
 
-    def _cost_pieces(self, tangents: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
-        """The fuel at p_min; and the corners and slopes of straight pieces from there, (pieces, periods)."""
+    def _count_uses(self, burners: Units | None, touch: Floats, pieces: list[Indices]) -> None:
+        """The hours on, the starts and the fuel, as far as some row counts them."""
+        services, switching = self._incidence.services, self.switching
+        if ON in services:
+            self._deliver(services.index(ON), switching.on, 1.0)
+        if START in services:
+            self._deliver(services.index(START), switching.start, 1 / self._fleet.hours)
+        if burners is not None:
+            base, slopes = self._along(burners, touch)
+            for columns, amounts in zip([switching.on, *pieces], [base, *slopes], strict=True):
+                self._deliver(services.index(FUEL), columns, amounts)
+
+    def _pieces(self, tangents: Sequence[Floats] | None) -> tuple[Floats, Floats]:
+        """The corners of straight pieces from p_min on, and where each touches the curve, (pieces, periods)."""
         fleet, low, high = self._fleet, self._low, self._high
-        if fleet.quadratic[self._i].any():
+        if tangents is not None:
             points = [low, high, *(power[self.members].max(axis=0) for power in tangents)]
             touch = np.sort(np.clip(points, low, high), axis=0)
             # Tangents that nearly coincide would leave slivers.
@@ -163,9 +194,13 @@ class _Kind:
             inner = fleet.corners(self.members[:1])[0][:, None].clip(low, high)
             corners = np.vstack([low, inner, high])
             touch = (corners[:-1] + corners[1:]) / 2
-        unit, periods = np.full(fleet.periods, self._i), np.arange(fleet.periods)
-        fuel, slopes = fleet.units.fuel_at(unit, periods, np.vstack([low, touch]).T.copy())
-        return fuel[:, 0], corners, slopes.T[1:]
+        return corners, touch
+
+    def _along(self, units: Units, touch: Floats) -> tuple[Floats, Floats]:
+        """The fuel at p_min, and the slopes of the pieces."""
+        unit, periods = np.full(len(self._low), self._i), np.arange(len(self._low))
+        fuel, slopes = units.fuel_at(unit, periods, np.vstack([self._low, touch]).T.copy())
+        return fuel[:, 0], slopes.T[1:]
 
     def _limit(self, columns: list[Indices], bottom: Floats, top: Floats, trajectory: bool = False) -> None:
         """Hold a sum of columns to the part of ``bottom`` to ``top`` MW that the unit's state allows."""
@@ -227,7 +262,8 @@ class _Kind:
             for stop, cut in terms:
                 model.add(before_stop, stop, cut)
 
-    def _ramp(self, upper: list[Indices]) -> None:
+    def _ramp(self, upper: list[Indices], falls: list[Indices]) -> None:
+        """``upper`` rises with the ramp, and the downward awards ``falls`` share that of the output."""
         model, switching, fleet, i = self._model, self.switching, self._fleet, self._i
         on, start, stop, low, high = switching.on, switching.start, switching.stop, self._low, self._high
         up, down = fleet.ramp_up[i] * fleet.hours, fleet.ramp_down[i] * fleet.hours
@@ -235,7 +271,8 @@ class _Kind:
             if power + up[0] < high[0]:
                 model.rows(-np.inf, 0.0, *((part[:1], 1.0) for part in upper), (on[:1], low[0] - power - up[0]))
             if power - down[0] > low[0]:
-                model.rows(0.0, np.inf, (self.above[:1], 1.0), (on[:1], low[0] - power + down[0]))
+                terms = [(self.above[:1], 1.0), *((part[:1], -1.0) for part in falls)]
+                model.rows(0.0, np.inf, *terms, (on[:1], low[0] - power + down[0]))
         later = np.flatnonzero(~switching.off[1:] & ~switching.off[:-1]) + 1
         t = later[up[later] < high[later] - low[later - 1]]
         room = up[t] - low[t] + low[t - 1]
@@ -244,5 +281,5 @@ class _Kind:
         model.rows(-np.inf, 0.0, *terms, (self.above[t - 1], -1.0), (on[t], -room), (start[t], room - jump))
         t = later[down[later] < high[later - 1] - low[later]]
         room = down[t] + low[t] - low[t - 1]
-        terms = [(self.above[t - 1], 1.0), (self.above[t], -1.0)]
+        terms = [(self.above[t - 1], 1.0), (self.above[t], -1.0), *((part[t], 1.0) for part in falls)]
         model.rows(-np.inf, 0.0, *terms, (on[t - 1], -room), (stop[t], room - self._last[t - 1] + low[t - 1]))

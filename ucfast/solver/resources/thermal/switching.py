@@ -103,6 +103,14 @@ class Switching:
             model.add(stops, cooled, 1.0)
             model.add(starts, taken, 1.0)
 
+    def rested(self, model: Model, fleet: Fleet) -> Indices:
+        """New columns, for at most so many units as have been off for their minimum time when each period begins."""
+        begins, t = fleet.edges[:-1], np.arange(fleet.periods)
+        rested = model.columns(0.0, 0.0, np.full(fleet.periods, self._count))
+        s, covered = _spans(t, _reached(begins, begins, fleet.min_down[self._i]) - 1)
+        model.add(model.rows(-np.inf, self._count, (rested, 1.0), (self.on, 1.0))[covered], self.stop[s], 1.0)
+        return rested
+
     def read(self, values: Floats) -> States:
         """The states of each unit in a solution. Those that switch are the ones that have waited longest."""
         running = np.rint(values[self.on]).astype(int)

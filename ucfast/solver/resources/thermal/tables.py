@@ -65,6 +65,9 @@ _POWER = slice(_MONEY.stop, UnitScalars._fields.index("initial_hours"))
 class UnitTables:
     """A list that differs in length between units is packed: where each unit's part begins, and then all the parts.
 
+    ``charges`` are further costs, as from :func:`ucfast.solver.resources.charges.charges`. Unless ``priced``, the
+    fuel price is 1.
+
     Attributes:
         series, scalars: Views of the two blocks that the kernels read.
         curves: Packed: the MW and cost at which each piece of a cost curve begins, and its slope.
@@ -72,23 +75,43 @@ class UnitTables:
         surcharges: Packed: the hours off of each step, and its extras by period. Empty if no unit has any.
     """
 
-    def __init__(self, units: Sequence[Unit], periods: int, tick: Callable[[], object]) -> None:
+    def __init__(
+        self,
+        units: Sequence[Unit],
+        periods: int,
+        tick: Callable[[], object],
+        charges: Floats | None = None,
+        priced: bool = True,
+    ) -> None:
         values = list(chain.from_iterable(zip(*map(_series, units), strict=True)))
         self._series = _rows(values, periods, tick).reshape(-1, len(units), periods)
         self.series = series = UnitSeries._make(self._series)
+        self._charges, starts, extras = (
+            charges,
+            [_steps(unit) for unit in units],
+            [u.start_surcharge or () for u in units],
+        )
+        if not priced:
+            series.fuel_price[:] = 1.0
+        if charges is not None:
+            series.fuel_price[:] += charges[3]
+            _charge_starts(charges[2], starts, extras)
         if np.count_nonzero(series.fuel_price != 1.0):
             for term in (series.no_load, series.linear, series.quadratic):
                 term *= series.fuel_price
                 tick()
+        if charges is not None:
+            series.linear[:] += charges[0]
+            series.no_load[:] += charges[1]
         self._scalars = _table(map(_scalars, units), len(UnitScalars._fields))
         self.scalars = UnitScalars._make(self._scalars.T)
         limits = [inf if unit.start_limit is None else unit.start_limit for unit in units]
         self.start_limit = _rows(limits, periods if np.ndarray in map(type, limits) else 1, tick)
         self.curves = _pack([_pieces(unit) for unit in units], 3)
-        self.start_costs = _pack([_steps(unit) for unit in units], 2)
+        self.start_costs = _pack(starts, 2)
         self.surcharges: tuple[Indices, Floats, Floats] | tuple[()] = ()
-        if steps := [step for unit in units for step in unit.start_surcharge or ()]:
-            first, (hours,) = _pack([[(hours,) for hours, _ in unit.start_surcharge or ()] for unit in units], 1)
+        if steps := list(chain.from_iterable(extras)):
+            first, (hours,) = _pack([[(hours,) for hours, _ in own] for own in extras], 1)
             self.surcharges = first, hours, _rows([extra for _, extra in steps], periods, tick)
         self._constant = not steps and np.ndarray not in map(type, chain(values, limits))
 
@@ -117,7 +140,20 @@ class UnitTables:
     def keys(self, units: Sequence[Unit]) -> Iterator[tuple[object, ...]]:
         """One for each unit. They are equal only for units whose tables are."""
         others = map(_constants if self._constant else _by_value, units)
-        return zip(map(_costs, units), row_bytes(self._scalars), others, strict=True)
+        table = self._scalars if self._charges is None else np.hstack([self._scalars, *self._charges])
+        return zip(map(_costs, units), row_bytes(table), others, strict=True)
+
+
+def _charge_starts(
+    charges: Floats, starts: list[Sequence[tuple[float, ...]]], extras: list[Sequence[tuple[float, Series]]]
+) -> None:
+    """A charge that is the same in all periods joins the start cost, and any other the surcharge."""
+    for i in np.flatnonzero(charges.any(axis=1)).tolist():
+        if np.ptp(own := charges[i]) == 0:
+            starts[i] = [(hours, cost + own[0]) for hours, cost in starts[i]]
+        else:
+            first = [] if extras[i] and extras[i][0][0] == 0 else [(0.0, own)]
+            extras[i] = [*first, *((hours, own + extra) for hours, extra in extras[i])]
 
 
 def _by_value(unit: Unit) -> tuple[object, ...]:
