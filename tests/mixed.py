@@ -155,6 +155,11 @@ def _is_refused_for_its_prices(problem, method):
     """Whether a method that has refused a problem takes it without its markets, loads and prices of emissions."""
     if problem.budgets or not (problem.markets or problem.loads or problem.emission_prices):
         return False
+    by_period = [name for name, price in (problem.emission_prices or {}).items() if np.ndim(price)]
+    rates = [(unit.emissions or {}).get(name) for unit in problem.units for name in by_period]
+    # That makes a start cost by period, which some methods refuse in any form.
+    if any(rate and (rate.per_start or rate.per_fuel) for rate in rates):
+        return False
     with suppress(ucfast.InputError, ucfast.MethodError):
         return ucfast.solve(replace(problem, markets=(), loads=(), emission_prices=None), method=method).on is not None
     return False
