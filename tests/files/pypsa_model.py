@@ -8,10 +8,19 @@ SERIES = {
     "Generator-p": "p",
     "StorageUnit-p_dispatch": "p_dispatch",
     "StorageUnit-p_store": "p_store",
+    "StorageUnit-state_of_charge": "state_of_charge",
+    "StorageUnit-spill": "spill",
+    "Store-p": "p",
+    "Store-e": "e",
     "Line-s": "p0",
     "Transformer-s": "p0",
     "Link-p": "p0",
 }
+#: How the names of the rows begin that hold those variables only.
+ROWS = (
+    *("Bus", "Kirchhoff", "Line", "Transformer", "Link"),
+    *("Store-", "StorageUnit-", "GlobalConstraint", "Generator-e_sum", "Generator-fix"),
+)
 #: MW by which a row is moved to find the slope of the optimum.
 STEP = 1e-3
 
@@ -31,8 +40,8 @@ def written(n, model, matrices, variable, attribute):
     return {column: table.at[snapshot, name] for snapshot, name, column in entries(labels, matrices.vlabels)}
 
 
-def assert_flows_fit(n, model):
-    """They keep Kirchhoff's laws and the limits, also after each outage."""
+def assert_rows_hold(n, model):
+    """Kirchhoff's laws and the limits, also after each outage; those of stores; and those on totals."""
     matrices = model.matrices
     x = np.zeros(len(matrices.vlabels))
     for variable, attribute in SERIES.items():
@@ -41,8 +50,9 @@ def assert_flows_fit(n, model):
     excess, sense = matrices.A @ x - matrices.b, matrices.sense
     excess = np.where(sense == "=", np.abs(excess), np.where(sense == "<", excess, -excess))
     for name, rows in model.constraints.items():
-        if name.startswith(("Bus", "Kirchhoff", "Line", "Transformer", "Link")):
-            assert (excess[np.isin(matrices.clabels, rows.labels)] < 1e-3).all(), name
+        if name.startswith(ROWS):
+            kept = np.isin(matrices.clabels, rows.labels)
+            assert (excess[kept] < 1e-3 + 1e-9 * (abs(matrices.A) @ np.abs(x))[kept]).all(), name
 
 
 def relaxation(matrices):
@@ -82,13 +92,22 @@ def assert_prices_fit(n, model, limits=True):
     for kind, variable in (("Line", "s"), ("Transformer", "s"), ("Link", "p")) if limits else ():
         for side in ("lower", "upper"):
             duals[f"{kind}-fix-{variable}-{side}"] = n.components[kind].dynamic[f"mu_{side}"]
+    if "Store-energy_balance" in model.constraints:
+        duals["Store-energy_balance"] = n.stores_t.mu_energy_balance
+
+    def is_unique(price, row, *place):
+        low, high = (cost - optimum(row, -STEP)) / STEP, (optimum(row, STEP) - cost) / STEP
+        noise = 1e-3 + 1e-5 * abs(price)
+        assert low - noise <= price <= high + noise, (*place, low, price, high)
+        return high - low <= noise
+
     for constraint in duals.keys() & set(model.constraints):
         for snapshot, name, row in entries(model.constraints[constraint].labels, positions):
-            if np.isnan(price := duals[constraint].at[snapshot, name]):
-                continue
-            low, high = (cost - optimum(row, -STEP)) / STEP, (optimum(row, STEP) - cost) / STEP
-            noise = 1e-3 + 1e-5 * abs(price)
-            assert low - noise <= price <= high + noise, (constraint, snapshot, name, low, price, high)
-            if constraint.startswith("Bus"):
-                words.append("same bus price" if high - low <= noise else "bus price in its range")
+            if not np.isnan(price := duals[constraint].at[snapshot, name]):
+                unique = is_unique(price, row, constraint, snapshot, name)
+                words += ["same bus price" if unique else "bus price in its range"] * constraint.startswith("Bus")
+    for name, mu in n.global_constraints["mu"].items():
+        if (constraint := f"GlobalConstraint-{name}") in model.constraints:
+            for row in np.flatnonzero(positions == model.constraints[constraint].labels.item()).tolist():
+                words.append(("same mu" if is_unique(mu, row, name) else "mu in its range") + ", of 0" * (mu == 0))
     return words

@@ -3,6 +3,8 @@
 ``python -m tests.files.test_pypsa_random COUNT [FIRST_SEED]`` compares any number of them. With ``--reservoirs``,
 each has a storage unit with an inflow. With ``--grid``, each has meshed lines, transformers, links and islands, and
 some have outages; the flows and prices that are written back are then held against PyPSA's model too.
+With ``--totals``, each has stores, generators that take power, limits on energy and global constraints, and all that
+is written back is held against that model.
 """
 
 import logging
@@ -17,7 +19,7 @@ import pytest
 
 import ucfast
 from tests.files.networks import optimum, pd, pypsa
-from tests.files.pypsa_model import assert_flows_fit, assert_prices_fit
+from tests.files.pypsa_model import assert_prices_fit, assert_rows_hold
 from ucfast.files.pypsa.saved import load_network
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -28,6 +30,9 @@ REFUSED = (
     "standing_loss with a stores weighting of 0",
     "unequal stores weightings",
     "earlier status against minimum",
+    "stores with a stores weighting of 0",
+    "storage in global_constraints",
+    "unlimited intake beside unlimited supply",
 )
 
 
@@ -185,6 +190,83 @@ def add_grid(n, dice):
             n.add("Load", bus, bus=bus, p_set=dice.rng.uniform(5, 50, dice.periods) + 40 * (bus in busy))
 
 
+def store(dice):
+    sign, size = dice.one(1, 1, 1, 1e-3, -1), dice.one(20, 80, 300, 1e6)
+    fixed = np.full(dice.periods, np.nan)
+    fixed[dice.one(-1, dice.rng.integers(dice.periods))] = 9 / abs(sign)
+    attributes = {"sign": sign, "e_nom": size / abs(sign)} | dice.some(
+        0.4,
+        e_min_pu=dice.values(-0.5, -1e-12, 0, 5 / size),
+        e_max_pu=dice.values(0.6, 1, 1.2),
+        standing_loss=dice.one(0.01, 0.1),
+        marginal_cost=dice.values(-1, 2, 15) * sign,
+    )
+    attributes |= dice.some(0.7, e_initial=dice.one(-3, 10, 20, 60, 200) / abs(sign))
+    return attributes | dice.some(0.2, e_set=fixed, e_cyclic=True) | dice.some(0.05, active=False)
+
+
+def consumer(dice, quadratic):
+    sign, size = dice.one(1, 1, -1, -1, -1e-3), dice.one(15, 40, 40, 40, np.inf)
+    attributes = {"sign": sign, "p_nom": size / abs(sign), "marginal_cost": dice.values(5, 25, 45, 65) * sign}
+    if sign > 0:
+        attributes |= {"p_min_pu": dice.values(-1, -0.6), "p_max_pu": dice.values(0, 1, -0.2 * (size < 99))}
+    elif size < 99:
+        attributes |= dice.some(0.5, p_min_pu=dice.values(0, 0.2, dice.one(0, -0.5)), p_max_pu=dice.values(0.5, 1))
+    if size < 99:
+        attributes |= dice.some(
+            dice.one(0, 0, 0.7),
+            ramp_limit_up=dice.one(0.2, 0.5),
+            ramp_limit_down=dice.one(0.3, 0.6),
+            ramp_limit_start_up=0.5,
+            p_init=dice.one(-0.1, 0, 0.3) * size / abs(sign),
+        )
+    if quadratic:
+        attributes["marginal_cost_quadratic"] = dice.values(0.1, 0.5) * sign**2
+    elif sign < 0 and size < 99 and "p_min_pu" not in attributes and dice.chance(0.3):
+        attributes["marginal_cost"] = {0.0: 0.0, 0.5: 70.0 * sign, 1.0: 25.0 * sign}
+    return attributes
+
+
+def add_totals(n, dice, quadratic, grid):
+    """Stores, some of them behind links; generators that take power; and limits on sums, of which many bind."""
+    n.snapshot_weightings["generators"] = dice.one(n.snapshot_weightings.stores, 1.0, dice.values(0, 1, 2, varying=1))
+    n.add("Carrier", ["coal", "gas", "bio"], co2_emissions=[0.34, 0.2, dice.one(0, -0.1)], fuel=[1.0, 0.5, np.nan])
+    buses = list(n.buses.index)
+    for k in range(dice.one(0, 1, 1, 2)):
+        bus, attributes = dice.one(*buses), store(dice)
+        if grid and dice.chance(0.6):
+            n.add("Bus", f"tank {k}", carrier=dice.one("gas", "battery"))
+            n.add("Link", f"out {k}", bus0=f"tank {k}", bus1=bus, p_nom=dice.one(30, 30, np.inf), efficiency=0.6)
+            if dice.chance(0.6):
+                n.add("Link", f"in {k}", bus0=bus, bus1=f"tank {k}", p_nom=25, efficiency=0.9)
+            bus, attributes = f"tank {k}", attributes | dice.some(0.3, e_nom=np.inf, e_min_pu=0)
+            attributes |= {"e_min_pu": 0} if np.isinf(attributes["e_nom"]) else {}
+        n.add("Store", dice.one(f"g{k}", f"s{k}"), bus=bus, **attributes)
+    for k in range(dice.one(0, 1, 1, 2)):
+        n.add("Generator", f"c{k}", bus=dice.one(*buses), **consumer(dice, quadratic))
+    hours, generators = n.snapshot_weightings.generators.sum(), n.generators
+    for name in generators.index[generators.active & ~generators.index.str.startswith(("shed", "peak"))]:
+        sign = generators.sign[name]
+        generators.loc[name, "carrier"] = dice.one("coal", "gas", "bio", "") if abs(sign) >= 1 else ""
+        if np.ndim(efficiency := dice.values(0.35, 0.5, 1)):
+            n.generators_t.efficiency[name] = efficiency
+        else:
+            generators.loc[name, "efficiency"] = efficiency
+        for attribute, mw in dice.some(0.15, e_sum_min=dice.one(-5, 2, 8), e_sum_max=dice.one(10, 30)).items():
+            generators.loc[name, attribute] = mw * hours / abs(sign)
+    for static in (n.storage_units, n.stores):
+        static["carrier"] = [dice.one("", "gas", "hydro") if abs(sign) == 1 else "other" for sign in static.sign]
+    for k in range(dice.one(0, 1, 1, 2, 3)):
+        sense = dice.one("<=", "<=", "<=", ">=", "==")
+        constant = dice.one(8, 15, 30) * hours * (1 if sense == "<=" else 0.4)
+        kind, attribute = dice.one(
+            *[("primary_energy", attribute) for attribute in ("co2_emissions", "co2_emissions", "fuel")],
+            *[("operational_limit", carrier) for carrier in ("coal", "gas", "hydro")],
+        )
+        constant = dice.one(-10, 3, 12) if attribute == "hydro" else constant
+        n.add("GlobalConstraint", f"limit {k}", type=kind, carrier_attribute=attribute, sense=sense, constant=constant)
+
+
 def random_outages(n, seed):
     """For half of the seeds, some or all of the branches whose outage splits nothing."""
     graph = n.graph(branch_components=["Line", "Transformer"], include_inactive=False)
@@ -194,7 +276,7 @@ def random_outages(n, seed):
     return [key for *ends, key in graph.edges(keys=True) if frozenset(ends) not in bridges and dice.chance(share)]
 
 
-def random_network(seed, reservoirs=False, grid=False):
+def random_network(seed, reservoirs=False, grid=False, totals=False):
     """The network, and the snapshots of each solve in turn."""
     dice = Dice(seed)
     n = pypsa.Network(snapshots=dice.one(range(dice.periods), pd.date_range("2030", periods=dice.periods, freq="h")))
@@ -225,6 +307,8 @@ def random_network(seed, reservoirs=False, grid=False):
         n.add("Load", "roofs", bus="bus", p_set=5, sign=1)
     if grid:
         add_grid(n, dice)
+    if totals:
+        add_totals(n, dice, quadratic, grid)
     if dice.periods < 4 or dice.chance(0.7):
         return n, [None]
     cut = int(dice.rng.integers(1, dice.periods - 1))
@@ -232,9 +316,9 @@ def random_network(seed, reservoirs=False, grid=False):
     return n, dice.one([first, second], [first, second], [None, second], [second], [n.snapshots[::2]])
 
 
-def compare(seed, reservoirs=False, grid=False):
+def compare(seed, **kinds):
     """Solve with ucfast, and with PyPSA from the same state. Returns what each solve came to."""
-    n, turns = random_network(seed, reservoirs, grid)
+    n, turns = random_network(seed, **kinds)
     outcomes, outages = [], random_outages(n, seed)
     for snapshots in turns:
         try:
@@ -253,8 +337,8 @@ def compare(seed, reservoirs=False, grid=False):
         assert result.cost == pytest.approx(expected, rel=2e-6, abs=1e-3)
         assert_levels_add_up(n, n.snapshots if snapshots is None else snapshots)
         outcomes += ["same optimum", *["of them with outages"] * bool(outages)]
-        if problem.buses:
-            assert_flows_fit(n, theirs.model)
+        if problem.buses or kinds.get("totals"):
+            assert_rows_hold(n, theirs.model)
             outcomes += assert_prices_fit(n, theirs.model, limits=not outages)
     return outcomes
 
@@ -278,11 +362,11 @@ def assert_levels_add_up(n, snapshots):
         assert (spill <= np.maximum(inflow, 0) + 1e-5).all()
 
 
-def compare_saved(seed, folder, reservoirs=False, grid=False):
+def compare_saved(seed, folder, **kinds):
     """The CSV folder that PyPSA writes gives the same problem as the network."""
-    n, _ = random_network(seed, reservoirs, grid)
+    n, _ = random_network(seed, **kinds)
     n.export_to_csv_folder(folder)
-    found, expected = (ucfast.from_pypsa(m, ignore=REFUSED[:3], ramp_floors=True) for m in (load_network(folder), n))
+    found, expected = (ucfast.from_pypsa(m, ignore=REFUSED, ramp_floors=True) for m in (load_network(folder), n))
     assert found == expected
 
 
@@ -305,15 +389,15 @@ def test_a_saved_network_is_the_same_problem(seed, grid, tmp_path):
     compare_saved(seed, tmp_path, grid=grid)
 
 
-def main(count, first=0, reservoirs=False, grid=False):
+def main(count, first=0, **kinds):
     warnings.simplefilter("ignore")
     logging.disable(logging.WARNING)
     tally = Counter()
     for seed in range(first, first + count):
         try:
-            tally.update(compare(seed, reservoirs, grid))
+            tally.update(compare(seed, **kinds))
             with tempfile.TemporaryDirectory() as folder:
-                compare_saved(seed, Path(folder), reservoirs, grid)
+                compare_saved(seed, Path(folder), **kinds)
         except TimeoutError:
             tally["no answer from PyPSA"] += 1
         except Exception as error:

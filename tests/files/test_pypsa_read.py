@@ -64,7 +64,7 @@ def test_every_field_with_half_hour_snapshots(n, original):
     assert ucfast.from_pypsa(n, reserve=5) == dataclasses.replace(EXPECTED, reserve=5)
 
 
-def test_attributes_are_refused_by_name_or_left_out(n):
+def test_attributes_are_refused_by_name_or_left_out(n, caplog):
     n.generators.loc["bus gas", ["p_nom_extendable", "maintainable"]] = True
     n.generators.loc["bus gas", ["e_sum_max", "p_set", "p_nom_mod", "capital_cost"]] = 50.0
     n.generators.loc["bus oil", "p_min_pu"] = -1.0
@@ -75,14 +75,17 @@ def test_attributes_are_refused_by_name_or_left_out(n):
     n.add("GlobalConstraint", "co2", constant=1)
     n.add("Link", "retired", bus0="bus", bus1="bus", active=False)
     names = [
-        *("p_nom_extendable", "maintainable", "e_sum_max", "p_set", "p_nom_mod", "negative p_min_pu", "sign"),
+        *("p_nom_extendable", "maintainable", "p_set", "p_nom_mod"),
         *("start_up_cost by period", "marginal_cost_storage", "marginal_cost_quadratic"),
-        *("stores", "global_constraints"),
     ]
+    otherwise_read = ["e_sum_max", "negative p_min_pu", "sign", "stores", "global_constraints"]
     with pytest.raises(InputError, match=r"'marginal_cost_storage' \(storage unit 'bus pump'\)") as error:
         ucfast.from_pypsa(n)
     assert [name for name in names if f"{name!r} (" not in str(error.value)] == []
-    assert ucfast.from_pypsa(n, ignore=names) == EXPECTED
+    for ignore in (names + otherwise_read, True):
+        caplog.clear()
+        assert ucfast.from_pypsa(n, ignore=ignore) == EXPECTED
+        assert [name for name in names + otherwise_read if f"ignoring {name!r} (" not in caplog.text] == []
 
 
 def test_buses_become_one_only_if_asked(n):

@@ -14,17 +14,18 @@ from ucfast.files.tables.headings import field_of, key, without_measure
 from ucfast.files.unmodelled import Unmodelled
 
 #: The kinds of component that are read, and what messages call them.
-MEMBERS = {"Generator": "generator", "StorageUnit": "storage unit", "Load": "load"}
+MEMBERS = {"Generator": "generator", "StorageUnit": "storage unit", "Store": "store", "Load": "load"}
 BRANCHES = {"Line": "line", "Transformer": "transformer", "Link": "link"}
 GRID = {"Bus": "bus", "LineType": "line type", "TransformerType": "transformer type", **BRANCHES}
-WORDS = MEMBERS | GRID
+WORDS = MEMBERS | GRID | {"GlobalConstraint": "global constraint"}
 #: The column that names a link's third or later bus.
 FURTHER_PORT = re.compile(r"bus([2-9]|[1-9]\d+)")
-#: Inputs that bear only on power flow, on investment, or on an attribute that is refused by its own name.
+#: Inputs that bear only on power flow, on investment, on emissions, or on an attribute that is refused by its own name.
 IRRELEVANT = frozenset(
     {
         *("name", "bus", "carrier", "type", "control", "q_set", "weight", "efficiency"),
         *("p_nom_min", "p_nom_max", "p_nom_set", "p_nom_mod", "build_year", "lifetime"),
+        *("e_nom_min", "e_nom_max", "e_nom_set", "e_nom_mod", "e_initial_per_period", "e_cyclic_per_period"),
         *("capital_cost", "overnight_cost", "discount_rate", "fom_cost"),
         *("maintenance_duration", "maintenance_pu", "maintenance_events"),
         *("state_of_charge_initial_per_period", "cyclic_state_of_charge_per_period"),
@@ -42,6 +43,7 @@ _IRRELEVANT_TO_BRANCHES = (IRRELEVANT - {"efficiency"}) | {
 #: Of these kinds, the only inputs that bear on the schedule.
 _RELEVANT = {
     "Bus": ["v_nom"],
+    "GlobalConstraint": ["constant", "investment_period"],
     "LineType": ["x_per_length", "r_per_length"],
     "TransformerType": ["s_nom", "vsc", "vscr", "phase_shift", "tap_neutral", "tap_step"],
 }
@@ -70,6 +72,13 @@ _OTHER_WORDS = {
     "state_of_charge_initial": ("initial_energy", "e_initial", "soc_initial", "initial_soc"),
     "state_of_charge_set": ("soc_set", "final_energy"),
     "cyclic_state_of_charge": ("cyclic", "e_cyclic", "cyclic_soc"),
+    "e_nom": ("energy_max",),
+    "e_min_pu": ("energy_min",),
+    "e_initial": ("initial_energy", "state_of_charge_initial"),
+    "e_cyclic": ("cyclic", "cyclic_state_of_charge"),
+    "e_sum_min": ("energy_min",),
+    "e_sum_max": ("energy_max",),
+    "constant": ("limit", "cap"),
     "inflow": ("inflow", "influx"),
     "spill_cost": ("spill_cost",),
     "p_set": ("demand", "load", "p_nom"),

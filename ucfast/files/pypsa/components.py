@@ -59,12 +59,17 @@ def frame_of(index: Any, names: Any, rows: Any, columns: Any) -> Any:
     return frame.reindex(columns=columns, fill_value=0.0)
 
 
+def in_own_measure(mw: Any, static: Any) -> Any:
+    """From MW into the bus to the measure that each component's sign stands for."""
+    return mw / static["sign"].where(static["sign"] != 0, 1.0) + 0.0
+
+
 class Components:
     """The active components of one kind. It remembers the attributes asked for, so that no other is dropped unseen."""
 
     def __init__(self, network: Any, kind: str, rows: Rows, unmodelled: Unmodelled) -> None:
         self.kind, self.word, self.rows, self.unmodelled = kind, WORDS[kind], rows, unmodelled
-        self._network, self._kind = network, network.components[kind]
+        self.network, self._kind = network, network.components[kind]
         static = self._kind.static
         for name, flag in static["active"].items() if "active" in self._kind.defaults.index else ():
             if flag not in (True, False):
@@ -106,7 +111,7 @@ class Components:
         frame = self._kind.dynamic[attribute]
         if not self.rows[0] or name not in frame:
             return np.empty(0)
-        return frame[name].reindex(self._network.snapshots[: self.rows[0]]).to_numpy(dtype=np.float64)
+        return frame[name].reindex(self.network.snapshots[: self.rows[0]]).to_numpy(dtype=np.float64)
 
     def report_unread(self, *harmless: str) -> None:
         """Report every other input that is not at PyPSA's default."""
@@ -131,14 +136,14 @@ class Components:
         if varying is None or varying.empty:
             return self._numbers(self._static[[attribute]], attribute)
         self._check_series(varying, f"{self._kind.list_name}_t.{attribute}")
-        dense = self._network.get_switchable_as_dense(self._kind.name, attribute)
+        dense = self.network.get_switchable_as_dense(self._kind.name, attribute)
         return self._numbers(dense[names].iloc[self.rows].T, attribute)
 
     def _check_series(self, table: Any, place: str) -> None:
         for labels in (table.index, table.columns):
             if labels.has_duplicates:
                 raise InputError(f"{place} holds {labels[labels.duplicated()][0]} twice")
-        snapshots = self._network.snapshots[self.rows]
+        snapshots = self.network.snapshots[self.rows]
         if len(missing := snapshots[~snapshots.isin(table.index)]):
             raise InputError(f"{place} has no row for snapshot {missing[0]}; index it by network.snapshots")
 
@@ -198,8 +203,25 @@ class Component:
             when = f" in snapshot {self.owner.rows[t] + 1}" if holds.any() else ""
             raise InputError(f"{self.place}: {attribute} must be {rule}, not {values[t % len(values)]:.10g}{when}")
 
-    def report(self, what: str) -> None:
-        self.owner.unmodelled.add(what, self.place)
+    def report(self, what: str, more: str = "") -> None:
+        self.owner.unmodelled.add(what, self.place + more)
+
+    def report_negative_output(self) -> None:
+        """Of a generator whose negative p_min_pu is not read."""
+        why = ", which is committable" if self.constant("committable") else ", whose marginal_cost is piecewise"
+        self.report("negative p_min_pu", "" if self.owner.unmodelled.ignores("negative p_min_pu") else why)
+
+    @property
+    def carrier(self) -> str:
+        """A store without one has that of its bus."""
+        if (own := self.text("carrier")) or self.owner.kind != "Store":
+            return own
+        return str(self.owner.network.buses.at[self.text("bus"), "carrier"])
+
+    @cached_property
+    def is_cyclic(self) -> bool:
+        """Of a store or a storage unit."""
+        return bool(self.constant("e_cyclic" if self.owner.kind == "Store" else "cyclic_state_of_charge"))
 
     @cached_property
     def sign(self) -> float:
@@ -208,16 +230,25 @@ class Component:
 
     @cached_property
     def p_nom(self) -> Any:
-        """In MW at the bus. It may be infinite."""
+        """In MW at the bus, whichever way those go. It may be infinite."""
         p_nom = denoised(self.series("p_nom", unlimited=True), 0.0)
         self.demand(p_nom >= 0, "p_nom", "at least 0")
-        return plain(p_nom * self.sign)
+        return plain(p_nom * abs(self.sign))
 
-    def feeds_its_bus(self) -> bool:
-        """Whether it is read. One with a sign other than 1 is left out if that is ignored by name."""
-        if self.sign == 1 or (self.sign > 0 and not self.owner.unmodelled.ignores("sign")):
+    def is_read(self) -> bool:
+        """Of a member. One with a sign other than 1 is left out if that is ignored by name."""
+        if self.sign == 1:
             return True
-        self.report("sign")
+        if (
+            self.owner.unmodelled.ignores("sign")
+            or not self.sign
+            or (self.sign < 0 and self.owner.kind == "StorageUnit")
+        ):
+            self.report("sign")
+        elif self.sign < 0 and self.owner.kind == "Generator" and self.constant("committable"):
+            self.report("sign", ", which is committable")
+        else:
+            return True
         return False
 
     @property

@@ -1,4 +1,4 @@
-"""Whether the grid of a network is read, or all its buses count as one."""
+"""Which kinds of component are read, and whether all buses count as one."""
 
 from __future__ import annotations
 
@@ -10,16 +10,25 @@ from ucfast.files.unmodelled import Unmodelled
 
 #: Kinds of component that play no part in PyPSA's optimisation.
 PASSIVE = ("Carrier", "ShuntImpedance", "Shape", "SubNetwork")
+#: Kinds that are read unless this name is ignored.
+_IGNORABLE = {"Store": "stores", "GlobalConstraint": "global_constraints"}
 
 
 def reads_grid(network: Any, unmodelled: Unmodelled) -> bool:
     """Whether there is a grid, of which the user ignores no part."""
-    return bool(_kinds_held(network, *BRANCHES) or len(_used_buses(network)) > 1) and not _ignored(network, unmodelled)
+    has_grid = _kinds_held(network, *BRANCHES) or len(_used_buses(network, unmodelled)) > 1
+    return bool(has_grid) and not _ignored(network, unmodelled)
+
+
+def kinds_read(network: Any, unmodelled: Unmodelled) -> list[str]:
+    """The kinds of component whose inputs are read. Any other may hold anything."""
+    return _wanted(unmodelled, *MEMBERS, "GlobalConstraint") + [*GRID] * reads_grid(network, unmodelled)
 
 
 def report_left_out(network: Any, unmodelled: Unmodelled) -> None:
     """Report the kinds of component that are not read. On one bus, those include all branches."""
     has_grid, ignored = reads_grid(network, unmodelled), _ignored(network, unmodelled)
+    known = {*kinds_read(network, unmodelled), *GRID, *PASSIVE}
 
     def report(name: str, place: str) -> None:
         if ignored not in (None, *BRANCHES) and not unmodelled.ignores(name):
@@ -28,10 +37,10 @@ def report_left_out(network: Any, unmodelled: Unmodelled) -> None:
 
     for kind in network.components.values():
         is_branch = kind.name in BRANCHES
-        if kind.name not in (*MEMBERS, *GRID, *PASSIVE) or (is_branch and not has_grid):
+        if kind.name not in known or (is_branch and not has_grid):
             for name in kind.static.index[active(kind)]:
                 (report if is_branch else unmodelled.add)(kind.list_name, repr(name))
-    if has_grid or len(buses := _used_buses(network)) < 2:
+    if has_grid or len(buses := _used_buses(network, unmodelled)) < 2:
         return
     # Lines of no limit would not make one system of these either.
     first = min(buses)
@@ -56,5 +65,10 @@ def _kinds_held(network: Any, *names: str) -> list[Any]:
     return [kind for kind in network.components.values() if kind.name in names and active(kind).any()]
 
 
-def _used_buses(network: Any) -> set[str]:
-    return {bus for kind in _kinds_held(network, *MEMBERS) for bus in kind.static["bus"][active(kind)]}
+def _wanted(unmodelled: Unmodelled, *names: str) -> list[str]:
+    return [name for name in names if name not in _IGNORABLE or not unmodelled.ignores(_IGNORABLE[name])]
+
+
+def _used_buses(network: Any, unmodelled: Unmodelled) -> set[str]:
+    kinds = _kinds_held(network, *_wanted(unmodelled, *MEMBERS))
+    return {bus for kind in kinds for bus in kind.static["bus"][active(kind)]}

@@ -18,7 +18,6 @@ from ucfast.files.pypsa.attributes import (
     BRANCHES,
     FURTHER_PORT,
     GRID,
-    MEMBERS,
     WORDS,
     active,
     inputs,
@@ -35,16 +34,19 @@ from ucfast.files.pypsa.columns import (
     open_static,
     read_column,
 )
+from ucfast.files.pypsa.constraints import CO2
 from ucfast.files.pypsa.doubts import listed, warn
-from ucfast.files.pypsa.extent import PASSIVE, reads_grid
-from ucfast.files.pypsa.gaps import warn_of_gaps
+from ucfast.files.pypsa.extent import PASSIVE, kinds_read
+from ucfast.files.pypsa.gaps import warn_of_gaps, warn_of_missing_efficiency
 from ucfast.files.pypsa.listing import list_tables
 from ucfast.files.pypsa.sheet import Sheet
 from ucfast.files.unmodelled import Unmodelled
 
 #: Series in which an empty cell is refused.
-_NEEDED = ("p_min_pu", "p_max_pu", "marginal_cost", "s_max_pu", "efficiency", "phase_shift")
+_NEEDED = ("p_min_pu", "p_max_pu", "marginal_cost", "s_max_pu", "efficiency", "phase_shift", "e_min_pu", "e_max_pu")
 _TYPES = ("LineType", "TransformerType")
+#: The kinds that are added together with their piecewise marginal_cost.
+_CURVED = ("Generator", "StorageUnit")
 
 
 def read_folder(folder: Path, network: Any, unmodelled: Unmodelled) -> None:
@@ -63,10 +65,12 @@ def read_folder(folder: Path, network: Any, unmodelled: Unmodelled) -> None:
     for kind in sorted(network.components.values(), key=lambda kind: kind.name != "Bus"):
         if kind.name not in (*PASSIVE, *_TYPES):
             statics[kind.name] = _add_components(network, kind, tables)
-        if kind.name in MEMBERS:
+    wanted = kinds_read(network, unmodelled)
+    for kind in network.components.values():
+        if kind.name in wanted and kind.name not in GRID:
             _read_inputs(network, kind, statics[kind.name], tables, unmodelled)
-    # A grid that is ignored may hold anything.
-    if reads_grid(network, unmodelled):
+    _read_primary_energy(network, statics["Generator"], tables, unmodelled)
+    if "Bus" in wanted:
         for kind in (network.components[name] for name in GRID if name not in _TYPES):
             _read_inputs(network, kind, statics[kind.name], tables, unmodelled)
             if file := tables.get(f"{kind.list_name}-s_set"):
@@ -80,7 +84,7 @@ def _add_components(network: Any, kind: Any, tables: dict[str, Path]) -> Static 
     if (static := open_static(kind, tables)) is None:
         return None
     sheet, names = static.sheet, static.names
-    curves = tables.get(f"{kind.list_name}-marginal_cost-pw") if kind.name in MEMBERS else None
+    curves = tables.get(f"{kind.list_name}-marginal_cost-pw") if kind.name in _CURVED else None
     network.add(kind.name, names, **({"marginal_cost": _curves(curves, names, "marginal_cost")} if curves else {}))
     for attribute, column in static.columns.items():
         if kind.name == "Link" and FURTHER_PORT.fullmatch(attribute):
@@ -108,8 +112,11 @@ def _read_inputs(
         for attribute, column in static.columns.items():
             if attribute in attributes and attribute != "spill_cost":
                 gaps[attribute] = read_column(static.sheet, column, kind, attribute)
-        check_buses(static, kind, network.buses.index)
-        for attribute in attributes if kind.name in BRANCHES else ():
+        if kind.name != "GlobalConstraint":
+            check_buses(static, kind, network.buses.index)
+        elif "sense" in static.columns and None in (cells := static.sheet.cells(column := static.columns["sense"])):
+            raise InputError(f"{static.sheet.place(cells.index(None), column)}: is empty; write <=, >= or ==")
+        for attribute in attributes if kind.name in (*BRANCHES, "Store") else ():
             if file := tables.get(f"{kind.list_name}-{attribute}-pw"):
                 kind.piecewise[attribute] = _curves(file, static.names, attribute)
     # Whether spill_cost is needed shows only once the inflow is read.
@@ -126,6 +133,45 @@ def _read_inputs(
         _read_series(network, kind, "p", tables["loads-p"])
     for attribute, places in gaps.items():
         warn_of_gaps(network, kind, attribute, places, tables[kind.list_name], unmodelled)
+
+
+def _read_primary_energy(
+    network: Any, generators: Static | None, tables: dict[str, Path], unmodelled: Unmodelled
+) -> None:
+    """What the carriers emit, and the generators' efficiency. Unless a constraint counts them, a flaw is a warning."""
+    constraints, counted = network.global_constraints, set()
+    if not unmodelled.ignores("global_constraints"):
+        counted = set(constraints["carrier_attribute"][constraints["type"] == "primary_energy"])
+    carriers, kind = network.components["Carrier"], network.components["Generator"]
+    try:
+        if (static := _add_components(network, carriers, tables)) is None:
+            return
+        attributes = [attribute for attribute in static.columns if attribute in (*counted, CO2)]
+        for attribute in attributes:
+            values = static.sheet.numbers(column := static.columns[attribute])
+            carriers.static[attribute] = np.where(empty := np.isnan(values), 0.0, values)
+            if attribute == CO2 and CO2 in counted and empty.any():  # PyPSA leaves only a custom column empty.
+                warn(f"{static.sheet.place(int(empty.argmax()), column)}: is empty, and is read as 0; fill it in")
+        if generators is not None and carriers.static[attributes].to_numpy().any():
+            _read_efficiency(network, kind, generators, tables)
+    except InputError as error:
+        if counted:
+            raise
+        warn(f"{error}; so the result will have no emissions")
+        carriers.static[CO2] = 0.0
+
+
+def _read_efficiency(network: Any, kind: Any, static: Static, tables: dict[str, Path]) -> None:
+    gaps = (
+        read_column(static.sheet, static.columns["efficiency"], kind, "efficiency")
+        if "efficiency" in static.columns
+        else {}
+    )
+    if file := tables.get("generators-efficiency"):
+        _read_series(network, kind, "efficiency", file)
+    if file := tables.get("generators-efficiency-pw"):
+        kind.piecewise["efficiency"] = _curves(file, static.names, "efficiency")
+    warn_of_missing_efficiency(network, gaps, tables["generators"])
 
 
 def _read_types(network: Any, kind: Any, tables: dict[str, Path], unmodelled: Unmodelled) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ucfast.files.pypsa.attributes import COMMITMENT, GRID, WORDS, active, inputs, spilling
+from ucfast.files.pypsa.constraints import CO2
 from ucfast.files.pypsa.doubts import listed, warn
 from ucfast.files.unmodelled import Unmodelled
 
@@ -16,6 +17,8 @@ def warn_of_gaps(
     """``places`` has, by component, where its cell is empty. Cells whose value would not be used pass."""
     if kind.name not in WORDS or (default := inputs(kind).get(attribute)) is None or default != default:
         return
+    if attribute in ("e_sum_min", "e_sum_max"):  # An empty cell says what the default does: there is no limit.
+        return
     used = active(kind)
     if kind.name in GRID:
         used = used & _is_used_in_grid(network, kind, attribute)
@@ -23,11 +26,23 @@ def warn_of_gaps(
         used = used & kind.static["committable"].astype(bool)
     elif attribute == "spill_cost":
         used = used & used.index.isin(spilling(kind, unmodelled))
+    _warn(kind, attribute, places, used, source)
+
+
+def warn_of_missing_efficiency(network: Any, places: Mapping[str, str], source: object) -> None:
+    """That of a generator is used if its carrier has a figure that a constraint on primary energy may count."""
+    kind, carriers = network.components["Generator"], network.carriers
+    figures = carriers.filter([CO2, *network.global_constraints["carrier_attribute"]]).select_dtypes("number")
+    emits = kind.static["carrier"].isin(carriers.index[figures.fillna(0).any(axis=1)])
+    _warn(kind, "efficiency", places, active(kind) & emits, source)
+
+
+def _warn(kind: Any, attribute: str, places: Mapping[str, str], used: Any, source: object) -> None:
     elsewhere = kind.dynamic.get(attribute, ()), getattr(kind, "piecewise", {}).get(attribute, ())
     if gaps := [place for name, place in places.items() if used[name] and not any(name in t for t in elsewhere)]:
         warn(
             f"{source}: {attribute} is empty for {WORDS[kind.name]} {listed(gaps)}, and is read as PyPSA's default, "
-            f"{default}; fill in the value that is meant"
+            f"{kind.defaults.at[attribute, 'default']}; fill in the value that is meant"
         )
 
 

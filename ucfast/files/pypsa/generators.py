@@ -39,7 +39,12 @@ def needs_unit(generator: Component) -> bool:
 
 def is_unlimited(generator: Component) -> bool:
     """Whether its output has no limit, as for load shedding."""
-    return bool(np.max(times(generator.series("p_max_pu", unlimited=True), generator.p_nom)) > LARGEST)
+    return most_output(generator) > LARGEST
+
+
+def most_output(generator: Component) -> float:
+    """MW, in any snapshot."""
+    return float(np.max(times(generator.series("p_max_pu", unlimited=True), generator.p_nom), initial=0.0))
 
 
 def renewable(generator: Component, clock: Clock, ample: float) -> Renewable:
@@ -58,13 +63,14 @@ def units(generators: Iterable[Component], clock: Clock, ample: float, floors: b
 
 
 def cost_curve(generator: Component) -> list[tuple[float, float]] | None:
-    """(MW, cost per hour) from a piecewise marginal_cost, whose values hold up to their breakpoints."""
+    """(MW into the bus, cost per hour) from a piecewise marginal_cost, whose values hold up to their breakpoints."""
     points = generator.owner.breakpoints("marginal_cost", generator.name)
     if points is None:
         return None
     own = points["p_pu"].to_numpy() * generator.constant("p_nom")
     cost = np.cumsum(np.diff(own, prepend=own[0]) * points["marginal_cost"].to_numpy())
-    return list(zip((own * generator.sign).tolist(), cost.tolist(), strict=True))
+    curve = list(zip((own * generator.sign).tolist(), cost.tolist(), strict=True))
+    return curve if generator.sign > 0 else curve[::-1]
 
 
 def _unit(generator: Component, clock: Clock, ample: float, rows: ramps.Ramps) -> Unit:
@@ -73,7 +79,7 @@ def _unit(generator: Component, clock: Clock, ample: float, rows: ramps.Ramps) -
         generator.series("p_nom")
         generator.series("p_max_pu")
     p_min, p_max, crossed = _output_limits(generator, ample)
-    fields = _costs(generator, committable)
+    fields = costs(generator, committable)
     if "cost_curve" in fields:
         end = fields["cost_curve"][-1][0]
         crossed = crossed | (p_min > end * (1 + NOISE))
@@ -95,7 +101,8 @@ def _unit(generator: Component, clock: Clock, ample: float, rows: ramps.Ramps) -
     return Unit(generator.name, p_min, p_max, fuel_price=clock.cost_scale, initial_power=before, **fields)
 
 
-def _costs(generator: Component, committable: bool) -> dict[str, Any]:
+def costs(generator: Component, committable: bool) -> dict[str, Any]:
+    """The fields of a Unit."""
     quadratic = generator.series("marginal_cost_quadratic")
     generator.demand(quadratic >= 0, "marginal_cost_quadratic", "at least 0")
     if (curve := cost_curve(generator)) is None:
@@ -114,7 +121,7 @@ def _output_limits(generator: Component, ample: float) -> tuple[Any, Any, Any]:
     """The least and the most MW, and where they cross. There the most is raised to the least."""
     lowest = denoised(generator.series("p_min_pu"), 0.0)
     if np.any(lowest < 0):
-        generator.report("negative p_min_pu")
+        generator.report_negative_output()
     lowest, highest = np.maximum(lowest, 0.0), denoised(generator.series("p_max_pu", unlimited=True), 0.0)
     # Infinity in only some snapshots of a profile comes from a division by 0.
     generator.demand(np.isfinite(highest) | np.isinf(highest).all(), "p_max_pu", "a finite number")
@@ -132,13 +139,13 @@ def _commitment(generator: Component, clock: Clock) -> dict[str, Any]:
         generator.report("p_nom_mod")
     if history.breaks_minimum_times(generator):
         generator.report("earlier status against minimum times")
-    costs = {attribute: generator.constant(attribute) for attribute in ("start_up_cost", "shut_down_cost")}
-    for attribute, cost in costs.items():
+    fees = {attribute: generator.constant(attribute) for attribute in ("start_up_cost", "shut_down_cost")}
+    for attribute, cost in fees.items():
         if cost < 0:  # PyPSA would earn it in snapshots with no start or stop too.
             generator.report(f"negative {attribute}")
     return {
-        "start_cost": costs["start_up_cost"],
-        "stop_cost": costs["shut_down_cost"],
+        "start_cost": fees["start_up_cost"],
+        "stop_cost": fees["shut_down_cost"],
         "min_up": generator.count("min_up_time") * clock.step,
         "min_down": generator.count("min_down_time") * clock.step,
         "initial_hours": history.snapshots_before(generator) * clock.step,

@@ -28,14 +28,18 @@ def breaks_minimum_times(generator: Component) -> bool:
     return False
 
 
-def output_before(generator: Component) -> float | None:
-    """MW in the snapshot before: the dispatch of an earlier solve, or else ``p_init`` if the generator was on."""
+def output_before(generator: Component, signed: bool = False) -> float | None:
+    """MW in the snapshot before: the dispatch of an earlier solve, or else ``p_init`` if the generator was on.
+
+    Only that of a ``signed`` generator may be negative.
+    """
     if len(dispatch := generator.owner.earlier("p", generator.name)):
         power = dispatch[-1]
     elif generator.constant("committable") and snapshots_before(generator) < 0:
         return 0.0
     elif not np.isnan(power := generator.optional("p_init")[0]):
-        generator.demand(0 <= denoised(power, 0.0) < np.inf, "p_init", "a finite number of at least 0")
+        is_valid = np.isfinite(power) and (signed or denoised(power, 0.0) >= 0)
+        generator.demand(is_valid, "p_init", "a finite number" + " of at least 0" * (not signed))
     return None if np.isnan(power) else float(denoised(power * generator.sign, 0.0, scale=10.0))
 
 

@@ -58,7 +58,7 @@ def carries_power(link: Component) -> bool:
 def with_finite_limits(
     links: list[Link], buses: Sequence[Bus], lines: Sequence[Line], intake: float, unmodelled: Unmodelled
 ) -> list[Link]:
-    """``intake`` is the most MW that loads and storage take together.
+    """``intake`` is the most MW that loads and members take together.
 
     What an unlimited link carries ends there, or in a branch with a limit, unless it goes round a loop of unlimited
     branches. That gains nothing if all of them are links without a loss, and none is paid for its flow.
@@ -74,7 +74,7 @@ def with_finite_limits(
     limits = [np.ravel(line.limit) for line in lines if line.limit is not None]
     limits += [np.abs(np.append(link.p_min, link.p_max)) * max(link.efficiency, 1) for link in links]
     ample = 2 * max(intake + sum(np.max(limit[limit < LARGEST / 2], initial=0.0) for limit in limits), 1.0)
-    ample = min(ample * _most_gain(unlimited, free), LARGEST)
+    ample = min(ample * most_gain(unlimited, free), LARGEST)
 
     def capped(limit: Any) -> Any:
         return plain(np.where(np.abs(limit) >= LARGEST, np.copysign(ample, limit), limit))
@@ -87,7 +87,7 @@ def most_lost(links: Sequence[Link]) -> float:
     return sum(float(np.max((1 - link.efficiency) * np.append(link.p_min, link.p_max), initial=0.0)) for link in links)
 
 
-def _most_gain(links: Sequence[Link], lines: Sequence[Line]) -> float:
+def most_gain(links: Sequence[Link], lines: Sequence[Line]) -> float:
     """At least the factor by which the efficiencies change a flow along any path of these branches."""
     networkx = require("networkx", "pypsa")
     graph = networkx.MultiGraph()

@@ -42,7 +42,8 @@ def _table_names(network: Any) -> dict[str, bool]:
     names = dict.fromkeys(_GENERAL, True)
     for kind in network.components.values():
         names[kind.list_name] = True
-        relevant = inputs(kind).index if kind.name in WORDS else ()
+        relevant = [*inputs(kind).index] if kind.name in WORDS else []
+        relevant += ["efficiency"] * (kind.name == "Generator")
         for attribute in kind.defaults.index:
             names[f"{kind.list_name}-{attribute}"] = attribute in relevant
             if "piecewise" in kind.defaults.at[attribute, "type"]:

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ucfast.errors import InputError
 from ucfast.files.conventions import ROUNDING, plain
-from ucfast.files.pypsa import generators
-from ucfast.files.pypsa.attributes import MEMBERS, WORDS
 from ucfast.files.pypsa.clock import Clock
-from ucfast.files.pypsa.components import Component, Components, check_network
+from ucfast.files.pypsa.components import Components, check_network
 from ucfast.files.pypsa.doubts import listed
-from ucfast.files.pypsa.extent import reads_grid, report_left_out
+from ucfast.files.pypsa.extent import kinds_read, reads_grid, report_left_out
 from ucfast.files.pypsa.lines import outages, read_lines
 from ucfast.files.pypsa.links import most_lost, read_links, with_finite_limits
-from ucfast.files.pypsa.snapshots import Rows, rows_of
-from ucfast.files.pypsa.storage import storage, storage_name
+from ucfast.files.pypsa.members import Members
+from ucfast.files.pypsa.reach import ample
+from ucfast.files.pypsa.snapshots import rows_of
 from ucfast.files.pypsa.strays import report_strays
 from ucfast.files.unmodelled import Ignore, Unmodelled
 from ucfast.problem import Bus, Problem
@@ -38,13 +36,14 @@ def from_pypsa(
     ramp_floors: bool = False,
     contingencies: Any = (),
 ) -> Problem:
-    """The generators, loads, storage units and grid of a ``pypsa.Network`` as a problem. The network is not changed.
+    """The generators, loads, storage, grid and global constraints of a ``pypsa.Network``, which is not changed.
 
     Args:
         reserve: Spinning reserve in MW, which a network cannot state; one value or one a snapshot.
-        ignore: Names of things that the network holds and ucfast does not model, such as ``"stores"``, to be left
+        ignore: Names of things that the network holds and ucfast does not model, such as ``"processes"``, to be left
             out with a logged warning; True for all of them. Otherwise they are refused, and the message gives their
             names. ``"lines"``, ``"transformers"``, ``"links"``, ``"buses"`` and True make one bus of the network.
+            True also leaves out stores, global constraints and all else that docs/pypsa.md says can be left out.
         snapshots: Those to read, as in ``network.optimize``; None is all. Generators go on from the status and
             dispatch that the network holds for the snapshots before.
         ramp_floors: Keep the least output that PyPSA's ramp rows imply for a start and a stop.
@@ -72,72 +71,49 @@ def problem_from_network(
     if not isinstance(ramp_floors, bool | np.bool_):
         raise InputError(f"ramp_floors must be True or False, not {ramp_floors!r:.60}")
     rows = rows_of(network, snapshots)
-    all_generators, all_stores, loads = (
-        Components(network, kind, rows, unmodelled) for kind in ("Generator", "StorageUnit", "Load")
-    )
+    members, loads = Members(network, rows, unmodelled), Components(network, "Load", rows, unmodelled)
     has_grid = reads_grid(network, unmodelled)
-    report_strays(network, WORDS if has_grid else MEMBERS, unmodelled)
+    report_strays(network, kinds_read(network, unmodelled), unmodelled)
     report_left_out(network, unmodelled)
-    sources = [generator for generator in all_generators if generator.feeds_its_bus()]
-    stores = [store for store in all_stores if store.feeds_its_bus()]
-    if not sources and not stores:
+    if not members:
         unmodelled.settle()
         raise InputError("the network has no active generator or storage unit")
-    clock = Clock.of(network, rows, bool(stores), any(map(generators.counts_snapshots, sources)), unmodelled)
-    by_bus = _demand(loads, list(network.buses.index) if has_grid else [])
+    clock = Clock.of(network, rows, members.has_storage, members.counts_snapshots, unmodelled)
+    names = list(network.buses.index) if has_grid else []
+    by_bus = _demand(loads, names)
     demand = _net(by_bus.sum(axis=0), _CANCELLED * np.abs(by_bus).sum(axis=0))
-    storages = [(store, part) for store in stores for part in storage(store, storage_name(network, store.name), clock)]
-    charge = sum(np.asarray(part.charge_max) for _, part in storages)
-    grid = _grid(network, rows, clock, by_bus, charge, unmodelled) if has_grid else {}
-    if not stores and not grid.get("links") and demand.min() < 0:
+    buses = [Bus(name, plain(load)) for name, load in zip(names, by_bus, strict=False)]
+    lines = read_lines(network, rows, unmodelled) if has_grid else []
+    links = read_links(network, rows, clock, unmodelled) if has_grid else []
+    taken = members.add_takers(clock, dict(zip(names or [""], by_bus, strict=True)), lines, links)
+    intake = float(np.max(np.maximum(by_bus, 0.0).sum(axis=0) + taken))
+    links = with_finite_limits(links, buses, lines, intake, unmodelled)
+    if not members.can_take_power and not links and demand.min() < 0:
         unmodelled.settle()
         raise InputError(
             f"the loads add up to {demand.min():g} MW in snapshot {rows[demand.argmin()] + 1}, and no storage unit can "
             "take that power; give what is fed in as a generator, which can be curtailed"
         )
     # More than any generator can ever give, so that this limit never binds and never sets a price.
-    ample = 2 * max(float(np.max(demand + charge)) + most_lost(grid.get("links", ())), 1.0)
-    as_units = {generator.name for generator in sources if generators.needs_unit(generator)}
-    # Only a unit gives reserve, so a network with none has its first generator as one.
-    as_units = as_units or {*[generator.name for generator in sources if not generators.is_unlimited(generator)][:1]}
+    members.add_sources(clock, ample(float(np.max(demand + taken)) + most_lost(links)), bool(ramp_floors))
     if is_sequence(reserve) and np.shape(reserve) == (len(network.snapshots),) != rows.shape:
         reserve = np.asarray(reserve)[rows]
-    thermal = [source for source in sources if source.name in as_units]
-    units = zip(thermal, generators.units(thermal, clock, ample, bool(ramp_floors)), strict=True)
-    renewables = [
-        (source, generators.renewable(source, clock, ample)) for source in sources if source.name not in as_units
-    ]
-
-    def placed(members: Iterable[tuple[Component, Any]]) -> list[Any]:
-        return [replace(member, bus=source.text("bus")) if has_grid else member for source, member in members]
-
     problem = Problem(
-        placed(units),
-        demand,
+        demand=demand,
         hours=clock.hours,
         reserve=reserve,
-        renewables=placed(renewables),
-        storage=placed(storages),
         timestamps=[str(snapshot) for snapshot in network.snapshots[rows]],
         name="" if network.name == "Unnamed Network" else str(network.name),
-        contingencies=outages(network, contingencies, grid.get("lines")),
-        **grid,
+        contingencies=outages(network, contingencies, lines if has_grid else None),
+        buses=buses,
+        lines=lines,
+        links=links,
+        **members.fields(clock, has_grid),
     )
-    all_generators.report_unread(*generators.CONDITIONAL)
-    all_stores.report_unread("spill_cost")
+    members.report_unread()
     loads.report_unread()
-    _warn_of_missing_capacity(problem, [*sources, *stores], unmodelled)
+    _warn_of_missing_capacity(problem, members.without_capacity, unmodelled)
     return problem
-
-
-def _grid(
-    network: Any, rows: Rows, clock: Clock, demand: Floats, charge: Any, unmodelled: Unmodelled
-) -> dict[str, Any]:
-    """The fields of a Problem. ``demand`` is by bus, and ``charge`` is the most MW that all storage takes."""
-    buses = [Bus(name, plain(load)) for name, load in zip(network.buses.index, demand, strict=True)]
-    lines, links = read_lines(network, rows, unmodelled), read_links(network, rows, clock, unmodelled)
-    intake = float(np.max(np.maximum(demand, 0.0).sum(axis=0) + charge))
-    return {"buses": buses, "lines": lines, "links": with_finite_limits(links, buses, lines, intake, unmodelled)}
 
 
 def _demand(loads: Components, buses: Sequence[str]) -> Floats:
@@ -162,12 +138,11 @@ def _net(demand: Floats, noise: Floats) -> Floats:
     return np.where((demand < 0) & (demand >= -noise), 0.0, demand)
 
 
-def _warn_of_missing_capacity(problem: Problem, components: Sequence[Component], unmodelled: Unmodelled) -> None:
+def _warn_of_missing_capacity(problem: Problem, empty: Sequence[str], unmodelled: Unmodelled) -> None:
     """``network.add`` turns an empty p_nom into 0, which shows only if the load cannot be met."""
-    if not (empty := [component.place for component in components if not np.any(component.p_nom)]):
+    if not empty:
         return
     limits = [source.p_max for source in problem.units] + [source.p_max for source in problem.renewables]
-    if np.any(
-        np.asarray(problem.demand) > sum(map(np.asarray, limits + [store.discharge_max for store in problem.storage]))
-    ):
+    limits += [store.discharge_max for store in problem.storage] + [market.buy_max for market in problem.markets]
+    if np.any(np.asarray(problem.demand) > sum(map(np.asarray, limits))):
         unmodelled.warn(listed(empty), "p_nom is 0, as it is if none is given, and the load is above all capacity")

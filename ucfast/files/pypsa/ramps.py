@@ -43,6 +43,13 @@ def has_ramps(generator: Component) -> bool:
     return bool(above or np.max(generator.optional("p_max_pu")) > 1)
 
 
+def of_uncommitted(generator: Component, span: float) -> dict[str, float]:
+    """The ramps below ``span`` MW a snapshot, under "up" and "down" as the bus sees them."""
+    ways = list(_ROWS) if generator.sign > 0 else list(_ROWS)[::-1]
+    rows = (_row(generator, ramp, limit, span) for ramp, limit, *_ in _ROWS.values())
+    return {way: row[0] for way, row in zip(ways, rows, strict=True) if row is not None and row[0] < span}
+
+
 @dataclass
 class Ramps:
     """Translates the rows of each generator, and collects what to warn of. ``floors`` keeps PyPSA's floors."""

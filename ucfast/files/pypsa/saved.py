@@ -11,10 +11,10 @@ from typing import Any
 from ucfast.errors import InputError
 from ucfast.extras import require
 from ucfast.files import limits
-from ucfast.files.pypsa.attributes import MEMBERS, WORDS, inputs
-from ucfast.files.pypsa.extent import reads_grid
+from ucfast.files.pypsa.attributes import inputs
+from ucfast.files.pypsa.extent import kinds_read
 from ucfast.files.pypsa.folder import read_folder
-from ucfast.files.pypsa.gaps import warn_of_gaps
+from ucfast.files.pypsa.gaps import warn_of_gaps, warn_of_missing_efficiency
 from ucfast.files.unmodelled import Unmodelled
 
 
@@ -46,12 +46,20 @@ def load_network(path: Path, unmodelled: Unmodelled | None = None) -> Any:
 
 
 def _warn_of_empty_values(path: Path, dataset: Any, network: Any, unmodelled: Unmodelled) -> None:
-    for kind in (network.components[name] for name in (WORDS if reads_grid(network, unmodelled) else MEMBERS)):
+    for kind in (network.components[name] for name in kinds_read(network, unmodelled)):
         for attribute in inputs(kind).index:
-            if (values := dataset.get(f"{kind.list_name}_{attribute}")) is not None and values.ndim == 1:
-                cells = values.to_pandas()
-                places = {str(name): repr(name) for name in cells.index[cells.isna()]}
+            if places := _empty(dataset, f"{kind.list_name}_{attribute}"):
                 warn_of_gaps(network, kind, attribute, places, path, unmodelled)
+    if places := _empty(dataset, "generators_efficiency"):
+        warn_of_missing_efficiency(network, places, path)
+
+
+def _empty(dataset: Any, variable: str) -> dict[str, str]:
+    """The components whose static value is empty."""
+    if (values := dataset.get(variable)) is None or values.ndim != 1:
+        return {}
+    cells = values.to_pandas()
+    return {str(name): repr(name) for name in cells.index[cells.isna()]}
 
 
 @contextmanager

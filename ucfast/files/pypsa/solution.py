@@ -9,18 +9,20 @@ import numpy as np
 from ucfast.errors import InputError
 from ucfast.files.pypsa.attributes import MEMBERS
 from ucfast.files.pypsa.clock import weightings
-from ucfast.files.pypsa.components import Components, check_network, frame_of
+from ucfast.files.pypsa.components import Components, check_network, frame_of, in_own_measure
+from ucfast.files.pypsa.duals import constraint_duals
 from ucfast.files.pypsa.flows import Flows
 from ucfast.files.pypsa.generators import cost_curve
 from ucfast.files.pypsa.history import snapshots_before
+from ucfast.files.pypsa.levels import storage_series
+from ucfast.files.pypsa.names import charge_name, intake_name, storage_name, store_name, unweighted_name
 from ucfast.files.pypsa.snapshots import Rows, rows_of
-from ucfast.files.pypsa.storage import storage_name, unweighted_name
 from ucfast.files.unmodelled import Unmodelled
 from ucfast.result import Result
 
 
 def to_pypsa(result: Result, network: Any, *, snapshots: Any = None) -> None:
-    """Write status, dispatch, storage levels, spill, flows, prices and the objective into the network that was solved.
+    """Write status, dispatch, levels, spill, flows, shadow prices and the objective into the network that was solved.
 
     They replace every output series of an earlier solve, so that no stale flow or shadow price is left beside them.
     With ``snapshots``, as given to :func:`from_pypsa`, the rows of all other snapshots are kept.
@@ -30,12 +32,14 @@ def to_pypsa(result: Result, network: Any, *, snapshots: Any = None) -> None:
     check_network(network)
     rows = rows_of(network, snapshots)
     _check_match(result, network, rows)
-    outputs = {"Generator": _generators(result, network, rows), "StorageUnit": _storage_units(result, network, rows)}
+    outputs = {"Generator": _generators(result, network, rows), **storage_series(result, network, rows)}
     loads = network.get_switchable_as_dense("Load", "p_set").iloc[rows].astype(float).fillna(0.0)
     outputs["Load"] = {"p": loads * network.loads["active"].astype(float)}
     flows = Flows(result, network, rows) if result.bus_names else None
     outputs |= flows.branches() if flows else {}
     outputs["Bus"] = _buses(result, network, rows, outputs) | ({"v_ang": flows.angles()} if flows else {})
+
+    duals = constraint_duals(result, network, rows, outputs)
 
     others = network.snapshots.delete(rows)
     for kind in network.components.values():
@@ -44,6 +48,9 @@ def to_pypsa(result: Result, network: Any, *, snapshots: Any = None) -> None:
             kind.dynamic[attribute] = _merged(network, kind.dynamic.get(attribute), others, new.get(attribute))
     for static in (network.generators, network.storage_units):
         static["p_nom_opt"] = static["p_nom"]
+    if "Store" in outputs:
+        network.stores["e_nom_opt"] = network.stores["e_nom"]
+    network.global_constraints["mu"] = duals
     if flows:
         # As PyPSA's own solve does. It applies the types, and gives branches the carriers that statistics group by.
         network.calculate_dependent_values()
@@ -71,27 +78,48 @@ def _check_match(result: Result, network: Any, rows: Rows) -> None:
         raise InputError(
             f"the result has {periods} periods, but {counted} {len(rows)} snapshots; pass its own as snapshots="
         )
-    stores = network.storage_units.set_axis([storage_name(network, name) for name in network.storage_units.index])
-    twins = set(map(unweighted_name, stores.index)).difference(stores.index)
-    for word, static, names in (
-        ("generator", network.generators, {*result.names, *result.renewable_names}),
-        ("storage unit", stores, set(result.storage_names) - twins),
+    _check_members(result, network)
+    for word, names, power in (
+        ("renewables", result.renewable_names, result.renewable_power),
+        ("markets", result.market_names, result.market_power),
+        ("flexible loads", result.load_names, result.load_power),
     ):
-        if unknown := names - set(static.index):
+        if names and power is None:
+            raise InputError(f"the result has {word}, but not their power")
+
+
+def _check_members(result: Result, network: Any) -> None:
+    """Stores may be missing, as they are if they were ignored."""
+    units = network.storage_units.set_axis([storage_name(network, name) for name in network.storage_units.index])
+    storage = {*units.index, *(store_name(network, name) for name in network.stores.index)}
+    # A market stands for a generator, unless it is a part of one, or storage in a ledger.
+    markets = set(result.market_names) - storage
+    if markets:
+        markets -= {charge_name(network, name) for name in units.index}
+        markets -= {intake_name(network, name) for name in result.names}
+    generators = {*result.names, *result.renewable_names, *result.load_names, *markets}
+    stored = set(result.storage_names) - set(map(unweighted_name, units.index)).difference(storage)
+    for word, static, known, names in (
+        ("generator", network.generators, set(network.generators.index), generators),
+        ("storage unit", units, storage, stored | storage.intersection(result.market_names)),
+    ):
+        if unknown := names - known:
             raise InputError(f"the result has {min(unknown)!r}, which is not a {word} of the network")
         if missing := set(static.index[static["active"].astype(bool) & (static["sign"] == 1)]) - names:
             raise InputError(f"the network's {word} {min(missing)!r} is missing from the result")
-    if result.renewable_names and result.renewable_power is None:
-        raise InputError("the result has renewables, but not their power")
 
 
 def _generators(result: Result, network: Any, rows: Rows) -> dict[str, Any]:
     static, index = network.generators, network.snapshots[rows]
-    names = {*result.names}
-    units = [unit for unit in Components(network, "Generator", rows, Unmodelled()) if unit.name in names]
+    thermal = {*result.names}
+    units = [unit for unit in Components(network, "Generator", rows, Unmodelled()) if unit.name in thermal]
     mw = frame_of(index, result.names, result.power, static.index)
     mw += frame_of(index, result.renewable_names, result.renewable_power, static.index)
-    outputs = {"p": _in_own_measure(mw, static)}
+    mw -= frame_of(index, result.load_names, result.load_power, static.index)
+    if result.market_names:
+        for names in (static.index, [intake_name(network, name) for name in static.index]):
+            mw += frame_of(index, result.market_names, result.market_power, names).to_numpy()
+    outputs = {"p": in_own_measure(mw, static)}
     if was_on := {unit.name: snapshots_before(unit) > 0 for unit in units if unit.constant("committable")}:
         status = frame_of(index, result.names, result.on, static.index) * static.index.isin(was_on)
         change = status.diff()
@@ -109,30 +137,11 @@ def _generators(result: Result, network: Any, rows: Rows) -> dict[str, Any]:
     return outputs
 
 
-def _storage_units(result: Result, network: Any, rows: Rows) -> dict[str, Any]:
-    static, index = network.storage_units, network.snapshots[rows]
-    names = [storage_name(network, name) for name in static.index]
-    twins = list(map(unweighted_name, names))
-
-    def frame(values: Any, of: list[str]) -> Any:
-        return frame_of(index, result.storage_names, values, of).set_axis(static.index, axis=1)
-
-    flows = {"p_store": result.charge, "p_dispatch": result.discharge}
-    if result.spill is not None:
-        flows["spill"] = result.spill
-    outputs = {key: _in_own_measure(frame(mw, names) + frame(mw, twins), static) for key, mw in flows.items()}
-    outputs["state_of_charge"] = _in_own_measure(frame(result.energy, names), static)
-    if result.water_value is not None:
-        # Unlike marginal_price, PyPSA does not divide this by a weighting.
-        outputs["mu_energy_balance"] = frame(result.water_value, names) * static["sign"]
-    return {"p": outputs["p_dispatch"] - outputs["p_store"], **outputs}
-
-
 def _buses(result: Result, network: Any, rows: Rows, outputs: dict[str, dict[str, Any]]) -> dict[str, Any]:
     buses, index = network.buses.index, network.snapshots[rows]
     injection = frame_of(index, (), None, buses)
     # As in PyPSA, it is what the lines and transformers take from a bus.
-    feeds = [(outputs[kind]["p"], network.components[kind].static, "bus") for kind in MEMBERS]
+    feeds = [(outputs[kind]["p"], network.components[kind].static, "bus") for kind in MEMBERS if kind in outputs]
     feeds += [(outputs["Link"][f"p{end}"], network.links, f"bus{end}") for end in (0, 1) if "Link" in outputs]
     for power, static, port in feeds:
         by_bus = (power * (static["sign"] if port == "bus" else -1.0)).T.groupby(static[port]).sum().T
@@ -145,8 +154,3 @@ def _buses(result: Result, network: Any, rows: Rows, outputs: dict[str, dict[str
     names = result.bus_names or buses
     prices = frame_of(index, names, np.broadcast_to(price, (len(names), len(index))), buses)
     return {"p": injection, "marginal_price": prices}
-
-
-def _in_own_measure(mw: Any, static: Any) -> Any:
-    """From MW at the bus to the measure that each component's sign stands for."""
-    return mw / static["sign"].where(static["sign"] > 0, 1.0)

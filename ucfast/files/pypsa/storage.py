@@ -1,7 +1,8 @@
-"""Storage units."""
+"""Storage units, and what stores share with them."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,22 +11,52 @@ from ucfast.errors import InputError
 from ucfast.files.conventions import ROUNDING, plain
 from ucfast.files.pypsa.clock import Clock
 from ucfast.files.pypsa.components import Component, denoised, times
+from ucfast.files.pypsa.names import unweighted_name
+from ucfast.files.pypsa.reach import Power
 from ucfast.problem import Storage
 from ucfast.problem.fields import LARGEST, Floats
 
 
-def storage_name(network: Any, name: str) -> str:
-    """PyPSA lets a storage unit share its name with a generator, and a Problem does not."""
-    return f"{name} (storage)" if name in network.generators.index else name
+@dataclass(frozen=True)
+class Stock:
+    """A storage unit or a store, as a Storage.
+
+    Attributes:
+        initial: The level of ``storage`` that stands for PyPSA's initial one, which has no standing loss.
+        power: The most that it gives and takes, whatever its level: its own limits, or 0 if its bus allows no more.
+    """
+
+    member: Component
+    storage: Storage
+    initial: float
+    power: Power
+
+    @property
+    def last_levels(self) -> tuple[float, float]:
+        """The least and the most level after the last period."""
+        storage = self.storage
+        floor, ceiling = (float(np.ravel(limit)[-1]) for limit in (storage.energy_min, storage.energy_max))
+        return storage.final_energy or floor, ceiling if storage.final_energy_max is None else storage.final_energy_max
 
 
-def unweighted_name(name: str) -> str:
-    """The name of the Storage that acts for a storage unit where the stores weighting is 0."""
-    return f"{name} (unweighted)"
+def standing_loss(store: Component, clock: Clock) -> float:
+    loss = float(denoised(store.constant("standing_loss"), 0, 1))
+    store.demand(0 <= loss <= 1, "standing_loss", "between 0 and 1")
+    if loss and clock.unweighted[0 if store.is_cyclic else 1 :].any():
+        store.report("standing_loss with a stores weighting of 0")
+    return loss
 
 
-def storage(store: Component, name: str, clock: Clock) -> list[Storage]:
-    """One Storage, and a second if some snapshots have a stores weighting of 0.
+def decaying_to(store: Component, initial: float, loss: float, clock: Clock) -> float:
+    """PyPSA takes no standing loss from the initial level, so a Storage starts with the level that decays to it."""
+    if initial and loss >= 1:
+        attribute = "an e_initial or a level below 0" if store.owner.kind == "Store" else "a state_of_charge_initial"
+        raise InputError(f"{store.place}: standing_loss must be below 1 if there is {attribute}")
+    return initial and initial / (1 - loss) ** float(clock.hours[0])
+
+
+def storage(store: Component, name: str, clock: Clock) -> tuple[Stock, list[Storage]]:
+    """Of a storage unit: one Storage, and a second if some snapshots have a stores weighting of 0.
 
     In those PyPSA lets the unit charge and discharge at no change of level. The second Storage does that: it has the
     unit's power in those snapshots only, and a level that never binds. No inflow arrives in them, but PyPSA still lets
@@ -57,15 +88,17 @@ def storage(store: Component, name: str, clock: Clock) -> list[Storage]:
         **limits(~clock.unweighted),
         **_levels(store, clock, intake),
     )
+    initial = main.initial_energy * (1 - main.standing_loss) ** float(clock.hours[0])
+    stock = Stock(store, main, initial, Power(float(np.max(discharge)), float(np.max(charge))))
     if not clock.unweighted.any():
-        return [main]
+        return stock, []
     paid = spill_max * (clock.unweighted & (spill_cost < 0))
     room = float(np.sum((charge + discharge + paid) * clock.hours * clock.unweighted))
     spills: dict[str, Any] = {"spill_max": plain(paid), "spill_cost": spill_cost} if paid.any() else {}
     twin = Storage(
         unweighted_name(name), energy_max=2 * room, initial_energy=room, **limits(clock.unweighted), **spills
     )
-    return [main, twin]
+    return stock, [twin]
 
 
 def _inflow(store: Component) -> Any:
@@ -99,13 +132,7 @@ def _efficiency(store: Component, attribute: str, power: Any) -> float:
 
 def _levels(store: Component, clock: Clock, intake: float) -> dict[str, Any]:
     """The fields that rule the level. ``intake`` is the most MWh that the unit can take over the horizon."""
-    cyclic, loss = (
-        bool(store.constant("cyclic_state_of_charge")),
-        float(denoised(store.constant("standing_loss"), 0, 1)),
-    )
-    store.demand(0 <= loss <= 1, "standing_loss", "between 0 and 1")
-    if loss and clock.unweighted[0 if cyclic else 1 :].any():
-        store.report("standing_loss with a stores weighting of 0")
+    cyclic, loss = store.is_cyclic, standing_loss(store, clock)
     capacity = times(store.series("max_hours", unlimited=True), store.p_nom)
     store.demand(capacity >= 0, "max_hours", "at least 0")
     scale = np.max(np.where(capacity > LARGEST, store.p_nom, capacity))
@@ -113,11 +140,7 @@ def _levels(store: Component, clock: Clock, intake: float) -> dict[str, Any]:
 
     initial = float(denoised(store.constant("state_of_charge_initial") * store.sign * (not cyclic), 0.0, scale=scale))
     store.demand(initial >= 0, "state_of_charge_initial", "at least 0")
-    if initial and loss:
-        if loss >= 1:
-            raise InputError(f"{store.place}: standing_loss must be below 1 if there is a state_of_charge_initial")
-        # PyPSA takes no standing loss from the initial level, so start with the level that decays to it.
-        initial /= (1 - loss) ** clock.hours[0]
+    initial = decaying_to(store, initial, loss, clock)
     # No level can pass this. A cyclic unit with a loss holds at most the level whose loss its intake makes up for.
     ample = (
         initial + np.nan_to_num(fixed).max() + intake / (1 - (1 - loss) ** clock.hours.sum() if cyclic and loss else 1)
