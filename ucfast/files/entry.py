@@ -135,7 +135,8 @@ class Entry:
         """For ucfast's own formats, where an unknown key is a mistake."""
         for key in self.unread():
             meant = nearest(str(key), self._asked, likeness=0.6)
-            advice = f"did you mean {meant!r}?" if meant else "remarks go under the key 'notes'"
+            is_remark = meant is None or _fold(str(key)) in ("remark", "remarks", "comment", "comments")
+            advice = "remarks go under the key 'notes'" if is_remark else f"did you mean {meant!r}?"
             raise self.fail(repr(key), f"is not a known key; {advice}")
 
     def check_version(self, newest: int, default: Any = REQUIRED) -> None:

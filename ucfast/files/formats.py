@@ -126,7 +126,7 @@ def _read_tables(path: Path, demand: Path | None, ignore: Ignore) -> Problem:
 def _is_pypsa_folder(path: Path) -> bool:
     with suppress(OSError):
         names = {name.lower() for name in os.listdir(path)}
-        return "buses.csv" in names and not names.isdisjoint(("generators.csv", "storage_units.csv"))
+        return "buses.csv" in names and not names.isdisjoint(("generators.csv", "storage_units.csv", "stores.csv"))
     return False
 
 
