@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -6,6 +7,7 @@ import pandas as pd
 import pytest
 
 import ucfast
+from tests.files.tables.cases import read_files
 
 
 @pytest.fixture(autouse=True)
@@ -77,3 +79,26 @@ def optimum():
         return pytest.approx(result.cost)
 
     return optimum
+
+
+@pytest.fixture(params=["csv", "xlsx", "frames"])
+def read_case(request, caplog):
+    """Reads tables that are given by role as CSV text, through each reader in turn."""
+
+    def read_case(ignore=(), **texts):
+        caplog.clear()
+        if request.param == "csv":
+            return read_files(ignore, **texts)
+        tables = {role: [list(map(_typed, r)) for r in csv.reader(text.splitlines())] for role, text in texts.items()}
+        if request.param == "frames":
+            frames = {role: pd.DataFrame(rows, columns=top) for role, (top, *rows) in tables.items()}
+            return replace(ucfast.from_dataframes(**frames, ignore=ignore), name="case")
+        book = openpyxl.Workbook()
+        for title, rows in tables.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        book.save("case.xlsx")
+        return ucfast.read("case.xlsx", ignore=ignore)
+
+    return read_case

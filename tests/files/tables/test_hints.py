@@ -32,7 +32,6 @@ def test_a_slip_gets_its_hint(refusal, heading, meant):
             "outage_rate",
             "Outages",
             "ramp_rate",
-            "start_time",
             "Units",
             "p_maks",
             "pmaxx",

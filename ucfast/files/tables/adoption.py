@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Mapping
 
-from ucfast.files.tables import columns, trade
+from ucfast.files.tables import trade
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.headings import owned_headings, read_heading
 from ucfast.files.tables.names import Names, bare_name
@@ -39,14 +39,20 @@ def adopt_by_period(
             demand.adopt(column, extra._replace(owner=names.find(str(extra.owner))), leaves_out)
         else:
             any(rates.adopt(column, rest, owner) for owner, rest in owners(column.text, names))
-        if column.field in (*columns.EXTRAS, *columns.TRADE_NUMBERS, "p_max"):
+    for column in demand.adopted:
+        if column.field != "rate":
             plants[str(column.owner)].add_series(column)
 
 
 def unclaimed(demand: Table, plants: Mapping[str, Plant]) -> list[Column]:
-    """The unknown columns, but for those that have the name of a renewable and are its output."""
-    renewables = Names(name for name, plant in plants.items() if plant.kind == "renewable")
-    return [column for column in demand.unknown if not bare_name(column.text, renewables)]
+    """The unknown columns, but for those that have the name of a renewable and are its output.
+
+    With them come those that may only seem to be known: "Surplus.price" may be the price of a market of that name.
+    """
+    names, renewables = Names(plants), Names(name for name, plant in plants.items() if plant.kind == "renewable")
+    seeming = [column for column in demand.columns.values() if "." in column.text]
+    seeming += [column for column in demand.owned if names.find(str(column.owner)) is None]
+    return [column for column in (*demand.unknown, *seeming) if not bare_name(column.text, renewables)]
 
 
 def owners(text: str, names: Names) -> Iterator[tuple[str, str]]:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import os
+import re
+from contextlib import suppress
 from pathlib import Path
 
 from ucfast.errors import InputError
+from ucfast.files.foreign import HEAD_BYTES
 from ucfast.files.tables.columns import RULES
 from ucfast.files.tables.grid import Grid
 from ucfast.files.tables.headings import HEADER_WITHIN, field_of, key
@@ -43,10 +46,15 @@ def take(part: Part, grids: dict[str, Grid], unmodelled: Unmodelled) -> None:
 
 
 def is_table(part: Part) -> bool:
-    try:
-        return os.path.isfile(part.source) and has_header(part.load(), part.role)
-    except InputError:
+    """Of a file. One that is damaged below such a header is such a table, and has to be refused."""
+    if not os.path.isfile(part.source):
         return False
+    with suppress(InputError):
+        return has_header(part.load(), part.role)
+    with suppress(OSError), open(part.source, "rb") as file:
+        lines = file.read(HEAD_BYTES).replace(b"\0", b"").decode("ascii", errors="ignore").splitlines()
+        return has_header(Grid.of(part.source, enumerate(re.split("[,;\t|]", line) for line in lines)), part.role)
+    return False
 
 
 def has_header(grid: Grid, role: str) -> bool:

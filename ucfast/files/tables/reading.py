@@ -140,8 +140,8 @@ def problem_from_grids(
     unmodelled.settle()
     demand = Table(grids["demand"], "demand", doubts, unmodelled, network.claim if network else None)
     plants = read_plants(fleet)
-    rules.adopt_by_period(demand, plants, ignores)
     adopt_by_period(demand, plants, rates, ignores)
+    rules.adopt_by_period(demand, plants, ignores)
     has_market = any(plant.kind == "market" for plant in plants.values())
     price = None if network or has_market else trade.adopt_lone_price(demand, unmodelled.ignores)
     of_network = network.read(demand) if network else {}
@@ -170,8 +170,8 @@ def _settle_columns(
     table: Table, rules: Rules, rates: Rates, ignores: Callable[[str], bool], *, has_network: bool
 ) -> None:
     """Of a table of plants: the unknown columns are adopted, or else reported."""
-    rules.products.adopt_in_fleet(table)
     adopt_in_fleet(table, rates, ignores)
+    rules.products.adopt_in_fleet(table)
     hints = {column: rules.products.hint(column, Names()) or rate_hint(column.text) for column in table.unknown}
     table.report_unknown(hints if has_network else hints | dict.fromkeys(bus_columns(table), _NO_BUSES))
 

@@ -90,11 +90,14 @@ class Table:
         return f"{self.source}, row {self.rows[row].label}" + (f" ({self.row_names[row]})" if self.row_names else "")
 
     def adopt(self, column: Column, heading: Heading, leaves_out: Callable[[str], bool] | None = None) -> bool:
-        """Give an unknown column a meaning, unless the user ``leaves_out`` its heading."""
+        """Give a column its meaning, unless the user ``leaves_out`` its heading."""
         if leaves_out is not None and leaves_out(column.text):
             self._ignored.add(column.index)
             return False
-        self.unknown.remove(column)
+        if self.columns.get(column.field) is column:
+            del self.columns[column.field]
+        else:
+            (self.owned if column in self.owned else self.unknown).remove(column)
         stated, below = heading.measure, column.measure
         if stated and below and _disagree(stated, below, heading):
             raise column.fail(None, _TWO_MEASURES.format(stated, below))

@@ -18,9 +18,11 @@ def work_out_costs(plant: Plant, fuel: Tally) -> None:
     """Leaves the costs in money, with no factor on them. The fuel is then the unit's ``fuel_use``, without the VOM."""
     values = plant.values
     use: Rate | None = values.get("fuel_use")
+    if use is None and plant.fuel_price is None and "vom" not in values:
+        return
     stated = next((field for field in values if columns.family(field) in _COSTS), None)
-    if use is not None and stated is None and "fuel_price" in values:
-        plant.fuel_price = plant.series.get("fuel_price") or plant.fuel_price or plant.table.columns["fuel_price"]
+    if use is not None and stated is None and "fuel_price" in values and plant.fuel_price is None:
+        plant.fuel_price = plant.series.get("fuel_price") or plant.table.columns["fuel_price"]
         del values["fuel_price"]
     price = _price(plant, fuel)
     if stated is not None:
@@ -47,10 +49,12 @@ def _price(plant: Plant, fuel: Tally) -> Any:
     amounts = read_amounts(column) if column.owner else list(filter(None, [read_amount(column, plant.row)]))
     if "fuel_use" not in plant.values:
         if priced := next((amount for amount in amounts if amount.figure), None):
-            column.number(priced.row)  # Refuses it as the factor that it would have to be.
+            if fuel.measure is None:
+                column.number(priced.row)  # Refuses it as the factor that it would have to be.
+            raise priced.fail(f"is a price of fuel, but {plant.name!r} has no heat_rate")
         return None
     if "fuel_price" in plant.values:
-        raise plant.fail("fuel_price", f"is a factor, but {column.place(None)} is a price; state its measure too")
+        raise plant.fail("fuel_price", f"states no measure of fuel, but {column.place(None)} does; state it here too")
     if below := next((amount for amount in amounts if amount.figure < 0), None):
         raise below.fail("must be at least 0")
     prices = [fuel.price(amount) for amount in amounts]

@@ -43,9 +43,10 @@ class Rules:
     def adopt_by_period(self, demand: Table, plants: Mapping[str, Plant], leaves_out: Callable[[str], bool]) -> None:
         names = Names(plants)
         for column in unclaimed(demand, plants):
-            if (priced := price_heading(column.text)) is None:
-                self.products.adopt_by_period(column, names)
-            elif demand.adopt(column, Heading("price", priced[1], priced[0]), leaves_out):
+            self.products.adopt_by_period(column, names)
+            if column not in demand.unknown or (priced := price_heading(column.text)) is None:
+                continue
+            if demand.adopt(column, Heading("price", priced[1], priced[0]), leaves_out):
                 self._prices.append(column)
 
     def add_to(self, problem: Problem, plants: Mapping[str, Plant], demand: Table) -> Problem:
