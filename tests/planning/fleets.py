@@ -7,7 +7,7 @@ import numpy as np
 
 import ucfast
 from tests.generate import random_problem
-from ucfast import Bus, Line, Link, Problem, Renewable, Result, Storage, Unit
+from ucfast import Bus, Line, Link, Problem, Rate, Renewable, Result, Storage, Unit
 
 ARRAYS = (
     *("on", "power", "price", "reserve_price", "renewable_power", "charge", "discharge", "energy"),
@@ -23,7 +23,7 @@ NETWORK_ARRAYS = (
     "overload",
     "link_flow",
 )
-_RECORDS = ("units", "renewables", "storage", "buses", "lines", "links")
+_RECORDS = ("units", "renewables", "storage", "buses", "lines", "links", "markets", "loads", "reserve_products")
 
 
 def backup(price=100.0, **fields):
@@ -118,22 +118,27 @@ def solved(problem, **options):
 
 
 def part(problem, first, end):
-    """Some periods of a problem, through the constructors."""
+    """Some periods of a problem, through the constructors, and without its budgets."""
+
+    def inner(value):
+        if isinstance(value, dict):
+            return {name: inner(item) for name, item in value.items()}
+        return cut(value) if isinstance(value, Rate) else value[first:end] if np.ndim(value) else value
 
     def cut(record):
         by_period = {
-            name: value[first:end]
+            name: inner(value)
             for name, value in vars(record).items()
-            if isinstance(value, np.ndarray) or (name in ("commitment", "timestamps") and value is not None)
+            if isinstance(value, np.ndarray | dict | Rate) or (name in ("commitment", "timestamps") and value)
         }
         if steps := getattr(record, "start_surcharge", None):
             by_period["start_surcharge"] = [(h, extra[first:end] if np.ndim(extra) else extra) for h, extra in steps]
-        members = {k: [cut(m) for m in getattr(record, k)] for k in _RECORDS if k in vars(record)}
+        members = {k: [cut(m) for m in getattr(record, k)] for k in _RECORDS if isinstance(record, Problem)}
         return dataclasses.replace(record, **by_period, **members)
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return cut(problem)
+        return cut(dataclasses.replace(problem, budgets=()))
 
 
 def check_unfinished(problem, result, periods):
@@ -150,6 +155,12 @@ def joined(parts):
     if parts[0][0].bus_names:
         fields += ("bus_unserved", "bus_surplus", "overload", "link_flow")
     arrays = {field: np.hstack([getattr(result, field)[:, :kept] for result, kept in parts]) for field in fields}
+    first = parts[0][0]
+    for field in ("market_power", "load_power"):
+        if getattr(first, field) is not None:
+            arrays[field] = np.hstack([getattr(result, field)[:, :kept] for result, kept in parts])
+    if first.awards:
+        arrays["awards"] = {name: np.hstack([r.awards[name][:, :kept] for r, kept in parts]) for name in first.awards}
     return Result(status="feasible", method="joined", **arrays)
 
 
@@ -166,7 +177,10 @@ def assert_same(result, other):
         "timestamps",
         "bus_names",
         "binding",
+        "budgets",
     ):
         assert getattr(result, field) == getattr(other, field), field
     for field in ARRAYS + NETWORK_ARRAYS * bool(result.bus_names):
         assert getattr(result, field).tobytes() == getattr(other, field).tobytes(), field
+    for field in ("market_power", "load_power", "awards", "product_price", "product_shortfall", "emissions"):
+        np.testing.assert_equal(getattr(result, field), getattr(other, field), field)

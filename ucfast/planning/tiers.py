@@ -96,8 +96,13 @@ class Limit:
         if self.budget.penalty is None:
             reach = min(reach, self.value - self.sign * used - self._least[end])
         close = _CLOSE * abs(self._planned[start] - self._planned[end])
+        rises = np.diff(prices, prepend=0.0)
+        if self.budget.of == "starts":
+            # The same cost at each whole number. A limit between two would leave the window a gap to close.
+            whole, part = np.divmod(thresholds, 1.0)
+            thresholds, rises = np.append(whole, whole + 1), np.append(rises * (1 - part), rises * part)
         tiers: list[tuple[float, float]] = []
-        for threshold, rise in zip(thresholds.tolist(), np.diff(prices, prepend=0.0).tolist(), strict=True):
+        for threshold, rise in sorted(zip(thresholds.tolist(), rises.tolist(), strict=True)):
             if tiers and threshold <= tiers[-1][0] + close:
                 tiers[-1] = tiers[-1][0], tiers[-1][1] + rise
             elif rise > 0 and threshold < reach:

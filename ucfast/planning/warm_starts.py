@@ -24,12 +24,15 @@ def shifted(result: Result, window: Window, following: Window) -> Result | None:
     if not arrays:
         return None
     fields: dict[str, Any] = {field: getattr(result, field)[..., at] for field in arrays}
+    if result.product_price is not None:
+        fields["product_price"] = {name: price[at] for name, price in result.product_price.items()}
     by_period: dict[int, list[Binding]] = defaultdict(list)
     for binding in result.binding:
         by_period[binding.period].append(binding)
     return Result(
         status="no_solution",
         method=result.method,
+        budgets=result.budgets,
         bus_names=result.bus_names,
         line_names=result.line_names,
         binding=tuple(binding._replace(period=t) for t, was in enumerate(at.tolist()) for binding in by_period[was]),
