@@ -107,6 +107,14 @@ def test_elastic_demand_with_a_ramp():
     assert n.generators_t.p["elastic"].tolist() == pytest.approx([9, 17, 20], abs=0.05)
 
 
+def test_a_piecewise_value_of_a_load_that_is_kept_below_its_size():
+    """The first 20 MW are worth 70 a MWh, and the next 20 only 5, which is less than coal costs."""
+    n = small_network([50, 50])
+    n.add("Generator", "mill", bus="bus", p_nom=40, p_max_pu=0.75, sign=-1, marginal_cost={0.0: 0, 0.5: -70, 1.0: -5})
+    assert checked_cost(n) == 2 * (700 - 1400)
+    assert n.generators_t.p["mill"].tolist() == pytest.approx([20, 20])
+
+
 def test_unlimited_exports_are_read_unless_unlimited_imports_could_feed_them():
     n = small_network()
     n.add("Generator", "export", bus="bus", p_nom=np.inf, p_min_pu=-1, p_max_pu=0, marginal_cost=[20, 120])

@@ -73,7 +73,8 @@ class Consumer:
             price = fields["linear_cost"] * clock.cost_scale
             return [Market(generator.name, price=price, buy_max=plain(highest + 0.0), sell_max=plain(0.0 - lowest))]
         lowest = np.maximum(self.lowest, floor)  # A vast intake would drown the cost in rounding.
-        intake = max(0.0, -float(np.min(lowest)), -(self.before or 0.0))
+        curve_begins = fields["cost_curve"][0][0] if "cost_curve" in fields else 0.0
+        intake = max(0.0, -float(np.min(lowest)), -(self.before or 0.0), -curve_begins)
         fields = _shifted(fields, intake)
         fields |= {f"ramp_{way}": ramp / clock.step for way, ramp in self.ramps.items()}
         unit = Unit(
