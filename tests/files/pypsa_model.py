@@ -66,6 +66,21 @@ def relaxation(matrices):
     return highs
 
 
+def committed(n, model, matrices):
+    """PyPSA's model as a linear programme, with ucfast's commitment."""
+    highs = relaxation(matrices)
+    for column, status in written(n, model, matrices, "Generator-status", "status").items():
+        highs.changeColBounds(column, status, status)
+    return highs
+
+
+def committed_cost(n, model):
+    highs = committed(n, model, model.matrices)
+    highs.run()
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getObjectiveValue()
+
+
 def assert_prices_fit(n, model, limits=True):
     """With ucfast's commitment, each price lies between the slopes of PyPSA's optimum to either side.
 
@@ -73,9 +88,7 @@ def assert_prices_fit(n, model, limits=True):
     """
     if model.is_quadratic:
         return []
-    highs = relaxation(matrices := model.matrices)
-    for column, status in written(n, model, matrices, "Generator-status", "status").items():
-        highs.changeColBounds(column, status, status)
+    highs = committed(n, model, matrices := model.matrices)
     lp, positions = highs.getLp(), matrices.clabels
 
     def optimum(row, step):

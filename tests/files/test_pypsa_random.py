@@ -19,7 +19,7 @@ import pytest
 
 import ucfast
 from tests.files.networks import optimum, pd, pypsa
-from tests.files.pypsa_model import assert_prices_fit, assert_rows_hold
+from tests.files.pypsa_model import assert_prices_fit, assert_rows_hold, committed_cost
 from ucfast.files.pypsa.saved import load_network
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -334,6 +334,10 @@ def compare(seed, **kinds):
             return [*outcomes, "infeasible"]
         assert result.status == "optimal"
         assert ucfast.check(problem, result).ok
+        if result.cost < expected - 2e-6 * abs(expected) - 1e-3 and not theirs.model.is_quadratic:
+            # HiGHS can miss the optimum where one power is in kW. PyPSA's model then has to take ucfast's commitment.
+            expected = committed_cost(n, theirs.model)
+            outcomes.append("of them only once PyPSA has ucfast's commitment")
         assert result.cost == pytest.approx(expected, rel=2e-6, abs=1e-3)
         assert_levels_add_up(n, n.snapshots if snapshots is None else snapshots)
         outcomes += ["same optimum", *["of them with outages"] * bool(outages)]

@@ -24,8 +24,8 @@ class Milp:
         return self.highs.addBinary(obj=cost)
 
     def sum(self, terms):
-        """An expression, even if there are no terms."""
-        return sum(terms, 1.0 * self._zero)
+        """An expression, even without terms. A weight on the zero could cancel to 1e-17, which HiGHS refuses."""
+        return sum(terms, 0.0 * self._zero)
 
     def add(self, row):
         self.highs.addConstr(row)
