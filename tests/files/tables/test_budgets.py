@@ -80,6 +80,9 @@ CLOCKS = timed("2025-10-26", 5, "h", tz="Europe/Berlin")
         (timed(), "from,to", "07.01.2025,2025-01-07 23:59", (5, 8)),
         (timed(), "from,last", "1/7/2025,2025-01-07", (5, 8)),
         (timed(), "from,to", "2,2025-01-08 00:00", (2, 8)),
+        (timed(), "from (dd.mm.yyyy),to (period)", "07.01.2025,6", (5, 6)),
+        (timed(step="D"), "from (day),to (days)", "2,3", (2, 3)),
+        (timed().replace("timestamp", "timestamp (UTC)"), "from (UTC),to", "2025-01-06 06:00,3", (2, 3)),
         (CLOCKS, "from,to", "2025-10-26 01:00,2025-10-26T01:00Z", (2, 3)),
         ("time,demand\n22:00,5\n23:00,5\n", "from,to", "23:00,24:00", (2, 2)),
         ("timestamp (label),demand\nnight,5\nday,5\n", "from,to", "night,day", (1, 2)),
@@ -128,6 +131,10 @@ def test_periods_that_the_demand_table_numbers_otherwise(caplog):
         (DEMAND, "to", "energy,9,2025-01-06", "the periods have no timestamps"),
         (timed(), "to", "energy,9,2025-01-31", "is no time at which a period ends"),
         (timed(), "from", "energy,9,2025-01-06 07:00", "is no time at which a period begins"),
+        (timed(), "to (day)", "energy,9,2", "column D (to (day)): cannot be given in 'day'; give the numbers of"),
+        (timed(), "to (h)", "energy,9,6", "cannot be given in 'h'"),
+        (DEMAND, "to (exclusive)", "energy,9,2", "cannot be given in 'exclusive'"),
+        (CLOCKS, "from (UTC)", "energy,9,2025-10-26 01:00", "cannot be given in 'UTC'"),
         (timed(), "from", "energy,9,06:00", "could be period 2 or 6"),
         (timed(), "from", "energy,9,2025-01-06 06:00+01:00", "has a time zone"),
         (timed("2025-01-01", 40, "D"), "from", "energy,9,01/02/2025", "could be period 2 or 32"),
@@ -159,6 +166,21 @@ def test_files_that_are_something_else_are_passed_over(caplog):
     folder(**others, reserves="name,requirement\nSpin,5\n", prices="price\n1\n")
     assert ucfast.read("case") == read_files(units=UNITS, demand=DEMAND)
     assert all(f"{title}.csv" in caplog.text for title in (*others, "reserves", "prices"))
+
+
+@pytest.mark.parametrize(
+    ("title", "role"),
+    [("budget", "budgets"), ("Caps", "budgets"), ("bugdets", "budgets"), ("reserves", "reserve_products")],
+)
+def test_a_file_beside_the_case_with_another_title_is_named(title, role, caplog):
+    assert not read_files(units=UNITS, demand=DEMAND, result=CAP, **{title: CAP}).budgets
+    assert caplog.messages == [
+        f".: not read: case.{title}.csv; the table of {role} of case.csv is called case.{role}.csv"
+    ]
+
+
+def test_a_misspelt_limit_is_refused_and_does_not_drop_the_table():
+    assert "did you mean 'maximum'?" in refused(units=UNITS, demand=DEMAND, budgets=CAP.replace("maximum", "maximun"))
 
 
 @pytest.mark.parametrize("row", ['"Cap,CO2,5', "Cap\0,CO2,5"])

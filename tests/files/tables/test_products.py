@@ -121,6 +121,9 @@ def test_refusals_name_the_place(tables, cause):
     ("products", "demand", "warning"),
     [
         ("name,requirement,response_time\nSpin,30,10\n", DEMAND, "is read as 10 h, but may be minutes"),
+        ("name,requirement,response_time\nSpin,30,10:00\n", DEMAND, "10 h, but may be minutes and seconds"),
+        ("name,requirement\nREGDN,30\n", DEMAND, "is read as upward, despite its name"),
+        ("name,requirement\nNSPIN,30\n", DEMAND, "is read as spinning, despite its name"),
         ("name,requirement\nReg_Down,30\n", DEMAND, "is read as upward, despite its name"),
         ("name,requirement\nNon-spin,30\n", DEMAND, "is read as spinning, despite its name"),
         ("name,requirement\nSpin,0.1\n", DEMAND, "may be a share of demand"),

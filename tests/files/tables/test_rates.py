@@ -194,3 +194,13 @@ def test_bad_prices(tables, cause):
 def test_a_price_of_carbon_changes_the_order_of_the_units(optimum):
     problem = read_files(units=FLEET, demand="demand,CO2 price\n60,0\n60,100\n")
     assert optimum(problem) == 2 * 10 + 50 * 24 + 50 * (31 + 36)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "warns"),
+    [("heat_rate", 9500, True), ("heat_rate", 9.5, False), ("heat_rate (per MWh)", 9500, False)],
+)
+def test_a_bare_heat_rate_that_may_be_for_a_kwh(heading, cell, warns, caplog):
+    problem = read_files(units=f"name,p_min,p_max,{heading},fuel_price\nA,0,100,{cell},2\n", demand=DEMAND)
+    assert problem.units[0].linear_cost == 2 * cell
+    assert ("may be that for a kWh; head the column 'heat_rate (Btu/kWh)'" in caplog.text) == warns

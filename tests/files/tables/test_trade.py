@@ -101,3 +101,19 @@ def test_refusals(units, demand, cause):
 
 def test_ignoring_all_makes_no_self_schedule_of_a_table_whose_demand_is_unknown():
     assert "the column 'demand' is missing" in refused(units=PLANT, demand="hour,Need,price\n1,5,5\n", ignore=True)
+
+
+@pytest.mark.parametrize(
+    ("markets", "demand", "duty"),
+    [
+        ("name,price,buy_max,Export limit (MW)\nGrid,30,50,-40\n", "demand\n60\n70\n", "buy at least 40 MW"),
+        ("name,price,sell_max\nGrid,30,50\n", "demand,Grid.buy_max\n60,0\n70,-5\n", "sell at least 5 MW"),
+    ],
+)
+def test_a_limit_with_a_minus_sign_is_a_duty_and_warns_until_that_is_stated(read_case, markets, demand, duty, caplog):
+    problem = read_case(units=PLANT, markets=markets, demand=demand)
+    assert f"is read as a duty to {duty}; drop the sign if it is a limit" in caplog.text
+    caplog.clear()
+    ucfast.write(problem, "again.csv")
+    assert ucfast.read("again.csv").markets == problem.markets
+    assert not caplog.records

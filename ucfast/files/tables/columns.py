@@ -84,6 +84,8 @@ EXTRA_NUMBERS = {
 EXTRAS = (*EXTRA_NUMBERS, "exclusive")
 #: The columns of markets and flexible loads. They are unknown in a table that has no such row.
 TRADE_NUMBERS = {"price": m.PRICE, "buy_max": m.POWER, "sell_max": m.POWER, "value": m.PRICE}
+#: The headings of a market's limits that say that a negative one is meant.
+NET_LIMITS = {"buy_max": "net_buy_max", "sell_max": "net_sell_max"}
 #: The numbered pairs of columns that make up a field.
 PAIRS = {
     "cost_curve": ("curve_mw_", "curve_cost_"),
@@ -168,8 +170,8 @@ SYNONYMS = {
         *("market_price", "spot_price", "energy_price", "electricity_price", "power_price", "day_ahead_price"),
         "lmp",
     ),
-    "buy_max": ("max_buy", "max_purchase", "import_max", "max_import", "import_limit"),
-    "sell_max": ("max_sell", "max_sale", "max_sales", "export_max", "max_export", "export_limit"),
+    "buy_max": ("net_buy_max", "max_buy", "max_purchase", "import_max", "max_import", "import_limit"),
+    "sell_max": ("net_sell_max", "max_sell", "max_sale", "max_sales", "export_max", "max_export", "export_limit"),
     "value": ("willingness_to_pay", "bid", "bid_price"),
     "demand": ("load",),
     "hours": ("duration", "width"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from ucfast.files.foreign import HEAD_BYTES
 from ucfast.files.tables.columns import RULES
 from ucfast.files.tables.grid import Grid
 from ucfast.files.tables.headings import HEADER_WITHIN, field_of, key
+from ucfast.files.tables.hints import meant_name, nearly_headed
 from ucfast.files.tables.parts import Part, file_part, pass_over
 from ucfast.files.unmodelled import Unmodelled
 
@@ -58,8 +60,10 @@ def is_table(part: Part) -> bool:
 
 
 def has_header(grid: Grid, role: str) -> bool:
+    """A misspelt heading counts, so that the table is refused for it and not passed over."""
     for row in grid.rows[:HEADER_WITHIN]:
-        fields = {field_of(cell, role) for cell in row.cells if isinstance(cell, str)}
+        texts = [cell for cell in row.cells if isinstance(cell, str)]
+        fields = {field_of(text, role) for text in texts}.union(*(nearly_headed(text, role) for text in texts))
         if all(fields.intersection(group) for group in FURTHER[role]):
             return True
     return False
@@ -70,3 +74,24 @@ def note_folder(path: Path) -> None:
     if path.name.casefold() == "units.csv":
         parts = [file_part(role, role, path.with_name(f"{role}.csv")) for role in FURTHER]
         pass_over(list(filter(is_table, parts)), Unmodelled(), "name the folder as the case to have it read")
+
+
+def note_mistitled(path: Path, read: Collection[Path]) -> None:
+    """Of the files NAME.TITLE.csv beside the case NAME.csv, only some titles are ``read``."""
+    try:
+        beside = sorted(file for file in path.parent.iterdir() if file.name.startswith(f"{path.stem}."))
+    except OSError:
+        return
+    for file in beside:
+        title, _, suffix = file.name.removeprefix(f"{path.stem}.").rpartition(".")
+        role = FURTHER_SHEETS.get(meant_name(key(title), FURTHER_SHEETS) or key(title))
+        if role and suffix.lower() in ("csv", "tsv", "xlsx") and not any(_is_same(file, other) for other in read):
+            cause = f"the table of {role} of {path.name} is called {path.stem}.{role}{path.suffix}"
+            pass_over([file_part(role, title, file)], Unmodelled(), cause)
+
+
+def _is_same(file: Path, other: Path) -> bool:
+    """Letter case may not matter to the file system."""
+    with suppress(OSError):
+        return file == other or file.samefile(other)
+    return False

@@ -52,6 +52,12 @@ def meant_field(column: Column) -> str | None:
     return field if fits else None
 
 
+def nearly_headed(text: str, role: str) -> set[str]:
+    """The fields of a table with this role whose headings are a slip away."""
+    typed = key(without_measure(text)[0])
+    return {field for spelling, field in spellings(role).items() if _is_slip(typed, key(spelling))}
+
+
 def meant_name(text: str, names: Iterable[str]) -> str | None:
     """The one name that differs in punctuation or by a slip in a word; not ``G3`` for ``G2``, nor ``II`` for ``I``."""
 

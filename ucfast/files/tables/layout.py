@@ -11,7 +11,16 @@ from pathlib import Path
 from ucfast.errors import InputError
 from ucfast.files.tables.columns import FLEET, NAMES, NETWORK, RULES, TIMES
 from ucfast.files.tables.delimited import read_delimited
-from ucfast.files.tables.further import FURTHER, FURTHER_FILES, FURTHER_SHEETS, has_header, is_table, note_folder, take
+from ucfast.files.tables.further import (
+    FURTHER,
+    FURTHER_FILES,
+    FURTHER_SHEETS,
+    has_header,
+    is_table,
+    note_folder,
+    note_mistitled,
+    take,
+)
 from ucfast.files.tables.grid import Grid
 from ucfast.files.tables.headings import HEADER_WITHIN, field_of, key
 from ucfast.files.tables.parts import Part, file_part, is_workbook, pass_over
@@ -78,6 +87,7 @@ def case_grids(path: Path, unmodelled: Unmodelled, *, needs_demand: bool) -> tup
         beside = {role: companion(path, role) for role in (*NETWORK, *FURTHER)}
         parts += [file_part(role, role, file) for role, file in beside.items() if os.path.lexists(file)]
         note_folder(path)
+        note_mistitled(path, beside.values())
     for part in parts:
         if part.role in FURTHER:
             take(part, grids, unmodelled)

@@ -61,6 +61,9 @@ def check_column(column: Column, readings: Sequence[Reading]) -> None:
         least = {"response_time": 1, "duration": 5}.get(field, 10)
         if long := next((r for r in bare if r.value >= least and as_span(column.cells[r.row]) is None), None):
             _doubt(column, long, "may be minutes", _headed(column, "min"), own="h")
+        elif field == "response_time" and not column.measure:
+            if slow := next((r for r in given if r.value > least and as_span(column.cells[r.row])), None):
+                _doubt(column, slow, "may be minutes and seconds", "write it like '10 min'", own="h")
     elif field in ("min_up", "min_down") and len(bare) == len(given):
         longest = max(bare, key=lambda reading: reading.value)
         if longest.value >= 60 and all(r.value % 15 == 0 and ":" not in str(column.cells[r.row]) for r in bare):

@@ -12,6 +12,7 @@ from ucfast.files.tables import columns, magnitudes, totals
 from ucfast.files.tables import measures as m
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.grid import shown
+from ucfast.files.tables.headings import key
 from ucfast.files.tables.magnitudes import Reading
 from ucfast.files.tables.plant import Plant
 from ucfast.files.tables.technologies import classifies, technology
@@ -31,6 +32,7 @@ def review(plants: Sequence[Plant], system: dict[str, Any]) -> None:
     _check_series(plants, max(system["demand"]))
     _check_ramps_by_period(plants, system.get("hours", [1.0]))
     _check_fuel_prices(plants)
+    _check_trade_limits(plants)
     _check_kinds(plants)
     _check_summed_profiles(plants)
 
@@ -125,6 +127,20 @@ def _check_fuel_prices(plants: Sequence[Plant]) -> None:
                 f"money already; if that cost includes the fuel, delete this column or head it 'notes', or else head "
                 f"it {price.headed('factor')!r}",
             )
+
+
+def _check_trade_limits(plants: Sequence[Plant]) -> None:
+    """A negative limit forces trade the other way, but many tables give the limit on exports a minus sign."""
+    for plant in plants:
+        for field, net in columns.NET_LIMITS.items():
+            if (limits := np.ravel(plant.values.get(field, 0.0))).min() >= 0:
+                continue
+            column, row = _cell(plant, field, int(limits.argmin()))
+            if key(net) not in key(column.text):
+                duty = f"{'buy' if field == 'sell_max' else 'sell'} at least {-limits.min():g} MW"
+                heading = f"{column.owner}.{net}" if column.owner else net
+                mend = f"drop the sign if it is a limit, or else head the column {heading!r}"
+                column.doubt(row, "sign", f"{shown(column.cells[row])} is read as a duty to {duty}; {mend}")
 
 
 def check_currencies(read: Sequence[Column]) -> None:

@@ -119,7 +119,8 @@ def _laid_out(problem: Problem, path: Path, *, explicit: bool) -> dict[str, Rows
     """``explicit`` tables state every measure and kind, and that no row is a total."""
 
     def heading(field: str, owner: str = "") -> str:
-        text = f"{owner}.{field}" if owner else field
+        word = columns.NET_LIMITS.get(field, field) if explicit else field
+        text = f"{owner}.{word}" if owner else word
         if (quantity := columns.quantity(field)) and (explicit or field in columns.FLOWS or quantity is m.DELAY):
             text = f"{'duration' if field == 'hours' else text} ({_STATED.get(quantity, quantity.measure)})"
         return "timestamp (label)" if explicit and field == "timestamp" else text

@@ -18,6 +18,9 @@ from ucfast.problem import Rate
 
 _PER = "per MWh, per h, per start or, for a pollutant, per a measure of fuel"
 
+#: A heat rate of this much is most likely in Btu/kWh or kJ/kWh, while its fuel is priced by the MMBtu or GJ.
+_KILO = 1000
+
 
 class Rates:
     """The rates of a case: first their columns are adopted, and then the plants are given their values.
@@ -114,6 +117,10 @@ class Rates:
 
     def _converted(self, plant: Plant, amount: Amount, tally: Tally) -> float:
         per = amount.bottom.size
+        if tally is self.fuel and not amount.measure and amount.figure >= _KILO and self._term(amount) == "per_mwh":
+            headed = f"{amount.column.headed('Btu/kWh')!r} or '(kJ/kWh)' if it is, or else '(per MWh)'"
+            reading = "is read as the fuel for a MWh, but may be that for a kWh; head the column"
+            amount.column.doubt(None, "heat rate", f"{reading} {headed}")
         if self._term(amount) == "per_fuel":
             is_measured = amount.bottom.kind != "fuel" or (self.fuel.measure and self.fuel.measure.kind)
             if amount.figure and is_measured and plant.name not in self.burning:

@@ -29,8 +29,8 @@ _DIRECTIONS = {
 }
 #: What a name may say that its row does not, and how the row is then read.
 _SUGGESTED = {
-    "direction": (re.compile(r"down|\b(dn|neg\w*|lower)\b|-$"), "upward"),
-    "spinning": (re.compile(r"non ?-?(spin|sync)|offline|standing|quick ?-?start"), "spinning"),
+    "direction": (re.compile(r"down|\b(neg\w*|lower)\b|dn\b|-$"), "upward"),
+    "spinning": (re.compile(r"non ?-?(spin|sync)|\bnspin|offline|standing|quick ?-?start"), "spinning"),
 }
 _PROVIDERS = ("thermal", "renewable", "storage")
 

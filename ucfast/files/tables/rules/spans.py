@@ -8,15 +8,21 @@ from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ucfast.files.tables.cells import DASHES, Column, as_span
+from ucfast.files.tables.columns import TIMES
 from ucfast.files.tables.grid import shown
 from ucfast.files.tables.headings import key
+from ucfast.files.tables.measures import HOURS
 from ucfast.files.tables.moments import read_moment
 from ucfast.files.tables.rows import Row
 from ucfast.files.tables.table import Table
 from ucfast.problem import Problem
 
 _DAY, _MINUTE = timedelta(days=1), timedelta(minutes=1)
+#: What a heading may say in brackets that leaves its cells' meaning as it is, such as the form of a date.
+_NEUTRAL = re.compile(r"|from1|periods?|date|time|datetime|timestamp|label|(?=.*(yy|dd|hhmm))[ymdhs]+")
 
 
 class Spans:
@@ -41,7 +47,9 @@ class Spans:
 
     def _period(self, column: Column, row: int) -> int:
         cell = column.cells[row]
-        if not isinstance(cell, bool) and re.fullmatch(r"-?\d+([.,]\d+)?", str(column.word(row))):
+        is_number = not isinstance(cell, bool) and re.fullmatch(r"-?\d+([.,]\d+)?", str(column.word(row))) is not None
+        self._check_measure(column, is_number)
+        if is_number:
             return self._numbered(column, row)
         if not self._labels:
             raise column.fail(row, f"{shown(cell)} is not the number of a period, and the periods have no timestamps")
@@ -56,6 +64,19 @@ class Spans:
             verb = "ends" if column.field == "end" else "begins"
             cause = f"is no time at which a period {verb}; they begin from {self._labels[0]} to {self._labels[-1]}"
         raise column.fail(row, f"{shown(cell)} {cause}. The number of a period will do too")
+
+    def _check_measure(self, column: Column, is_number: bool) -> None:
+        """Days are not periods, unless each period is a day; and times are on the clock of the demand table."""
+        if _NEUTRAL.fullmatch(measure := key(column.measure)):
+            return
+        if is_number:
+            hours = HOURS.scale(column.measure)
+            fits = hours is not None and np.allclose(self._hours, float(hours))
+        else:
+            fits = any(key(own.measure) == measure for field, own in self._demand.columns.items() if field in TIMES)
+        if not fits:
+            mend = "give the numbers of periods, counted from 1, or times as the demand table has them"
+            raise column.fail(None, f"cannot be given in {column.measure!r}; {mend}")
 
     def _numbered(self, column: Column, row: int) -> int:
         number = column.bare_figure(row) or 0.0
