@@ -4,6 +4,8 @@ import copy
 import pickle
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from ucfast import (
@@ -141,3 +143,30 @@ def test_mappings_are_values_and_cannot_be_changed(duplicate):
     for array in (twin.emission_prices["CO2"], twin.units[0].emissions["NOx"].per_mwh):
         with pytest.raises(ValueError, match="read-only"):
             array[0] = 0
+
+
+def test_a_series_with_names_for_its_index_is_not_taken_for_one_by_period():
+    """The fleet has as many units as the horizon has periods."""
+    by_unit, by_hour = pd.Series({"coal": 1, "gas": 2}), pd.Series([3, 4], pd.date_range("2030", periods=2, freq="h"))
+    product = ReserveProduct("P", 5, members=by_unit.index, offer_price=by_unit, offer_max=by_hour)
+    problem = replace(PROBLEM, reserve_products=[product], emission_prices=pd.Series({"CO2": 30}))
+    assert (product.offer_price, product.offer("gas")[0].tolist()) == ({"coal": 1, "gas": 2}, [3, 4])
+    assert problem.emission_prices == {"CO2": 30}
+    with pytest.raises(InputError, match="offer_price names 'coal' twice"):
+        ReserveProduct("P", 5, offer_price=pd.Series([1, 2], ["coal", "coal"]))
+
+
+@pytest.mark.parametrize("fields", [{"budgets": [Budget("cap", of="CO2", maximum=9)]}, {"emission_prices": {"CO2": 9}}])
+def test_no_member_escapes_a_cap_or_a_price_by_its_spelling(fields):
+    units = [PROBLEM.units[0], replace(PROBLEM.units[1], emissions={"co2": 0.4})]
+    assert "names 'CO2', but unit 'gas' has a rate of 'co2', which would not count" in refusal(units=units, **fields)
+
+
+def test_a_pollutant_in_other_letter_case_gets_a_hint():
+    assert refusal(emission_prices={"co2": 9}).endswith("did you mean 'CO2'?")
+
+
+@pytest.mark.parametrize("measure", ["m", "ns"])
+def test_a_numpy_duration_is_not_taken_for_hours(measure):
+    with pytest.raises(InputError, match="response_time must be a number"):
+        ReserveProduct("P", 5, response_time=np.timedelta64(10, measure))

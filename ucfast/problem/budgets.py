@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
-from ucfast.problem.fields import Fields, Record
+from ucfast.problem.fields import Fields, Record, kind_of
 from ucfast.problem.rates import QUANTITIES, Rate
 from ucfast.problem.resources import Renewable
 from ucfast.problem.trade import FlexibleLoad, Market
@@ -102,6 +102,8 @@ def check_budgets(problem: Problem, fields: Fields) -> None:
     """And the prices of emissions, of a problem whose members are valid."""
     emitted = pollutants(problem)
     fields.known("emission_prices", emitted, "a pollutant that any member has a rate of")
+    for name in problem.emission_prices or ():
+        _check_spelling(fields, "emission_prices", name, emitters(problem))
     units = {unit.name for unit in problem.units}
     members = {member.name for member in _countable(problem)}
     for budget in problem.budgets:
@@ -111,6 +113,10 @@ def check_budgets(problem: Problem, fields: Fields) -> None:
             own.known("members", units, "a unit of the problem")
         else:
             own.known("members", members, "a unit, renewable, market or flexible load of the problem")
+        if budget.of not in QUANTITIES:
+            _check_spelling(
+                own, "of", budget.of, emitters(problem) if budget.members is None else counted(problem, budget)
+            )
         for field in ("first_period", "last_period"):
             if (period := getattr(budget, field) or 0) > problem.periods:
                 raise own.fail(field, f"is {period}, but the problem has {problem.periods} periods")
@@ -121,6 +127,16 @@ def check_budgets(problem: Problem, fields: Fields) -> None:
                     f"counts the fuel of unit {member.name!r}, whose cost bends, and such a least total is not convex; "
                     "give the unit a straight fuel_use",
                 )
+
+
+def _check_spelling(fields: Fields, field: str, pollutant: str, members: Iterable[Counted]) -> None:
+    """A member with a rate of co2 would escape a cap or a price on CO2."""
+    for member in members:
+        rates = vars(member).get("emissions") or {}
+        for other in () if pollutant in rates else rates:
+            if other.strip().casefold() == pollutant.strip().casefold():
+                cause = f"but {kind_of(member)} {member.name!r} has a rate of {other!r}, which would not count"
+                raise fields.fail(field, f"names {pollutant!r}, {cause}; spell them alike, or further apart")
 
 
 def _burns_along_a_curve(unit: Unit, of: str) -> bool:

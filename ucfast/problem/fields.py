@@ -24,6 +24,9 @@ Flags: TypeAlias = bool | Sequence[bool] | Bools
 #: Larger magnitudes are refused: sums of them lose the precision that a proof of optimality needs.
 LARGEST = 1e15
 
+#: These pass for whole numbers, but a duration would be read in its own measure, not in hours.
+_NO_NUMBERS = (bool, np.timedelta64)
+
 _Value = TypeVar("_Value")
 
 
@@ -115,7 +118,7 @@ class Fields:
     def as_number(self, field: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
         if isinstance(value, np.ndarray) and value.ndim == 0:
             value = value.item()
-        if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real | Decimal)):
+        if type(value) is not float and (isinstance(value, _NO_NUMBERS) or not isinstance(value, Real | Decimal)):
             raise self.fail(field, f"must be a number, not {_short(value)}")
         try:
             number = float(value)
@@ -194,6 +197,9 @@ class Fields:
         """A mapping from the names of a ``what``, or None."""
         if (given := self._values[field]) is None:
             return None
+        if not isinstance(given, Mapping) and is_by_name(given):
+            self.store(field, list(given.keys()))
+            given = dict(zip(self.names(field), given, strict=True))
         if not isinstance(given, Mapping):
             raise self.fail(field, f"must map the name of each {what} to its value, not be {_short(given)}")
         for name in given:
@@ -282,7 +288,15 @@ def kind_of(record: Record) -> str:
 
 def advice(name: str, names: Collection[str]) -> str:
     """The end of a message about an unknown name, if one of ``names`` is near it."""
-    return "".join(f"; did you mean {meant!r}?" for meant in difflib.get_close_matches(name, names, 1))
+    alike = [other for other in names if other.casefold() == name.casefold()]
+    return "".join(f"; did you mean {meant!r}?" for meant in alike[:1] or difflib.get_close_matches(name, names, 1))
+
+
+def is_by_name(value: Any) -> bool:
+    """Whether it is a mapping, or a pandas Series whose index holds names and so no periods."""
+    if isinstance(value, Mapping):
+        return True
+    return getattr(value, "ndim", 0) == 1 and hasattr(value, "keys") and all(isinstance(k, str) for k in value.index)
 
 
 def holds_flags(values: Any) -> bool:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
-from ucfast.problem.fields import Fields, Floats, Record, Series
+from ucfast.problem.fields import Fields, Floats, Record, Series, is_by_name
 from ucfast.problem.resources import Renewable, Storage
 from ucfast.problem.unit import Unit
 
@@ -69,7 +69,7 @@ class ReserveProduct(Record):
                 fields.names(field)
         fields.names("counts_towards")
         for field in ("offer_max", "offer_price"):
-            if isinstance(getattr(self, field), Mapping):
+            if is_by_name(getattr(self, field)):
                 fields.by_name(field, "member", lambda own, place, value: own.as_series(place, value, 0.0))
             elif field == "offer_price" or self.offer_max is not None:
                 fields.series(field, 0.0)
