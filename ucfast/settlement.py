@@ -13,6 +13,7 @@ from ucfast.errors import InputError
 from ucfast.kernels.arrays import States
 from ucfast.problem import Problem
 from ucfast.problem.fields import Floats
+from ucfast.problem.products import providers
 from ucfast.result import Result
 from ucfast.solver.couplings import ENERGY, RESERVE
 from ucfast.solver.couplings.budgets import Total
@@ -132,10 +133,9 @@ def _awards(system: System, result: Result) -> Floats | None:
     if not (products := system.problem.reserve_products) or result.awards is None:
         return None
     fleet = system.fleet
-    awards, place = (
-        np.zeros((len(products), *fleet.forced.shape)),
-        {name: k for k, name in enumerate(result.provider_names)},
-    )
+    awards = np.zeros((len(products), *fleet.forced.shape))
+    names = result.provider_names or [member.name for member in providers(system.problem)]
+    place = {name: k for k, name in enumerate(names)}
     units = {i: place[unit.name] for i, unit in enumerate(fleet.problem.units) if unit.name in place}
     awards[:, [*units]] = [np.asarray(result.awards[product.name])[[*units.values()]] for product in products]
     return awards / fleet.scale.power
