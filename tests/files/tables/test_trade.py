@@ -117,3 +117,10 @@ def test_a_limit_with_a_minus_sign_is_a_duty_and_warns_until_that_is_stated(read
     ucfast.write(problem, "again.csv")
     assert ucfast.read("again.csv").markets == problem.markets
     assert not caplog.records
+
+
+@pytest.mark.parametrize(("name", "warns"), [("price", True), ("Grid.price", True), ("load", False), (0, False)])
+def test_a_series_is_the_demand_and_warns_if_it_is_called_a_price(name, warns, caplog):
+    units = pd.DataFrame({"p_min": 0, "p_max": 99, "linear_cost": 2}, index=["A"])
+    assert ucfast.from_dataframes(units, pd.Series([30, 60], name=name)).demand.tolist() == [30, 60]
+    assert ("pass its to_frame() if it holds prices" in caplog.text) == warns

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Mapping
 from datetime import datetime, time
 from typing import Any
@@ -15,6 +16,8 @@ from ucfast.files.tables.numbering import names_a_span
 from ucfast.files.tables.workbook import overflowed_time
 from ucfast.problem.fields import is_sequence
 
+_log = logging.getLogger(__name__)
+
 _TIMING = (*TIMES, "hours")
 
 
@@ -27,6 +30,7 @@ def frame_grid(frame: Any, role: str) -> Grid:
         and is_sequence(frame)
         and getattr(frame, "ndim", 1) == 1
     ):
+        _doubt_prices(getattr(frame, "name", None))
         frame = pd.Series(frame).to_frame("demand")
     if role == "emission_prices" and isinstance(frame, Mapping | pd.Series):
         frame = pd.Series(frame).to_frame("price")
@@ -54,6 +58,12 @@ def frame_grid(frame: Any, role: str) -> Grid:
         if role == "demand" and all(value is None for value in row):  # Unlike an empty line, it is a period.
             raise InputError(f"{grid.source}, row {label}: demand is empty")
     return grid
+
+
+def _doubt_prices(name: Any) -> None:
+    if isinstance(name, str) and field_of(name.rpartition(".")[2], "markets") == "price":
+        mend = "pass its to_frame() if it holds prices, or else rename it"
+        _log.warning("the demand Series: is read as MW of demand, despite its name %r; %s", name, mend)
 
 
 def _cells(column: Any, pd: Any) -> list[Any]:

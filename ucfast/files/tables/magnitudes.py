@@ -6,6 +6,7 @@ None is changed: each gets a warning, which a measure in its heading or its cell
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import time
 from typing import NamedTuple
 
 from ucfast.files.tables import columns
@@ -62,7 +63,8 @@ def check_column(column: Column, readings: Sequence[Reading]) -> None:
         if long := next((r for r in bare if r.value >= least and as_span(column.cells[r.row]) is None), None):
             _doubt(column, long, "may be minutes", _headed(column, "min"), own="h")
         elif field == "response_time" and not column.measure:
-            if slow := next((r for r in given if r.value > least and as_span(column.cells[r.row])), None):
+            clocked = (r for r in given if isinstance(cell := column.cells[r.row], str | time) and as_span(cell))
+            if slow := next((r for r in clocked if r.value > least), None):
                 _doubt(column, slow, "may be minutes and seconds", "write it like '10 min'", own="h")
     elif field in ("min_up", "min_down") and len(bare) == len(given):
         longest = max(bare, key=lambda reading: reading.value)
