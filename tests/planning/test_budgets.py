@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import ucfast
+from tests.extras import with_extras
 from tests.planning.budget_costs import seasonal_fleet
-from tests.planning.fleets import assert_same, backup, part, rolled, seasonal, solved
+from tests.planning.fleets import assert_same, backup, checked, daily, part, rolled, seasonal, solved
 from ucfast import Budget, FlexibleLoad, InputError, Market, Problem, Rate, Storage, Unit
 from ucfast.planning import blocks, budget_plan
 from ucfast.solver.lp.highs import SolverFailure
@@ -210,3 +211,21 @@ def test_carry_over_counts_markets_without_any_unit():
     problem = Problem([], [10, 20], markets=[Market("grid", price=5, buy_max=50)], budgets=budgets)
     following = ucfast.carry_over(problem, solved(problem), replace(part(problem, 1, 2), budgets=budgets))
     assert following.budgets[0].maximum == pytest.approx(70)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("seed", range(1, 9))
+def test_a_hard_budget_close_to_a_known_schedule_is_kept_or_ends_the_run_by_name(seed):
+    problem = with_extras(daily(1), seed, {"budgets"})
+    soft = replace(problem, budgets=[replace(budget, penalty=20) for budget in problem.budgets])
+    budgets = []
+    for budget, use in zip(problem.budgets, solved(soft, gap=0.05).budgets.values(), strict=True):
+        ends = {"minimum": use.used - 0.01 * abs(use.used), "maximum": use.used + 0.01 * abs(use.used)}
+        budgets.append(replace(budget, penalty=None, **{k: v for k, v in ends.items() if vars(budget)[k] is not None}))
+    problem = replace(problem, budgets=budgets)
+    result = ucfast.solve_rolling(problem, 8 + seed % 3 * 2, 6, gap=0.05, threads=1)
+    if result.cost is None:
+        assert result.status == "no_solution"
+        assert any(f"budget {budget.name!r}" in result.reason for budget in budgets)
+    else:
+        checked(problem, result)
