@@ -59,7 +59,12 @@ def add_case_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--ignore", action="append", default=[], metavar="NAME", help="leave out a thing that ucfast does not model"
     )
-    group.add_argument("--ignore-all", action="store_true", help="leave out all such things")
+    group.add_argument(
+        "--ignore-all",
+        action="store_true",
+        help="leave out all such things, and also the network, reserve products, emissions, budgets and more, "
+        "with a warning for each",
+    )
     group.add_argument("--ramp-floors", action="store_true", help="keep PyPSA's floors on a start and a stop")
     group.add_argument(
         "--contingencies",
