@@ -173,7 +173,8 @@ def test_files_that_are_something_else_are_passed_over(caplog):
     [("budget", "budgets"), ("Caps", "budgets"), ("bugdets", "budgets"), ("reserves", "reserve_products")],
 )
 def test_a_file_beside_the_case_with_another_title_is_named(title, role, caplog):
-    assert not read_files(units=UNITS, demand=DEMAND, result=CAP, **{title: CAP}).budgets
+    table = CAP if role == "budgets" else "name,requirement\nSpin,5\n"
+    assert not getattr(read_files(units=UNITS, demand=DEMAND, load=DEMAND, **{title: table}), role)
     assert caplog.messages == [
         f".: not read: case.{title}.csv; the table of {role} of case.csv is called case.{role}.csv"
     ]

@@ -87,7 +87,7 @@ def note_mistitled(path: Path, read: Collection[Path]) -> None:
         role = FURTHER_SHEETS.get(meant_name(key(title), FURTHER_SHEETS) or key(title))
         if role and suffix.lower() in ("csv", "tsv", "xlsx") and not any(_is_same(file, other) for other in read):
             cause = f"the table of {role} of {path.name} is called {path.stem}.{role}{path.suffix}"
-            pass_over([file_part(role, title, file)], Unmodelled(), cause)
+            pass_over(list(filter(is_table, [file_part(role, title, file)])), Unmodelled(), cause)
 
 
 def _is_same(file: Path, other: Path) -> bool:
