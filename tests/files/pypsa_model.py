@@ -108,8 +108,8 @@ def assert_prices_fit(n, model, limits=True):
     if "Store-energy_balance" in model.constraints:
         duals["Store-energy_balance"] = n.stores_t.mu_energy_balance
 
-    def is_unique(price, row, *place):
-        low, high = (cost - optimum(row, -STEP)) / STEP, (optimum(row, STEP) - cost) / STEP
+    def is_unique(price, row, *place, step=STEP):
+        low, high = (cost - optimum(row, -step)) / step, (optimum(row, step) - cost) / step
         noise = 1e-3 + 1e-5 * abs(price)
         assert low - noise <= price <= high + noise, (*place, low, price, high)
         return high - low <= noise
@@ -117,7 +117,9 @@ def assert_prices_fit(n, model, limits=True):
     for constraint in duals.keys() & set(model.constraints):
         for snapshot, name, row in entries(model.constraints[constraint].labels, positions):
             if not np.isnan(price := duals[constraint].at[snapshot, name]):
-                unique = is_unique(price, row, constraint, snapshot, name)
+                # The row of a store is in its own measure. A thousandth of a kWh would be lost in the tolerance.
+                size = abs(n.stores.sign[name]) if constraint.startswith("Store") else 1.0
+                unique = is_unique(price, row, constraint, snapshot, name, step=STEP / size)
                 words += ["same bus price" if unique else "bus price in its range"] * constraint.startswith("Bus")
     for name, mu in n.global_constraints["mu"].items():
         if (constraint := f"GlobalConstraint-{name}") in model.constraints:

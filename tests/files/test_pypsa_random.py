@@ -32,6 +32,7 @@ REFUSED = (
     "earlier status against minimum",
     "stores with a stores weighting of 0",
     "storage in global_constraints",
+    "e_cyclic without a least level",
     "unlimited intake beside unlimited supply",
 )
 
