@@ -35,7 +35,8 @@ def set_up(problem, gap=0.0, steps=3, settings=DEFAULTS):
 
 def random_cut(relaxation, size, rng):
     cut = size * rng.exponential(size=relaxation.periods.rows) * (rng.random(relaxation.periods.rows) < 0.5)
-    _, ramps, levels = relaxation.parts(cut)
+    _, ramps, levels, ties = relaxation.parts(cut)
+    ties[:] = ties.clip(*relaxation.ties.limits[:2])
     ramps[:, :, 0] = ramps[:, ~relaxation.system.fleet.ramped[relaxation.example]] = 0
     levels *= rng.choice([-1, 1, 1], levels.shape)
     return cut[relaxation.graphs.modes :]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 import numpy as np
 
 from ucfast.problem.fields import Fields, Floats, Record, Series, is_by_name
+from ucfast.problem.grid import by_period
 from ucfast.problem.resources import Renewable, Storage
 from ucfast.problem.unit import Unit
 
@@ -79,6 +80,14 @@ class ReserveProduct(Record):
         most, price = vars(self)["offer_max"], vars(self)["offer_price"]
         most = most.get(member) if isinstance(most, Mapping) else most
         return np.inf if most is None else most, price.get(member, 0.0) if isinstance(price, Mapping) else price
+
+
+def offer_table(product: ReserveProduct, field: str, members: Sequence[str], periods: int) -> Floats:
+    """(members, periods): their ``offer_max`` or ``offer_price``, as :meth:`ReserveProduct.offer` has them."""
+    given, default = vars(product)[field], np.inf if field == "offer_max" else 0.0
+    if isinstance(given, Mapping):
+        return by_period((given.get(name, default) for name in members), periods)
+    return np.full((len(members), periods), default if given is None else given)
 
 
 def eligible(problem: Problem, product: ReserveProduct) -> list[Provider]:

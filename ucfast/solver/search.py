@@ -7,6 +7,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -33,13 +34,19 @@ class Infeasible(Exception):
     """It is proven that there is no schedule. The message is the reason, if one is known."""
 
 
+@dataclass
+class Best:
+    """The cheapest schedule so far, and a way to make its dispatch exact, if it is not yet."""
+
+    schedule: Schedule | None = None
+    unfinished: Callable[[], object] | None = None
+
+
 class Search:
     """The state of one solve. Methods decide by the work they have done, never by the clock, so that runs repeat.
 
     Attributes:
         system: It gains lazy rows as they are found broken. Prices from before count as 0 in those.
-        incumbent: The cheapest schedule so far.
-        unfinished: Makes the incumbent's dispatch exact, if it is not yet.
         bound: The best lower bound so far.
         prices, lagrangian_bound: The best prices of the couplings' rows so far, and the bound they give.
         saved: What a re-solve can start from, beside the prices and the schedule.
@@ -58,8 +65,7 @@ class Search:
         self.began = time.perf_counter() if began is None else began
         self.deadline = self.began + time_limit
         self.stage = "start"
-        self.incumbent: Schedule | None = None
-        self.unfinished: Callable[[], object] | None = None
+        self.best = Best()
         self.bound = self.lagrangian_bound = -math.inf
         self.prices: Floats | None = None
         self.saved: Saved | None = None
@@ -70,6 +76,10 @@ class Search:
     def aside(self, system: System, gap: float, seconds: float = math.inf) -> Search:
         """A search of a related system. It stops when this one does, and reports none of its own figures."""
         return Search(system, gap, min(seconds, self.seconds_left), lambda _: self.tick())
+
+    @property
+    def incumbent(self) -> Schedule | None:
+        return self.best.schedule
 
     @property
     def cost(self) -> float:
@@ -88,6 +98,11 @@ class Search:
     def closed(self) -> bool:
         """Whether the gap that was asked for is reached."""
         return self.within(self.gap)
+
+    def share_closed(self, before: float, bound: float) -> float:
+        """How far a bound has risen from ``before`` towards the one that closes the gap, from 0 to 1."""
+        wanted = self.cost - self.gap * abs(self.cost) if self.incumbent else before + 10 * self.gap * abs(before)
+        return 1.0 if bound >= wanted else max(bound - before, 0.0) / (wanted - before)
 
     @property
     def rounding(self) -> float:
@@ -118,14 +133,14 @@ class Search:
         """Keep a schedule if it is the best so far, and tell whether it is. It has to have been screened."""
         if schedule is None or not schedule.feasible or schedule.relaxed or schedule.cost >= self.cost:
             return False
-        self.incumbent, self.unfinished, money = schedule, None, self.fleet.scale.money
+        self.best.schedule, self.best.unfinished, money = schedule, None, self.fleet.scale.money
         log.debug("%.3f s, %s: cost %.10g", time.perf_counter() - self.began, self.stage, schedule.cost * money)
         return True
 
     def finish(self) -> None:
         """Make the incumbent's dispatch exact. After a stop, that may take a moment longer."""
         with self.uninterrupted():
-            unfinished, self.unfinished = self.unfinished, None
+            unfinished, self.best.unfinished = self.best.unfinished, None
             if unfinished is not None:
                 unfinished()
 

@@ -219,6 +219,8 @@ class ModeSettings:
     price_gain: float = 1e-4
     #: A mode that only one side uses moves its multiplier by this share of the unit's revenue at full load.
     step: float = 0.035
+    #: The factor on that for a tie, whose residual is a mean over its periods.
+    tie_step: float = 12.0
     #: With a network, it falls in inverse proportion beyond this many units.
     step_units: int = 50
     #: The multipliers move this often between two searches, each time after so many passes over both sides.
@@ -250,9 +252,26 @@ class ModeSettings:
     shifts: tuple[float, ...] = (-0.05, 0.05, -0.2, 0.2, -1.0, 1.0)
     #: With cyclic stores, so many of the last cuts come a second time, with their own price on the first levels.
     closed_cuts: int = 6
+    #: With products, a group's cost under a further cut may be understated by this share of a period's gap.
+    leeway: float = 0.2
     #: A re-solve keeps this share of the way that the multipliers had come, and so many cuts.
     kept: float = 0.3
     saved_cuts: int = 4
+
+
+@dataclass(frozen=True)
+class BranchingSettings:
+    """Branch and bound around the recursion on modes, whose work it counts in."""
+
+    #: It takes turns with the root once that has had this work, and so many times that of its first climb.
+    root_work: float = 1.5e7
+    root_climbs: float = 3.0
+    #: After its own first climb a node gets as much work again, and at least this.
+    least_work: float = 3e6
+    #: That doubles below a node that has closed less than this share of its parent's gap, or cannot be split.
+    stall: float = 0.05
+    #: The factor at which one that cannot be split is given up.
+    most_effort: float = 64.0
 
 
 @dataclass(frozen=True)
@@ -278,6 +297,7 @@ class Settings:
     decomposition: DecompositionSettings = DecompositionSettings()
     recursion: RecursionSettings = RecursionSettings()
     modes: ModeSettings = ModeSettings()
+    branching: BranchingSettings = BranchingSettings()
     network: NetworkSettings = NetworkSettings()
 
 

@@ -109,11 +109,12 @@ cdef class ColumnBlock(Block):
 
     def add(
         self, const double[:, ::1] prices, const Py_ssize_t[::1] site, const unsigned char[:, ::1] on,
-        const double[:, ::1] columns, const double[::1] value
+        const double[:, :, ::1] delivery, const double[::1] value
     ):
-        """Keep what is new among the responses to ``prices`` (sites, cells). ``columns`` is (members, cells)."""
+        """Keep what is new among the responses to ``prices`` (sites, cells). ``delivery`` is theirs."""
         self.check_shape(on.shape[0], on.shape[1], self.periods)
-        self.check_shape(columns.shape[0], columns.shape[1], self.cells)
+        self.check_shape(delivery.shape[1], delivery.shape[2], self.periods)
+        self.check_shape(delivery.shape[1], delivery.shape[0] * self.periods, self.cells)
         self.check_shape(value.shape[0], prices.shape[1], self.cells)
         self.check_shape(site.shape[0], 0, 0)
         cdef int k
@@ -121,24 +122,27 @@ cdef class ColumnBlock(Block):
             if not 0 <= site[k] < prices.shape[0]:
                 raise IndexError("a site has no prices")
         cdef size_t size = self.cells * sizeof(double)
+        cdef double *column = &self.local[0]
         cdef int i, slot, cell
         cdef double cost
         with nogil:
             for i in range(self.count):
+                for k in range(delivery.shape[0]):
+                    memcpy(column + k * self.periods, &delivery[k, i, 0], self.periods * sizeof(double))
                 for slot in range(self.used[i]):
                     if not (
                         memcmp(&self.states[slot, i, 0], &on[i, 0], self.periods)
-                        or memcmp(&self.columns[slot, i, 0], &columns[i, 0], size)
+                        or memcmp(&self.columns[slot, i, 0], column, size)
                     ):
                         break
                 else:
                     slot = self.make_room(i, &prices[site[i], 0])
                     memcpy(&self.states[slot, i, 0], &on[i, 0], self.periods)
-                    memcpy(&self.columns[slot, i, 0], &columns[i, 0], size)
+                    memcpy(&self.columns[slot, i, 0], column, size)
                     self.compare(i)
                     cost = value[i]
                     for cell in range(self.cells):
-                        cost += columns[i, cell] * prices[site[i], cell]
+                        cost += column[cell] * prices[site[i], cell]
                     self.costs[i, slot] = cost
 
     def restrict(self, const signed char[:, ::1] forced):

@@ -64,6 +64,7 @@ cdef class Shard:
         free(self.layer.memory.memory)
         free(self.branching.nodes.memory)
         free(self.branching.memory.memory)
+        free(self.branching.vertices.memory.memory)
 
     cdef int expand(self, int stride, long long nodes, long long most) except -1 nogil:
         """Tells whether it is done."""
@@ -136,7 +137,7 @@ cdef int visit(Tree *tree, double cost) except -1 nogil:
 cdef class Beam:
     """One pass. A period takes :meth:`begin`, :meth:`expand` on all ``shards``, :meth:`gather` and :meth:`advance`.
 
-    ``multipliers``, ``more`` and ``closed`` are as for ``Cuts``. ``to_go`` is (nodes,) and ``later`` is (periods,): the
+    ``multipliers``, ``more``, ``closed`` and ``leeway`` are as for ``Cuts``. ``to_go`` is (nodes,) and ``later`` is (periods,): the
     least that the units cost from a node on, and all else after a period. The other arguments are as in ``Shape``.
     """
 
@@ -154,7 +155,7 @@ cdef class Beam:
     def __cinit__(
         self, Periods periods not None, double[::1] multipliers, double[:, ::1] more, int closed,
         const double[:, :, ::1] lanes, const double[::1] to_go, const double[::1] later, int width, int shards,
-        int alike, bint merges, double tolerance
+        int alike, bint merges, double tolerance, double leeway
     ):
         cdef Graphs graphs = periods.graphs
         cdef Shape shape = Shape(graphs.count, 1 + more.shape[0], width, alike, merges, tolerance)
@@ -168,7 +169,7 @@ cdef class Beam:
         for k in range(2):
             make_layer(&self.layers[k], shape)
         shape.width = min(2 * width // shards, width)
-        self.shards = [Shard(Cuts(periods, multipliers, more, closed, lanes)) for _ in range(shards)]
+        self.shards = [Shard(Cuts(periods, multipliers, more, closed, lanes, leeway)) for _ in range(shards)]
         for shard in self.shards:
             shard.stage = &self.stage
             make_layer(&shard.layer, shape)

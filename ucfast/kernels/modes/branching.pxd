@@ -8,18 +8,22 @@ from libc.string cimport memcpy, memset
 
 from ucfast.kernels.modes.congestion cimport add_slacks, keep_limits, list_offers, set_needs, take_rows
 from ucfast.kernels.modes.graphs cimport Mode
-from ucfast.kernels.modes.periods cimport LANES, Period, Periods, Piece
+from ucfast.kernels.modes.periods cimport LANES, Period, Periods, Piece, least_cost, slope_of
 from ucfast.kernels.modes.simplex cimport (
-    AT_HIGH, BALANCE_ROW, RESERVE_ROW, Simplex, Variable, climb, dual_value, weigh_terms
+    AT_HIGH, BALANCE_ROW, RESERVE_ROW, Simplex, Variable, climb, dual_value, variable, weigh_terms
 )
 from ucfast.kernels.modes.tree cimport MOST_DEPTH, Choice, Option, Tree, search
+from ucfast.kernels.modes.vertices cimport (
+    Quotes, Vertices, list_vertices, most_mixed, option_value, others_value, quote, relax_offers
+)
 from ucfast.kernels.recursion.memory cimport Buffer, reserve
 from ucfast.kernels.resources.units cimport lowest_bit
 
 
 cdef enum:
     MOST_MODES = 64  # of a unit
-    LANE_SHARE = 32  # the search by lanes gets one node in so many
+    LANE_SHARE = 32  # the search by lanes gets one node in so many,
+    OFFERING_LANE_SHARE = 2  # and in so many where products make a node's programme dear
     ROUNDED = 3  # one node in so many is rounded to a group
 
 
@@ -44,6 +48,7 @@ cdef struct Branching:
     int *ends  # by variable: the options at its two ends
     double *amounts  # by term
     Buffer memory
+    Vertices vertices
 
 
 cdef inline double *node_at(const Branching *b, int number) noexcept nogil:
@@ -62,7 +67,7 @@ cdef inline int list_points(
     cdef const Piece *piece
     cdef double knee = period.knee[kind], dear = period.on_available[kind], output = mode.low, most = mode.most
     cdef int cell = kind * periods.graphs.periods + period.t, count = 0, j
-    cost += periods.mode_cost[number] + period.on_output[kind] * mode.low
+    cost += least_cost(periods, period, kind, number) + period.on_output[kind] * mode.low
     if not periods.holds[kind] or dear > held:
         most = min(most, knee) if periods.holds[kind] else 0.0
     for j in range(periods.first_piece[cell] - 1, periods.first_piece[cell + 1]):
@@ -70,7 +75,7 @@ cdef inline int list_points(
             piece = &periods.curve[j]
             if min(piece.high, mode.high) <= output:
                 continue
-            cost += (min(piece.high, mode.high) - output) * (piece.slope + period.on_output[kind])
+            cost += (min(piece.high, mode.high) - output) * (slope_of(periods, period, kind, j) + period.on_output[kind])
             output = min(piece.high, mode.high)
         out[count] = Point(output, cost + dear * max(max(most, output) - knee, 0.0), max(most - output, 0.0), option)
         count += 1
@@ -115,8 +120,8 @@ cdef inline void add_envelope(Periods periods, Branching *b, int unit, const Poi
         if there == NULL or s.count + 2 * s.rows >= s.room:
             return
         width = there.output - here.output
-        s.variables[s.count] = Variable(
-            (there.cost - here.cost) / width, width, 1, (there.reserve - here.reserve) / width, 1, kind, unit, 0, 0, 0
+        s.variables[s.count] = variable(
+            (there.cost - here.cost) / width, width, 1, (there.reserve - here.reserve) / width, 1, kind, unit
         )
         b.ends[2 * s.count], b.ends[2 * s.count + 1], here = here.option, there.option, there
         s.count += 1
@@ -147,26 +152,39 @@ cdef inline bint is_on(Periods periods, const Branching *b, int unit) noexcept n
     return periods.graphs.mode[b.tree.choices[unit].options[b.picks[unit]].mode].on
 
 
+cdef inline double value_options(Periods periods, Branching *b, int unit, uint64_t alive, double *values) noexcept nogil:
+    """Those that are left of a unit that may offer products, at the prices that the simplex has weighed; and the least."""
+    cdef const Option *options = b.tree.choices[unit].options
+    cdef double least = INFINITY
+    cdef int kind = periods.kind[unit], j
+    cdef Quotes quotes
+    quote(periods, b.period, b.simplex, kind, &quotes)
+    while alive:
+        j, alive = lowest_bit(alive), alive & (alive - 1)
+        values[j] = options[j].cost + option_value(periods, b.period, b.simplex, kind, options[j].mode, &quotes)
+        least = min(least, values[j])
+    return least
+
+
 cdef inline double evaluate(
     Periods periods, Branching *b, uint64_t *alive, Point *points, double *values
 ) noexcept nogil:
     """The bound of the simplex's prices. Options that would lift it to the limit are dropped."""
     cdef Simplex *s = b.simplex
     cdef const Point *point
-    cdef double bound = b.constant + b.period.rest.cost, least, price, value
+    cdef double least, price, value
     cdef double *own
     cdef int unit, j
-    s.needed[BALANCE_ROW], s.needed[RESERVE_ROW] = b.period.demand - b.period.rest.low, b.period.reserve
-    memset(b.amounts, 0, s.terms * sizeof(double))
-    set_needs(periods, b.period, s, b.amounts)
     s.count = b.offers
-    bound += dual_value(s, b.offers)
+    cdef double bound = b.constant + others_value(periods, b.period, s, b.amounts)
     for unit in range(b.tree.units):
         own, least = values + unit * MOST_MODES, INFINITY
         price = s.price[BALANCE_ROW] + s.by_term[periods.kind[unit]]
         for j in range(b.tree.choices[unit].count):
             own[j] = INFINITY
-        for j in range(points_of(periods, b, unit, alive[unit], points)):
+        if periods.products:
+            least = value_options(periods, b, unit, alive[unit], own)
+        for j in range(0 if periods.products else points_of(periods, b, unit, alive[unit], points)):
             point = points + j
             value = point.cost - price * point.output - s.price[RESERVE_ROW] * point.reserve
             own[point.option], least = min(own[point.option], value), min(least, value)
@@ -233,7 +251,7 @@ cdef inline double branch(Periods periods, Branching *b) except? -1 nogil:
             return -INFINITY
     b.size = (1 + s.rows + units) * sizeof(double)
     cdef size_t size = (s.terms + units * MOST_MODES) * sizeof(double) + most * sizeof(Point)
-    size += (2 * s.room + units) * sizeof(int)
+    size += (2 * s.room + 3 * units + 1) * sizeof(int)
     cdef double *node = <double *> reserve(&b.memory, b.size + size)
     cdef uint64_t *alive = alive_in(b, node)
     b.amounts = <double *> (alive + units)
@@ -241,6 +259,7 @@ cdef inline double branch(Periods periods, Branching *b) except? -1 nogil:
     cdef Point *points = <Point *> (values + units * MOST_MODES)
     b.ends, node[0] = <int *> (points + most), -INFINITY
     b.picks = b.ends + 2 * s.room
+    b.vertices.chosen, b.vertices.first = b.picks + units, b.picks + 2 * units
     for j in range(s.rows):
         node[1 + j] = b.period.start[j * LANES]
     for unit in range(units):
@@ -260,11 +279,20 @@ cdef inline double branch(Periods periods, Branching *b) except? -1 nogil:
         memcpy(s.price, node + 1, s.rows * sizeof(double))
         keep_limits(periods, b.period, s)
         b.offers = list_offers(periods, b.period, s.variables)
-        bounded = relax(periods, b, alive, points)
-        best = most_split(b, bounded, 0.5 if solved % (2 * ROUNDED) else 1e-9)
-        unit = -1
-        if best >= 0:
-            unit, j = s.variables[best].owner, min(b.ends[2 * best], b.ends[2 * best + 1])
+        if periods.products:
+            if not solved:
+                node[0] = evaluate(periods, b, alive, points, values)
+                if not node[0] < tree.limit:
+                    continue
+                list_vertices(periods, b.period, tree, s, alive, &b.vertices)
+            s.count, tree.nodes = b.offers, tree.nodes - 3 * units
+            relax_offers(periods, b.period, tree, s, alive, &b.vertices, b.amounts, b.ends)
+            unit = most_mixed(periods, tree, s, alive, &b.vertices, b.ends, not solved % (2 * ROUNDED), b.picks, &j)
+        else:
+            bounded = relax(periods, b, alive, points)
+            best, unit = most_split(b, bounded, 0.5 if solved % (2 * ROUNDED) else 1e-9), -1
+            if best >= 0:
+                unit, j = s.variables[best].owner, min(b.ends[2 * best], b.ends[2 * best + 1])
         node[0], s.steps = max(node[0], evaluate(periods, b, alive, points, values)), 0
         memcpy(node + 1, s.price, s.rows * sizeof(double))
         if node[0] < tree.limit and (unit < 0 or solved % ROUNDED == 0):
@@ -282,9 +310,9 @@ cdef inline double branch(Periods periods, Branching *b) except? -1 nogil:
 cdef inline double search_twice(Periods periods, Branching *b, const double *base) except? -1 nogil:
     """As ``search``. With a network, by the lanes, and where they do not soon finish, by branch and bound."""
     cdef Tree *tree = b.tree
-    if not periods.slots or (not periods.used[b.period.t] and tree.units <= MOST_DEPTH):
+    if not periods.slots or (periods.used[b.period.t] <= periods.product_slots and tree.units <= MOST_DEPTH):
         return search(tree, base)
-    cdef long long kept = tree.nodes - tree.nodes // LANE_SHARE
+    cdef long long kept = tree.nodes - tree.nodes // (OFFERING_LANE_SHARE if periods.products else LANE_SHARE)
     tree.nodes -= kept
     cdef double left = search(tree, base)
     tree.nodes += kept

@@ -2,14 +2,15 @@
 # bound of the prices that the simplex method ends at, so it is a bound whatever that has done.
 
 from libc.math cimport INFINITY, fabs
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from ucfast.kernels.dispatch.segments cimport HIGH, LOW, PRICE
 from ucfast.kernels.modes.graphs cimport Mode
-from ucfast.kernels.modes.periods cimport LANES, OFFERS_A_STORE, Dispatch, Period, Periods, Piece
+from ucfast.kernels.modes.periods cimport LANES, OFFERS_A_STORE, Dispatch, Period, Periods, Piece, slope_of
 from ucfast.kernels.modes.simplex cimport (
-    AT_HIGH, BALANCE_ROW, FIRST_SLOT, RESERVE_ROW, Simplex, Variable, climb, dot, dual_value
+    BALANCE_ROW, FIRST_SLOT, RESERVE_ROW, Simplex, Variable, climb, dot, dual_value, read_values, variable
 )
+from ucfast.kernels.modes.ties cimport KIND_TERMS
 from ucfast.kernels.recursion.memory cimport Buffer, reserve
 from ucfast.kernels.resources.stores cimport CHARGE, DISCHARGE, SPILL
 
@@ -23,17 +24,23 @@ cdef enum:
 
 cdef inline int make_simplex(Periods periods, Simplex *s, Buffer *buffer) except -1 nogil:
     cdef int rows = FIRST_SLOT + periods.slots, count = periods.room + 4 * periods.graphs.count + 2 * rows
-    cdef int doubles = rows * (rows + 7) + periods.terms + count + 1
-    s.variables = <Variable *> reserve(
-        buffer, count * sizeof(Variable) + doubles * sizeof(double) + (rows + count + 1) * sizeof(int)
-    )
+    count += periods.most_uses
+    cdef int bundles = 1 + periods.products + periods.most_uses, ints = rows + count + 3 * periods.most_uses + 3
+    cdef size_t doubles = rows * (rows + 7) + periods.terms + count + 1 + <size_t> bundles * (1 + periods.products)
+    s.variables = <Variable *> reserve(buffer, count * sizeof(Variable) + doubles * sizeof(double) + ints * sizeof(int))
     s.inverse, s.terms, s.room = <double *> (s.variables + count), periods.terms, count
     s.needed = s.inverse + rows * rows
     s.price, s.value = s.needed + rows, s.needed + 2 * rows
     s.column, s.by_term = s.needed + 3 * rows, s.needed + 5 * rows
     s.ratios = s.by_term + 2 * rows + periods.terms
-    s.basic = <int *> (s.ratios + count + 1)
-    s.candidates = s.basic + rows
+    s.by_bundle = s.ratios + count + 1
+    s.bundles = s.by_bundle + bundles
+    s.basic = <int *> (s.bundles + bundles * periods.products)
+    s.candidates, s.key = s.basic + rows, s.basic + rows + count + 1
+    s.basics, s.first = s.key + periods.most_uses, s.key + 2 * periods.most_uses
+    s.sets, s.bundle_count, s.products = 0, 0, periods.products
+    if s.products:
+        memcpy(s.bundles, &periods.bundles[0, 0], (1 + s.products) * s.products * sizeof(double))
     return 0
 
 
@@ -43,15 +50,21 @@ cdef inline double least_discharge(Periods periods, int s, int t) noexcept nogil
     return min(max(-left / periods.store_rate[DISCHARGE, s, t], 0.0), periods.store_high[DISCHARGE, s, t])
 
 
-cdef inline double offer_base(Periods periods, int t, int member) noexcept nogil:
+cdef inline double offer_price(Periods periods, const Period *period, int member) noexcept nogil:
+    """Of a MW of a continuous member, with the ties."""
+    cdef double price = periods.graphs.units.unit.hours[period.t] * periods.continuous[PRICE, member, period.t]
+    return price - period.paid[KIND_TERMS * periods.graphs.kinds + member]
+
+
+cdef inline double offer_base(Periods periods, const Period *period, int member) noexcept nogil:
     """The output of a continuous member, or after those of a store, while its offers are at their least.
 
     A member that gives nothing to the balance has no offer, and is at its cheaper end.
     """
-    cdef int store = member - periods.continuous.shape[1]
+    cdef int store = member - periods.continuous.shape[1], t = period.t
     if store >= 0:
         return least_discharge(periods, store, t) - periods.store_high[CHARGE, store, t]
-    if periods.gain[member] > 0 or (periods.gain[member] == 0 and periods.continuous[PRICE, member, t] >= 0):
+    if periods.gain[member] > 0 or (periods.gain[member] == 0 and offer_price(periods, period, member) >= 0):
         return periods.continuous[LOW, member, t]
     return periods.continuous[HIGH, member, t]
 
@@ -67,14 +80,14 @@ cdef inline int list_offers(Periods periods, const Period *period, Variable *out
         if k >= 0:
             scale = 1 / periods.gain[k] if k < members else 1.0
             k = k if k < members else members + (k - members) // OFFERS_A_STORE
-            out[count] = Variable(piece.key, piece.high - piece.low, 1, 0, scale, first + k, piece.owner, 0, 0, 0)
+            out[count] = variable(piece.key, piece.high - piece.low, 1, 0, scale, first + k, piece.owner)
             count += 1
     for k in range(members):
         if not periods.gain[k]:
-            price = periods.graphs.units.unit.hours[t] * periods.continuous[PRICE, k, t]
-            out[count] = Variable(
+            price = offer_price(periods, period, k)
+            out[count] = variable(
                 fabs(price), periods.continuous[HIGH, k, t] - periods.continuous[LOW, k, t], 0, 0,
-                1.0 if price >= 0 else -1.0, first + k, periods.graphs.count + k, 0, 0, 0
+                1.0 if price >= 0 else -1.0, first + k, periods.graphs.count + k
             )
             count += 1
     return count
@@ -102,14 +115,15 @@ cdef inline void list_units(Periods periods, const Period *period, const int *mo
             dear, tie = tie, max(tie - s.price[RESERVE_ROW], 0.0)
             held += (min(mode.most, bend) if dear else mode.most) - mode.low
             if dear and mode.most > bend:
-                s.variables[s.count] = Variable(dear - tie, mode.most - bend, 0, 1, 0, kind, unit + HEADROOM, 0, 0, 0)
+                s.variables[s.count] = variable(dear - tie, mode.most - bend, 0, 1, 0, kind, unit + HEADROOM)
                 s.count += 1
         for j in range(periods.first_piece[cell], periods.first_piece[cell + 1]):
             piece = &periods.curve[j]
             width = min(piece.high, mode.high) - max(piece.low, mode.low)
             if width > 0:
-                dear = piece.slope + period.on_output[kind] + (tie if piece.low >= period.knee[kind] else 0.0)
-                s.variables[s.count] = Variable(dear, width, 1, -1.0 * periods.holds[kind], 1, kind, unit, 0, 0, 0)
+                dear = slope_of(periods, period, kind, j) + period.on_output[kind]
+                dear += tie if piece.low >= period.knee[kind] else 0.0
+                s.variables[s.count] = variable(dear, width, 1, -1.0 * periods.holds[kind], 1, kind, unit)
                 s.count += 1
     s.needed[BALANCE_ROW], s.needed[RESERVE_ROW] = demand, period.reserve - held
     set_needs(periods, period, s, amounts)
@@ -119,7 +133,7 @@ cdef inline void set_needs(Periods periods, const Period *period, Simplex *s, do
     """The right-hand sides of the slots, given the ``amounts`` of the units' terms."""
     cdef int t = period.t, j
     for j in range(2 * periods.graphs.kinds, s.terms):
-        amounts[j] = offer_base(periods, t, j - 2 * periods.graphs.kinds)
+        amounts[j] = offer_base(periods, period, j - 2 * periods.graphs.kinds)
     for j in range(s.rows - FIRST_SLOT):
         s.needed[FIRST_SLOT + j] = periods.slot_limits[REQUIREMENT, t, j]
         s.needed[FIRST_SLOT + j] -= dot(s.weights + j * s.terms, amounts, s.terms)
@@ -156,11 +170,11 @@ cdef inline void add_slacks(Periods periods, const Period *period, Simplex *s) n
     cdef int row
     for row in range(s.rows):
         cost = -price_limit(periods, period, row, LEAST)
-        s.variables[s.count], s.count = Variable(cost, INFINITY, 0, 0, -1, s.terms + row, -1, 0, 0, 0), s.count + 1
+        s.variables[s.count], s.count = variable(cost, INFINITY, 0, 0, -1, s.terms + row, -1), s.count + 1
     for row in range(s.rows):
         if s.leader[row] == row:
             cost = price_limit(periods, period, row, MOST)
-            s.variables[s.count] = Variable(cost, INFINITY, 0, 0, 1, s.terms + s.rows + row, -1, 0, 0, 0)
+            s.variables[s.count] = variable(cost, INFINITY, 0, 0, 1, s.terms + s.rows + row, -1)
             s.count += 1
 
 
@@ -204,11 +218,7 @@ cdef inline void read_outputs(
     cdef const Variable *v
     cdef const Mode *mode
     cdef int units = periods.graphs.count, kind, j
-    for j in range(bounded):
-        s.ratios[j] = s.variables[j].width if s.variables[j].state == AT_HIGH else 0.0
-    for j in range(s.rows):
-        if 0 <= s.basic[j] < bounded:
-            s.ratios[s.basic[j]] = min(max(s.value[j], 0.0), s.variables[s.basic[j]].width)
+    read_values(s, bounded)
     for j in range(units):
         mode, kind = &periods.graphs.mode[modes[j]], periods.kind[j]
         d.output[j], d.available[j] = mode.low, mode.most if periods.holds[kind] else mode.low
@@ -248,7 +258,7 @@ cdef inline void add_offer_values(
     for j in range(periods.used[t]):
         base = periods.slot_limits[REQUIREMENT, t, j]
         for k in range(2 * periods.graphs.kinds, periods.terms):
-            base -= periods.slot_weights[t, j, k] * offer_base(periods, t, k - 2 * periods.graphs.kinds)
+            base -= periods.slot_weights[t, j, k] * offer_base(periods, period, k - 2 * periods.graphs.kinds)
         for k in range(LANES):
             values[k] += base * lanes[(FIRST_SLOT + j) * LANES + k]
     for j in range(list_offers(periods, period, offers)):

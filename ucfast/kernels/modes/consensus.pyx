@@ -13,6 +13,7 @@ from ucfast.kernels.modes.flows cimport Flows
 from ucfast.kernels.modes.graphs cimport Prices
 from ucfast.kernels.modes.periods cimport Periods
 from ucfast.kernels.modes.pools cimport Pools
+from ucfast.kernels.modes.ties cimport LEAST_PRICE, MOST_PRICE, REQUIRED, Ties, level_price
 from ucfast.kernels.resources.stores cimport LEVEL
 
 
@@ -20,18 +21,22 @@ cdef class Consensus:
     """``levels`` is (stores, periods), and is changed in place."""
 
     cdef Periods periods
+    cdef Ties ties
     cdef Pools pools
     cdef Flows flows
     cdef double[:, ::1] levels
     cdef double[::1] residual, active_step, slack, before, work
-    cdef int[::1] ramps
+    cdef int[::1] inequalities
+    cdef int first_tie
+    cdef double *tied  # the multipliers of the ties, while they move
 
     def __cinit__(self, Pools pools not None, Flows flows not None, double[:, ::1] levels):
         self.periods, self.pools, self.flows, self.levels = pools.periods, pools, flows, levels
         if flows.graphs is not self.periods.graphs or np.shape(levels) != (self.periods.stores, flows.graphs.periods):
             raise ValueError("the pools, the flows and the levels must be of one system")
         self.residual, self.active_step, self.slack, self.before = np.zeros((4, self.periods.rows))
-        self.ramps = np.zeros(self.periods.rows, dtype=np.intc)
+        self.inequalities = np.zeros(self.periods.rows, dtype=np.intc)
+        self.ties, self.first_tie = self.periods.ties, self.periods.rows - self.periods.ties.count
         self.work = np.zeros(2 * flows.graphs.periods)
 
     def advance(self, double[::1] multipliers, const double[::1] step, int rounds, int passes):
@@ -39,7 +44,7 @@ cdef class Consensus:
         cdef Prices trial = self.periods.prices(multipliers), steps = self.periods.prices(self.active_step)
         cdef double[::1] residual = self.residual
         cdef int modes = self.periods.graphs.modes, length = self.periods.graphs.periods, rows = self.periods.rows
-        cdef int first_level = rows - self.periods.stores * length, ramps = 0, row, turn, j, k
+        cdef int first_level = self.first_tie - self.periods.stores * length, active = 0, row, turn, j, k
         if step.shape[0] != rows or 0 in self.pools.sizes():
             raise ValueError("each row needs a step, and each period a group")
         with nogil:
@@ -47,11 +52,12 @@ cdef class Consensus:
             self.pools.tally(&residual[0])
             self.flows.tally(&residual[0])
             self.tally_levels(&residual[0] + first_level)
+            self.tied = trial.mode + self.first_tie
             for row in range(rows):
                 self.active_step[row] = step[row]
-                if modes <= row < first_level:
-                    if step[row] > 0 and (multipliers[row] > 0 or residual[row] > 1e-7):
-                        self.ramps[ramps], self.slack[row], ramps = row, 0, ramps + 1
+                if modes <= row < first_level or row >= self.first_tie:
+                    if step[row] > 0 and (multipliers[row] or residual[row] > 1e-7):
+                        self.inequalities[active], self.slack[row], active = row, 0, active + 1
                     else:
                         self.active_step[row] = 0
                 self.before[row] = multipliers[row]
@@ -62,32 +68,43 @@ cdef class Consensus:
                     for row in range(rows):
                         multipliers[row], self.before[row] = 2 * multipliers[row] - self.before[row], multipliers[row]
                 for j in range(passes):
-                    self.take_up_slack(trial.mode, ramps)
+                    self.take_up_slack(trial.mode, active)
                     for k in range(length):
                         self.pools.improve(length - 1 - k if (turn + j) % 2 else k, trial.mode, steps.mode)
                     for k in range(self.periods.graphs.kinds):
                         self.flows.improve(k, trial, steps)
                     for k in range(self.periods.stores):
                         self.settle_levels(k, trial.water + k * length, steps.water[k * length])
-                self.take_up_slack(trial.mode, ramps)
+                self.take_up_slack(trial.mode, active)
 
-    cdef inline void take_up_slack(self, double *trial, int ramps) noexcept nogil:
-        """The ramp rows are inequalities, so their multipliers are at least 0."""
+    cdef inline void take_up_slack(self, double *trial, int active) noexcept nogil:
+        """The multipliers of the ramp rows are at least 0, and those of the ties have limits too."""
         cdef int j, row
         cdef double value
-        for j in range(ramps):
-            row = self.ramps[j]
+        for j in range(active):
+            row = self.inequalities[j]
             value = trial[row] - self.slack[row]
-            trial[row], self.slack[row] = max(value, 0.0), max(-value, 0.0)
+            if row < self.first_tie:
+                trial[row] = max(value, 0.0)
+            else:
+                trial[row] = max(value, self.ties.limits[LEAST_PRICE, row - self.first_tie])
+                trial[row] = min(trial[row], self.ties.limits[MOST_PRICE, row - self.first_tie])
+            self.slack[row] = trial[row] - value
 
     cdef void tally_levels(self, double *residual) noexcept nogil:
-        cdef int length = self.periods.graphs.periods, s, t
+        """And the ties' requirements."""
+        cdef int length = self.periods.graphs.periods, s, t, e
+        cdef double *tied = residual + self.periods.stores * length
         cdef double before
+        for e in range(self.ties.count):
+            tied[e] += self.ties.limits[REQUIRED, e]
         for s in range(self.periods.stores):
             before = self.levels[s, length - 1] if self.periods.cyclic[s] else self.periods.initial[s]
             for t in range(length):
                 residual[s * length + t] += self.levels[s, t] - self.periods.kept[s, t] * before
                 before = self.levels[s, t]
+                for e in range(self.ties.first_level[s * length + t], self.ties.first_level[s * length + t + 1]):
+                    tied[self.ties.level_row[e]] -= self.ties.level_weight[e] * before
 
     cdef inline double kept_after(self, int s, int t) noexcept nogil:
         """The share of a level that the next row sees."""
@@ -97,14 +114,28 @@ cdef class Consensus:
 
     cdef inline double slope(self, int s, int t, const double *water) noexcept nogil:
         cdef double later = water[(t + 1) % self.periods.graphs.periods]
-        return water[t] - self.kept_after(s, t) * later + self.periods.store_cost[LEVEL, s, t]
+        cdef double paid = level_price(self.ties, s * self.periods.graphs.periods + t, self.tied)
+        return water[t] - self.kept_after(s, t) * later + self.periods.store_cost[LEVEL, s, t] - paid
+
+    cdef inline double bend(self, int s, int t, double step) noexcept nogil:
+        """The curvature of the penalties in a level, in steps of its own rows."""
+        cdef int cell = s * self.periods.graphs.periods + t, e
+        cdef double bend = 1 + self.kept_after(s, t) * self.kept_after(s, t), weight
+        for e in range(self.ties.first_level[cell], self.ties.first_level[cell + 1]):
+            weight = self.ties.level_weight[e]
+            bend += weight * weight * self.active_step[self.first_tie + self.ties.level_row[e]] / step
+        return bend
 
     cdef inline void move_level(self, int s, int t, double move, double *water, double step) noexcept nogil:
         cdef double level = self.levels[s, t] + move
+        cdef int cell = s * self.periods.graphs.periods + t, e, row
         level = min(max(level, self.periods.store_low[LEVEL, s, t]), self.periods.store_high[LEVEL, s, t])
         move, self.levels[s, t] = level - self.levels[s, t], level
         water[t] += step * move
         water[(t + 1) % self.periods.graphs.periods] -= step * move * self.kept_after(s, t)
+        for e in range(self.ties.first_level[cell], self.ties.first_level[cell + 1]):
+            row = self.ties.level_row[e]
+            self.tied[row] -= self.active_step[self.first_tie + row] * self.ties.level_weight[e] * move
 
     cdef inline double room(self, int s, int t, double move) noexcept nogil:
         """The share of a move that the limits allow."""
@@ -118,12 +149,10 @@ cdef class Consensus:
         cdef double *moves = pivots + length
         cdef double kept, share
         for t in range(length):
-            kept = self.kept_after(s, t)
-            self.move_level(s, t, -self.slope(s, t, water) / (step * (1 + kept * kept)), water, step)
+            self.move_level(s, t, -self.slope(s, t, water) / (step * self.bend(s, t, step)), water, step)
         for t in range(last + 1):
             if t < last and self.room(s, t, 1) > 0 and self.room(s, t, -1) > 0:
-                kept = self.kept_after(s, t)
-                pivots[t], moves[t] = 1 + kept * kept, -self.slope(s, t, water) / step
+                pivots[t], moves[t] = self.bend(s, t, step), -self.slope(s, t, water) / step
                 if t > first:
                     kept = self.periods.kept[s, t]
                     pivots[t] -= kept * kept / pivots[t - 1]

@@ -23,8 +23,12 @@ cdef class Cuts:
     cdef double *differences  # by kind: of the rise, the fall and the charge on output for the next period's rows
     cdef int *group_modes
     cdef double *group_costs
+    cdef double leeway
+    cdef const double *latest  # the costs of the group whose outputs the dispatch has
+    cdef double *amounts  # of those outputs
+    cdef double *start  # and their prices, as a lane
     cdef long long work
-    cdef Buffer buffers[5]
+    cdef Buffer buffers[6]
 
     cdef void begin(self, double *costs) noexcept nogil
     cdef void enter(self, int t) noexcept nogil

@@ -1,4 +1,4 @@
-"""Several sets of multipliers on the ramp rows and the stores' levels, each of which is a Benders *cut*.
+"""Several sets of multipliers on the ramp rows, the stores' levels and the ties, each of which is a Benders *cut*.
 
 A path has a cost under each. Between two periods it may change from one cut to another, at the least that the units'
 outputs and the stores' levels can then cost, so each cut counts wherever it is the strongest.
@@ -10,8 +10,11 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcmp, memcpy
 
+from ucfast.kernels.modes.amounts cimport charges, count_amounts
 from ucfast.kernels.modes.graphs cimport Arc, Mode, Prices
-from ucfast.kernels.modes.periods cimport RAYS, Periods, effort
+from ucfast.kernels.modes.periods cimport LANES, RAYS, Periods, effort
+from ucfast.kernels.modes.simplex cimport FIRST_SLOT
+from ucfast.kernels.modes.vertices cimport group_value
 from ucfast.kernels.recursion.memory cimport reserve, scrambled
 from ucfast.kernels.resources.stores cimport LEVEL
 
@@ -26,18 +29,25 @@ cdef class Cuts:
 
     A cyclic store's first level is free, and is paid for at the first cut's water value. The last ``closed`` cuts use
     their own instead, which makes them exact but dearer to change from.
+
+    With products, a group is not dispatched under a further cut where its first prices and outputs leave less than
+    ``leeway`` between their bounds.
     """
 
     def __cinit__(
         self, Periods periods not None, double[::1] multipliers, double[:, ::1] more, int closed,
-        const double[:, :, ::1] lanes
+        const double[:, :, ::1] lanes, double leeway
     ):
         cdef int units = periods.graphs.count, cells = periods.graphs.kinds * periods.graphs.periods, k
         cdef int count = 1 + more.shape[0]
         if count > MOST_CUTS or more.shape[1] != periods.rows - periods.graphs.modes:
             raise ValueError("there are too many cuts, or they have the wrong length")
         self.periods, self.arrays, self.count, self.t = periods, (multipliers, more), count, -1
-        self.lanes = lanes
+        self.lanes, self.leeway = lanes, leeway
+        cdef int size = (FIRST_SLOT + periods.slots) * LANES, amounts = 2 * periods.graphs.kinds + periods.stores
+        amounts += periods.ties.width + periods.ties.terms
+        self.start = <double *> reserve(&self.buffers[5], (size + amounts) * sizeof(double))
+        self.amounts = self.start + size
         self.prices[0] = periods.prices(multipliers)
         for k in range(1, count):
             self.prices[k] = Prices(NULL, &more[k - 1, 0], &more[k - 1, 0] + cells, &more[k - 1, 0] + 2 * cells)
@@ -55,7 +65,7 @@ cdef class Cuts:
         self.differences = self.group_costs + GROUPS * (1 + count * count)
 
     def __dealloc__(self):
-        for k in range(5):
+        for k in range(6):
             free(self.buffers[k].memory)
 
     cdef void begin(self, double *costs) noexcept nogil:
@@ -83,6 +93,8 @@ cdef class Cuts:
                 self.periods.copy_period(&self.period[0] if k else &self.periods.period[t], &self.period[k])
                 self.periods.set_prices(&self.period[k], self.prices[k])
                 self.period[k].start = &self.lanes[t, 0, RAYS]
+                if k and self.periods.products:
+                    self.period[k].start = self.start
             for j in range(count):
                 own = &self.levels[k * count + j]
                 own[0] = self.periods.level_cost(t, self.link[k], self.prices[k].water, self.prices[j].water) - level
@@ -110,8 +122,9 @@ cdef class Cuts:
         cdef double *costs = self.group_costs + j * (1 + self.count * self.count)
         if memcmp(self.group_modes + j * units, modes, units * sizeof(int)):
             memcpy(self.group_modes + j * units, modes, units * sizeof(int))
-            costs[0], costs[1] = self.periods.dispatch(&self.period[0], modes, &self.dispatch, 1e300), INFINITY
-            self.work += effort(self.periods, &self.dispatch)
+            costs[0], costs[1], self.latest = dispatch_under(self, 0, modes), INFINITY, costs
+        else:
+            self.latest = NULL
         return costs
 
     cdef void carry(
@@ -157,11 +170,42 @@ cdef bint alike(Periods periods, int t, Prices a, Prices b) noexcept nogil:
     for k in range(periods.stores):
         if a.water[k * length + t] != b.water[k * length + t]:
             return False
+    for k in range(periods.ties.width):
+        cell = periods.stores * length + periods.ties.row[t, k]
+        if periods.ties.row[t, k] >= 0 and a.water[cell] != b.water[cell]:
+            return False
     for k in range(periods.graphs.kinds):
         for cell in range(k * length + t, k * length + min(t + 2, length)):
             if a.up[cell] != b.up[cell] or a.down[cell] != b.down[cell]:
                 return False
     return True
+
+
+cdef inline double dispatch_under(Cuts cuts, int k, const int *modes) noexcept nogil:
+    cdef double enough = INFINITY if cuts.periods.products and k == 0 and cuts.count > 1 else 1e300
+    cdef double cost = cuts.periods.dispatch(&cuts.period[k], modes, &cuts.dispatch, enough)
+    cuts.work += effort(cuts.periods, &cuts.dispatch)
+    return cost
+
+
+cdef double note_outputs(Cuts cuts, const double *group, const int *modes) noexcept nogil:
+    """And the prices, of a group under the first cut. Returns their cost without any multipliers."""
+    cdef const double *water = cuts.prices[0].water
+    cdef double *terms = cuts.amounts + 2 * cuts.periods.graphs.kinds + cuts.periods.stores + cuts.periods.ties.width
+    cdef int row
+    if cuts.latest != group:
+        dispatch_under(cuts, 0, modes)
+    for row in range(cuts.dispatch.simplex.rows):
+        cuts.start[row * LANES] = cuts.dispatch.simplex.price[row]
+    count_amounts(cuts.periods, cuts.period, water, modes, &cuts.dispatch, terms, cuts.amounts)
+    return group[0] - charges(cuts.periods, cuts.period, water, cuts.amounts)
+
+
+cdef double bracketed(Cuts cuts, int k, const int *modes, double bare) noexcept nogil:
+    cdef double low = group_value(cuts.periods, &cuts.period[k], modes, &cuts.dispatch.simplex)
+    cdef double high = bare + charges(cuts.periods, &cuts.period[k], cuts.prices[k].water, cuts.amounts)
+    cuts.work += cuts.periods.graphs.count // 2
+    return low if high - low <= cuts.leeway else dispatch_under(cuts, k, modes)
 
 
 cdef void tabulate(Cuts cuts, double *group, const int *modes) noexcept nogil:
@@ -173,12 +217,12 @@ cdef void tabulate(Cuts cuts, double *group, const int *modes) noexcept nogil:
     cdef const Mode *mode
     cdef double change, low, high
     costs[0] = group[0]
+    cdef double bare = note_outputs(cuts, group, modes) if cuts.periods.products else 0.0
     for k in range(count):
         if cuts.same_as[k] < k:
             costs[k] = costs[cuts.same_as[k]]
         elif k:
-            costs[k] = cuts.periods.dispatch(&cuts.period[k], modes, &cuts.dispatch, 1e300)
-            cuts.work += effort(cuts.periods, &cuts.dispatch)
+            costs[k] = bracketed(cuts, k, modes, bare) if cuts.periods.products else dispatch_under(cuts, k, modes)
         for j in range(count):
             table[k * count + j] = costs[k] + cuts.levels[k * count + j]
     for unit in range(cuts.leavers):

@@ -7,8 +7,10 @@ from ucfast.kernels.resources.units cimport Unit, Units
 cdef struct Mode:
     double low  # output
     double high
-    double most  # output plus reserve
+    double most  # output plus the reserve that shares the period's ramp
+    double top  # output plus all upward reserve, of a unit that offers products
     bint on
+    bint starts  # told only where a row counts the unit's starts
 
 
 cdef struct Arc:
@@ -25,7 +27,7 @@ cdef struct Prices:
     double *mode  # charged to a unit for being in a mode, and credited to the period
     double *up  # by cell: of the row that limits the rise into this period
     double *down
-    double *water  # by store and period
+    double *water  # by store and period, and after those by tie
 
 
 cdef class Graphs:

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ucfast.kernels.arrays import Floats, Forced, Indices
+from ucfast.kernels.arrays import Floats, Forced, Indices, States
 from ucfast.kernels.resources.units import Units
 
 class Graphs:
@@ -12,7 +12,15 @@ class Graphs:
     nodes: int
     arcs: int
     def __init__(
-        self, units: Units, example: Indices, copies: Indices, forced: Forced, depth: int, most: int
+        self,
+        units: Units,
+        example: Indices,
+        copies: Indices,
+        forced: Forced,
+        traits: States,
+        standby: Floats,
+        depth: int,
+        most: int,
     ) -> None: ...
     def costs_to_go(self, multipliers: Floats) -> Floats: ...
     def layers(self) -> NDArray[np.intc]: ...

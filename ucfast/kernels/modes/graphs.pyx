@@ -53,6 +53,8 @@ cdef class Builder:
 
     cdef const Unit *u
     cdef const signed char *forced
+    cdef const double *standby  # NULL unless it offers products
+    cdef bint counts_starts
     cdef Buffer state_memory, step_memory, layer_memory, slot_memory, number_memory
     cdef State *states
     cdef Step *steps
@@ -110,9 +112,12 @@ cdef class Builder:
 
     cdef int rest(self, int tail, int t, int stopped, double cost) except -1 nogil:
         cdef const Unit *u = self.u
+        cdef double top = 0
+        if self.standby != NULL and (stopped == COLD or lasts(self.hours_off(stopped, t), u.min_down)):
+            top = self.standby[t]
         if stopped != COLD and lasts(self.hours_off(stopped, t + 1), max(u.min_down, u.cold_hours)):
             stopped = COLD
-        return self.add(tail, t, State(0, 0, OFF, stopped, 0, 0), Mode(0, 0, 0, False), cost, False)
+        return self.add(tail, t, State(0, 0, OFF, stopped, 0, 0), Mode(0, 0, 0, top, False, False), cost, False)
 
     cdef inline double hours_off(self, int stopped, int t) noexcept nogil:
         return self.u.edges[t] - (began_at(self.u) if stopped < 0 else self.u.edges[stopped])
@@ -127,6 +132,7 @@ cdef class Builder:
         if left != FAR and not ready <= t + left + 1 < u.periods:
             return 0
         limits = output_range(u, t, starts, left == 0)
+        cdef double top = limits.most if self.standby != NULL else 0.0
         if not starts and before.memory:
             limits.low = max(limits.low, before.low - u.ramp_down * u.hours[t])
             limits.most = min(limits.most, before.high + u.ramp_up * u.hours[t])
@@ -138,7 +144,7 @@ cdef class Builder:
         if limits.high < limits.low - 1000 * MW_SLACK:
             return 0
         limits.low = min(limits.low, limits.high)
-        if not u.reserve:
+        if not u.reserve and self.standby == NULL:
             limits.most = limits.high
         cdef State after = State(limits.low, limits.high, ON, max(ready, t + 1 + self.notice), left, memory)
         if not u.ramped:
@@ -147,7 +153,8 @@ cdef class Builder:
             after.memory = 0
         if left != FAR:
             after.clock = 0
-        return self.add(tail, t, after, Mode(limits.low, limits.high, limits.most, True), cost, not starts)
+        cdef Mode mode = Mode(limits.low, limits.high, limits.most, top, True, starts and self.counts_starts)
+        return self.add(tail, t, after, mode, cost, not starts)
 
     cdef int branch(self, int tail, int t) except -1 nogil:
         """Add the steps out of a state."""
@@ -230,17 +237,21 @@ cdef class Graphs:
     """Of the units ``example``, each of which stands for so many ``copies``.
 
     A start or a stop limits the modes of up to ``depth`` periods. Raises MemoryError past about ``most`` nodes, and
-    ValueError if a unit has no schedule.
+    ValueError if a unit has no schedule. ``traits`` is (2, kinds): whether a kind offers reserve products, and whether
+    a row counts its starts. ``standby`` is (kinds, periods): what one that offers them may hold while it is off.
     """
 
     def __cinit__(
         self, Units units not None, const Py_ssize_t[::1] example, const Py_ssize_t[::1] copies,
-        const signed char[:, ::1] forced, int depth, int most
+        const signed char[:, ::1] forced, const unsigned char[:, ::1] traits, const double[:, ::1] standby, int depth,
+        int most
     ):
         units.check_indices(example)
         units.check_shape(forced.shape[0], forced.shape[1])
         if copies.shape[0] != example.shape[0] or min(copies, default=0) < 1 or depth < 1:
             raise ValueError("each kind needs at least one copy, and the depth must be at least 1")
+        if (np.shape(traits), np.shape(standby)) != ((2, example.shape[0]), (example.shape[0], units.periods)):
+            raise ValueError("each kind needs its traits and its standby")
         self.units, self.example, self.copies = units, example, copies
         self.kinds, self.periods, self.count = example.shape[0], units.periods, sum(copies)
         self.first_mode = <int *> reserve(&self.buffers[0], (self.kinds * self.periods + 1) * sizeof(int))
@@ -251,6 +262,7 @@ cdef class Graphs:
         with nogil:
             for kind in range(self.kinds):
                 builder.u, builder.forced = &units.unit[example[kind]], &forced[example[kind], 0]
+                builder.standby, builder.counts_starts = &standby[kind, 0] if traits[0, kind] else NULL, traits[1, kind]
                 builder.explore(most - self.nodes)
                 take(self, kind, builder)
 
@@ -376,7 +388,8 @@ cdef inline int mode_number(Graphs graphs, int cell, const Mode *mode) except -1
     for j in range(graphs.first_mode[cell], graphs.modes):
         known = &graphs.mode[j]
         if known.high == mode.high and known.most == mode.most and known.low == mode.low and known.on == mode.on:
-            return j
+            if known.top == mode.top and known.starts == mode.starts:
+                return j
     if graphs.modes - graphs.first_mode[cell] == MOST_MODES:
         with gil:
             raise MemoryError("a unit has too many modes")

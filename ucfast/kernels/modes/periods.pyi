@@ -3,6 +3,8 @@ from numpy.typing import NDArray
 
 from ucfast.kernels.arrays import Floats, States
 from ucfast.kernels.modes.graphs import Graphs
+from ucfast.kernels.modes.ties import Ties
+from ucfast.kernels.resources.units import Units
 
 class Periods:
     stores: int
@@ -16,7 +18,10 @@ class Periods:
         gain: Floats,
         requirements: Floats,
         stores: tuple[Floats | States, ...],
-        slots: tuple[Floats, Floats, NDArray[np.intc], NDArray[np.intc], float],
+        slots: tuple[Floats, Floats, NDArray[np.intc], NDArray[np.intc], int, float],
+        products: tuple[Floats | States | NDArray[np.uintc], ...],
+        ties: Ties,
+        burners: Units | None,
         accuracy: float,
     ) -> None: ...
     def level_costs(self, multipliers: Floats) -> Floats: ...

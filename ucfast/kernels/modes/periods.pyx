@@ -1,4 +1,4 @@
-"""Each period as a problem of its own: the dispatch of a group, with the ramp rows and the stores' levels priced.
+"""Each period as a problem of its own: the dispatch of a group, with the ramps, the stores' levels and the ties priced.
 
 Money is for the whole period. A quadratic cost is replaced by tangents, so no value overstates a cost.
 """
@@ -9,10 +9,14 @@ from libc.math cimport INFINITY, ceil, fabs, floor, sqrt
 from libc.stdlib cimport free, qsort
 from libc.string cimport memcpy, memmove, memset
 
-from ucfast.kernels.dispatch.segments cimport DEMAND, HIGH, LOW, PRICE, RESERVE, SHORTFALL_PRICE
-from ucfast.kernels.modes.congestion cimport add_offer_values, congested, lane_prices, least_discharge, make_simplex
+from ucfast.kernels.dispatch.segments cimport DEMAND, HIGH, LOW, RESERVE, SHORTFALL_PRICE
+from ucfast.kernels.modes.bands cimport MOST_PRODUCTS, band_values, offering, tabulate_bands
+from ucfast.kernels.modes.congestion cimport (
+    add_offer_values, congested, lane_prices, make_simplex, offer_price
+)
 from ucfast.kernels.modes.graphs cimport Graphs, Mode, Prices, knee
 from ucfast.kernels.modes.simplex cimport FIRST_SLOT, Variable
+from ucfast.kernels.modes.ties cimport KIND_TERMS, OUTPUT, carried, level_price, pay
 from ucfast.kernels.recursion.memory cimport Buffer, reserve
 from ucfast.kernels.resources.stores cimport CHARGE, DISCHARGE, LEVEL, SPILL
 from ucfast.kernels.resources.units cimport Unit, fuel, marginal_on_piece, piece_at
@@ -48,7 +52,7 @@ cdef inline void insert(Piece *pieces, int count, Piece piece) noexcept nogil:
 
 
 cdef int straight_pieces(const Unit *u, int t, double accuracy, Piece *out) noexcept nogil:
-    """The cost from p_min to p_max. Tangents lie within the share ``accuracy`` of it."""
+    """The cost from p_min to p_max. Tangents lie within the share ``accuracy`` of it, and touch at their key."""
     cdef double low = u.p_min[t], high = u.p_max[t], step, end
     cdef int k = piece_at(u, low), count = 0
     if u.quadratic[t] > 0 and low < high:
@@ -59,12 +63,12 @@ cdef int straight_pieces(const Unit *u, int t, double accuracy, Piece *out) noex
         for k in range(count + 1):
             out[k] = Piece(
                 max(low + (k - 0.5) * step, low), min(low + (k + 0.5) * step, high),
-                u.hours[t] * marginal_on_piece(u, t, 0, low + k * step), 0, 0
+                u.hours[t] * marginal_on_piece(u, t, 0, low + k * step), low + k * step, 0, 0
             )
         return count + 1
     while low < high:
         end = min(high, u.x[k + 1]) if k + 1 < u.pieces else high
-        out[count] = Piece(low, end, u.hours[t] * marginal_on_piece(u, t, k, low), 0, 0)
+        out[count] = Piece(low, end, u.hours[t] * marginal_on_piece(u, t, k, low), low, 0, 0)
         low, k, count = end, k + 1, count + 1
     return count
 
@@ -80,25 +84,25 @@ cdef int split_at(double output, Piece *pieces, int count) noexcept nogil:
     return count
 
 
-cdef inline double overlap(const Piece *piece, double low, double high) noexcept nogil:
-    return max(min(piece.high, high) - max(piece.low, low), 0.0)
-
-
 cdef class Periods:
     """``requirements`` are as from ``Market``. ``continuous`` has the least, the most and the price of each member but
     the stores, and each MW of one gives its ``gain`` to the balance.
 
     ``stores`` holds the arrays of ``StoreTables``, and ``slots`` those of ``Slots``, which may go on to fill them.
-    Tangents lie within the share ``accuracy`` of a cost. The multipliers are a vector of ``rows``: one for each mode,
-    two for each kind and period, and one for each store and period.
+    ``products`` holds those of ``ProductTables``, whose rows are the first slots. ``burners`` are the units with their
+    fuel in place of its cost, if the ``ties`` count that. Tangents lie within the share ``accuracy`` of a cost.
+
+    The multipliers are a vector of ``rows``: one for each mode, two for each kind and period, one for each store and
+    period, and one for each tie.
     """
 
     def __cinit__(
         self, Graphs graphs not None, const double[:, :, ::1] continuous, const double[::1] gain,
-        const double[:, ::1] requirements, tuple stores, tuple slots, double accuracy
+        const double[:, ::1] requirements, tuple stores, tuple slots, tuple products, Ties ties not None,
+        Units burners, double accuracy
     ):
         self.graphs, self.continuous, self.gain, self.accuracy = graphs, continuous, gain, accuracy
-        self.slot_weights, self.slot_limits, self.leader, self.used, self.steepest = slots
+        self.slot_weights, self.slot_limits, self.leader, self.used, self.product_slots, self.steepest = slots
         self.store_low, self.store_high, self.store_cost, self.store_rate = stores[:4]
         self.kept, self.inflow, self.release, self.initial, self.cyclic = stores[4:]
         self.stores = self.initial.shape[0]
@@ -109,10 +113,16 @@ cdef class Periods:
         if continuous.shape[0] != 3 or continuous.shape[2] != graphs.periods:
             raise ValueError("continuous needs three parts and a column a period")
         self.offers = continuous.shape[1] + OFFERS_A_STORE * self.stores
-        self.rows = graphs.modes + (2 * graphs.kinds + self.stores) * graphs.periods
+        self.rows = graphs.modes + (2 * graphs.kinds + self.stores) * graphs.periods + ties.count
+        self.ties, self.burners = ties, burners
+        terms = KIND_TERMS * graphs.kinds + continuous.shape[1] + self.stores
+        if (ties.periods, ties.terms, ties.cells) != (graphs.periods, terms, self.stores * graphs.periods):
+            raise ValueError("the ties must be of these members and periods")
+        if burners is not None:
+            graphs.units.check_shape(burners.count, burners.periods)
         self.slots, self.terms = self.slot_weights.shape[1], 2 * graphs.kinds + continuous.shape[1] + self.stores
         shape = graphs.periods, self.slots
-        wanted = [(*shape, self.terms), (3, *shape), (graphs.periods, FIRST_SLOT + self.slots), shape[:1], ()]
+        wanted = [(*shape, self.terms), (3, *shape), (graphs.periods, FIRST_SLOT + self.slots), shape[:1], (), ()]
         if [np.shape(table) for table in slots] != wanted or gain.shape[0] != continuous.shape[1]:
             raise ValueError("each member needs a gain, and each slot a weight for each term")
         if self.slots:
@@ -128,9 +138,21 @@ cdef class Periods:
         with nogil:
             tabulate_costs(self, accuracy)
             lay_out(self, requirements)
+        if products:
+            self.offer_products(*products)
+
+    def offer_products(self, bundles, const unsigned char[::1] upward, price, const double[:, :, :, ::1] depth, ramping):
+        self.products, self.bundles, self.offer_price, self.ramping = upward.shape[0], bundles, price, ramping
+        shape = self.graphs.kinds, self.graphs.periods, self.products
+        wanted = [(1 + self.products, self.products), shape, (2, *shape), shape[:2]]
+        if list(map(np.shape, [bundles, price, depth, ramping])) != wanted:
+            raise ValueError("the products must be of these kinds and periods")
+        if not 0 < self.products <= min(MOST_PRODUCTS, min(self.used)):
+            raise ValueError("there are too many products, or some have no slot")
+        tabulate_bands(self, upward, depth)
 
     def __dealloc__(self):
-        for k in range(9):
+        for k in range(13):
             free(self.buffers[k].memory)
 
     cdef Prices prices(self, double[::1] multipliers) except *:
@@ -139,7 +161,7 @@ cdef class Periods:
         return self.graphs.prices(multipliers)
 
     cdef int make_periods(self, Period *periods, int count, Buffer *buffer) except -1 nogil:
-        cdef size_t size = 2 * self.room * sizeof(Piece) + 2 * self.graphs.kinds * sizeof(double)
+        cdef size_t size = 2 * self.room * sizeof(Piece) + (2 * self.graphs.kinds + self.ties.terms) * sizeof(double)
         cdef char *memory = <char *> reserve(buffer, count * size)
         cdef int k
         memset(memory, 0, count * size)
@@ -148,6 +170,7 @@ cdef class Periods:
             periods[k].rest.pieces = periods[k].pieces + self.room
             periods[k].on_output = <double *> (periods[k].pieces + 2 * self.room)
             periods[k].on_available = periods[k].on_output + self.graphs.kinds
+            periods[k].paid = periods[k].on_available + self.graphs.kinds
         return 0
 
     cdef void copy_period(self, const Period *period, Period *copy) noexcept nogil:
@@ -160,23 +183,28 @@ cdef class Periods:
     cdef void set_prices(self, Period *period, Prices prices) noexcept nogil:
         cdef int kind, cell, j, periods = self.graphs.periods, t = period.t
         cdef Piece piece
-        cdef bint moved = False
+        cdef bint moved = self.burn != NULL
         cdef double price
+        if self.ties.count:
+            pay(self.ties, t, prices.water + self.stores * periods, period.paid)
         for kind in range(self.graphs.kinds):
             cell = kind * periods + t
             price = -prices.down[cell] + (prices.down[cell + 1] - prices.up[cell + 1] if t + 1 < periods else 0.0)
+            price -= period.paid[OUTPUT * self.graphs.kinds + kind]
             moved |= price != period.on_output[kind]
             period.on_output[kind], period.on_available[kind] = price, prices.up[cell]
         for j in range(period.count if moved else 0):
             piece = period.pieces[j]
-            piece.key = piece.slope + period.on_output[self.kind[piece.owner]]
+            kind = self.kind[piece.owner]
+            piece.key = slope_of(self, period, kind, piece.number) + period.on_output[kind]
             insert(period.pieces, j, piece)
         self.fill_rest(period, prices.water)
 
     cdef void fill_rest(self, Period *period, const double *water) noexcept nogil:
         cdef Rest *rest = &period.rest
         cdef int t = period.t, unit, kind, j, s, periods = self.graphs.periods, owner = self.graphs.count
-        cdef double hours = self.graphs.units.unit.hours[t], value, spill, discharge, least, most, enough, ratio
+        cdef const double *paid = period.paid + self.ties.terms - self.stores
+        cdef double value, spill, discharge, least, most, enough, ratio
         cdef Piece piece
         rest.count = 0
         rest.low = rest.high = rest.cost = 0
@@ -185,7 +213,7 @@ cdef class Periods:
             if period.on_available[kind] > 0 or not self.holds[kind]:
                 for j in range(self.first_piece[kind * periods + t], self.first_piece[kind * periods + t + 1]):
                     piece = self.curve[j]
-                    piece.key, piece.owner = piece.slope + period.on_output[kind], unit
+                    piece.key, piece.owner = slope_of(self, period, kind, j) + period.on_output[kind], unit
                     if piece.low >= period.knee[kind]:
                         piece.key += period.on_available[kind]
                     elif self.holds[kind]:
@@ -193,7 +221,7 @@ cdef class Periods:
                     insert(rest.pieces, rest.count, piece)
                     rest.count += 1
         for j in range(self.continuous.shape[1]):
-            value, ratio = hours * self.continuous[PRICE, j, t], self.gain[j]
+            value, ratio = offer_price(self, period, j), self.gain[j]
             least, most = self.continuous[LOW, j, t], self.continuous[HIGH, j, t]
             if ratio:
                 least, most = min(ratio * least, ratio * most), max(ratio * least, ratio * most)
@@ -204,7 +232,7 @@ cdef class Periods:
         for s in range(self.stores):
             value = water[s * periods + t]
             spill = self.store_cost[SPILL, s, t] - value * self.store_rate[SPILL, s, t]
-            discharge = self.store_cost[DISCHARGE, s, t] - value * self.store_rate[DISCHARGE, s, t]
+            discharge = self.store_cost[DISCHARGE, s, t] - value * self.store_rate[DISCHARGE, s, t] - paid[s]
             # The turbine has to pass `least`. Up to `enough`, each MW of it saves `ratio` MW of spill.
             ratio = self.store_rate[DISCHARGE, s, t] / self.store_rate[SPILL, s, t]
             most = self.store_high[DISCHARGE, s, t]
@@ -215,34 +243,24 @@ cdef class Periods:
             enough = min(enough, most)
             offer(rest, owner, least, enough, discharge - ratio * max(spill, 0.0))
             offer(rest, owner + 1, 0, most - enough, discharge)
-            value = value * self.store_rate[CHARGE, s, t] - self.store_cost[CHARGE, s, t]
+            value = value * self.store_rate[CHARGE, s, t] - self.store_cost[CHARGE, s, t] - paid[s]
             offer(rest, owner + 2, -self.store_high[CHARGE, s, t], 0, value)
             owner += OFFERS_A_STORE
 
-    cdef double stored(self, int t, int s, double water, const Dispatch *d) noexcept nogil:
-        """The MWh that a dispatch adds to a store's level."""
-        cdef const double *above = d.output + self.graphs.count + self.continuous.shape[1] + OFFERS_A_STORE * s
-        cdef double rate = self.store_rate[DISCHARGE, s, t], spilt = self.store_rate[SPILL, s, t]
-        cdef double most_spilt = spilt * self.store_high[SPILL, s, t]
-        cdef double least = least_discharge(self, s, t)
-        cdef double added = self.inflow[s, t] + rate * (least + above[0] + above[1])
-        if self.store_cost[SPILL, s, t] - water * spilt < 0:
-            added += most_spilt
-        else:
-            added -= self.release[s, t] + rate * (least + above[0])
-        return added + self.store_rate[CHARGE, s, t] * (self.store_high[CHARGE, s, t] - above[2])
-
     cdef double level_cost(self, int t, const double *water, const double *own, const double *following) noexcept nogil:
-        """The least that the levels after period t cost, at its ``own`` water values and the ``following`` period's.
+        """The least that the levels and ties cost after period t, at its ``own`` multipliers and the ``following``.
 
         Period -1 has the initial levels. That of a cyclic store is free, and is paid for at the first ``water`` value.
         """
         cdef int s, periods = self.graphs.periods, at = t if t >= 0 else periods - 1
-        cdef double total = 0, price, first
+        cdef int cells = self.stores * periods
+        cdef double total = carried(self.ties, t, own + cells, following + cells) if t >= 0 else 0.0, price, first
         for s in range(self.stores):
             first = self.kept[s, 0] * water[s * periods] if self.cyclic[s] else 0.0
             price = first if t < 0 else own[s * periods + t] + self.store_cost[LEVEL, s, t]
             price -= first if t + 1 == periods else self.kept[s, t + 1] * following[s * periods + t + 1]
+            if t >= 0 and self.ties.count:
+                price -= level_price(self.ties, s * periods + t, own + cells)
             if t < 0 and not self.cyclic[s]:
                 total += (price - self.store_cost[LEVEL, s, at]) * self.initial[s]
             elif price:
@@ -281,7 +299,7 @@ cdef class Periods:
             d.low[unit], d.high[unit] = mode.low, mode.high
             low, high, most, room = low + mode.low, high + mode.high, most + mode.most, room + mode.most - mode.low
             room -= 0.0 if self.holds[kind] else mode.most - mode.low
-            cost += self.mode_cost[modes[unit]] + period.on_output[kind] * mode.low
+            cost += least_cost(self, period, kind, modes[unit]) + period.on_output[kind] * mode.low
             cost += period.on_available[kind] * max(mode.low - period.knee[kind], 0.0)
             dearest = max(dearest, period.on_available[kind])
         room = min(room, most - period.demand)
@@ -289,6 +307,11 @@ cdef class Periods:
             return INFINITY
         if room < period.reserve - SLACK and period.penalty == INFINITY:
             return INFINITY
+        if self.products:
+            cost += offering(self, period, modes, d, enough - cost, SLACK, &value)
+            if primal and not d.reserve:
+                trim(self, period, d, value - period.reserve)
+            return cost
         if self.used[period.t]:
             cost += congested(self, period, modes, d, enough - cost, SLACK)
             if primal and not d.reserve:
@@ -349,7 +372,7 @@ cdef class Periods:
         cdef double output[2][LANES]  # what a MW earns, below the knee and above it
         cdef double held[2][LANES]
         cdef const double *earned
-        cdef double width, slope, holds = self.holds[kind], dear = period.on_available[kind], low, most
+        cdef double width, slope, holds = self.holds[kind], dear = period.on_available[kind], low, most, cost
         cdef double paid[2][LANES]  # by the slots, for a MW and for being off
         for j in range(2):
             lane_prices(self, period.t, j * self.graphs.kinds + kind, lanes, paid[j])
@@ -360,13 +383,16 @@ cdef class Periods:
         for m in range(self.graphs.first_mode[cell], self.graphs.first_mode[cell + 1]):
             mode = &self.graphs.mode[m]
             low, most = min(mode.low, period.knee[kind]), min(mode.most, period.knee[kind])
-            for k in range(LANES):
-                values[k] = self.mode_cost[m] - output[0][k] * low - held[0][k] * most
+            cost = least_cost(self, period, kind, m)
+            for k in range(0 if self.products else LANES):
+                values[k] = cost - output[0][k] * low - held[0][k] * most
                 values[k] -= output[1][k] * (mode.low - low) + held[1][k] * (mode.most - most)
+            if self.products:
+                band_values(self, period, kind, m, lanes, paid[0], values)
             for k in range(LANES if self.used[period.t] and not mode.on else 0):
                 values[k] -= paid[1][k]
-            for j in range(self.first_piece[cell], self.first_piece[cell + 1]):
-                width, slope = overlap(&self.curve[j], mode.low, mode.high), self.curve[j].slope
+            for j in range(self.first_piece[cell], 0 if self.products else self.first_piece[cell + 1]):
+                width, slope = overlap(&self.curve[j], mode.low, mode.high), slope_of(self, period, kind, j)
                 if width > 0:
                     earned = output[self.curve[j].low >= period.knee[kind]]
                     for k in range(LANES):
@@ -434,7 +460,7 @@ cdef inline double steep(Periods periods, double megawatts) noexcept nogil:
 cdef inline void offer(Rest *rest, int owner, double low, double high, double price) noexcept nogil:
     rest.low, rest.high, rest.cost = rest.low + low, rest.high + high, rest.cost + price * low
     if high > low:
-        insert(rest.pieces, rest.count, Piece(low, high, price, price, owner))
+        insert(rest.pieces, rest.count, Piece(low, high, price, price, owner, -1))
         rest.count += 1
 
 
@@ -524,6 +550,27 @@ cdef int tabulate_costs(Periods periods, double accuracy) except -1 nogil:
             for j in range(periods.first_piece[cell], count):
                 periods.mode_cost[m] += periods.curve[j].slope * overlap(&periods.curve[j], 0, mode.low)
     periods.first_piece[kinds * length] = count
+    for j in range(count):
+        periods.curve[j].number = j
+    return 0 if periods.burners is None else tabulate_fuel(periods)
+
+
+cdef int tabulate_fuel(Periods periods) except -1 nogil:
+    """Its pieces touch where those of the cost do."""
+    cdef int length = periods.graphs.periods, cells = periods.graphs.kinds * length, cell, t, m, j
+    cdef const Unit *u
+    cdef const Piece *piece
+    periods.burn = <double *> reserve(&periods.buffers[9], periods.first_piece[cells] * sizeof(double))
+    periods.mode_burn = <double *> reserve(&periods.buffers[10], periods.graphs.modes * sizeof(double))
+    for cell in range(cells):
+        u, t = &periods.burners.unit[periods.graphs.example[cell // length]], cell % length
+        for j in range(periods.first_piece[cell], periods.first_piece[cell + 1]):
+            piece = &periods.curve[j]
+            periods.burn[j] = marginal_on_piece(u, t, piece_at(u, piece.key), piece.key)
+        for m in range(periods.graphs.first_mode[cell], periods.graphs.first_mode[cell + 1]):
+            periods.mode_burn[m] = fuel(u, t, u.p_min[t])
+            for j in range(periods.first_piece[cell], periods.first_piece[cell + 1]):
+                periods.mode_burn[m] += periods.burn[j] * overlap(&periods.curve[j], 0, periods.graphs.mode[m].low)
     return 0
 
 

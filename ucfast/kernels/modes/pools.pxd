@@ -13,7 +13,7 @@ cdef struct Column:
     double weight
     int age  # searches since it last had weight
     int *modes  # by unit
-    double *amounts  # by kind the output, by kind the output plus reserve above the knee, and by store the MWh added
+    double *amounts  # as in amounts.pxd
 
 
 cdef struct Pool:

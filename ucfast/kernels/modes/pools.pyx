@@ -7,6 +7,8 @@ from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy, memset
 
+from ucfast.kernels.modes.amounts cimport charges, count_amounts
+from ucfast.kernels.modes.bands cimport fit_lanes
 from ucfast.kernels.modes.branching cimport Branching, search_twice
 from ucfast.kernels.modes.graphs cimport Prices
 from ucfast.kernels.modes.periods cimport LANES, RAYS, Dispatch, Period, Periods, effort
@@ -17,7 +19,8 @@ from ucfast.kernels.recursion.memory cimport Buffer, reserve
 
 cdef enum:
     ROLLING = 4  # lanes that take the prices of the latest groups,
-    CONGESTED_ROLLING = 16  # and so many in a period that has rows of a network
+    CONGESTED_ROLLING = 16  # and so many in a period that has rows of a network,
+    OFFERING_ROLLING = 8  # and in one with products, whose other lanes are fitted to a group
     MOST_MISJUDGED = 8
     MOST_AGE = 4
     MOST_FOUND = 6
@@ -37,7 +40,8 @@ cdef class Searcher:
     cdef Tree tree
     cdef Dispatch dispatch
     cdef Branching branching
-    cdef Buffer buffers[6]
+    cdef Buffer buffers[7]
+    cdef double *terms  # of the ties
     cdef int *found
     cdef int *misjudged  # some groups that cost more than the lanes said
     cdef int t, count, leaves, misjudgements
@@ -49,6 +53,7 @@ cdef class Searcher:
         self.tolerance, self.tree.visit, self.tree.owner = tolerance, visit, <void *> self
         self.found = <int *> reserve(&self.buffers[1], (POOL + MOST_MISJUDGED) * units * sizeof(int))
         self.misjudged = self.found + POOL * units
+        self.terms = <double *> reserve(&self.buffers[6], self.periods.ties.terms * sizeof(double))
         self.periods.make_dispatch(&self.dispatch, &self.buffers[0], &self.buffers[5])
         make_tree(&self.tree, units)
         self.branching.tree, self.branching.simplex = &self.tree, &self.dispatch.simplex
@@ -58,42 +63,26 @@ cdef class Searcher:
         free(self.tree.option_memory.memory)
         free(self.branching.nodes.memory)
         free(self.branching.memory.memory)
-        for k in range(6):
+        free(self.branching.vertices.memory.memory)
+        for k in range(7):
             free(self.buffers[k].memory)
 
     cdef double value(self, const Column *column) noexcept nogil:
         """Of a column at the multipliers."""
-        cdef double total = column.cost + self.charges(column.amounts)
+        cdef double total = column.cost + charges(self.periods, self.period, self.prices.water, column.amounts)
         cdef int unit
         for unit in range(self.periods.graphs.count):
             total -= self.prices.mode[column.modes[unit]]
         return total
 
-    cdef double charges(self, const double *amounts) noexcept nogil:
-        cdef int kinds = self.periods.graphs.kinds, k
-        cdef double total = 0
-        for k in range(kinds):
-            total += self.period.on_output[k] * amounts[k] + self.period.on_available[k] * amounts[kinds + k]
-        for k in range(self.periods.stores):
-            total -= self.prices.water[k * self.periods.graphs.periods + self.t] * amounts[2 * kinds + k]
-        return total
-
     cdef bint dispatch_into(self, Column *column, const int *modes) noexcept nogil:
         """Tells whether the group can serve the period."""
-        cdef int units = self.periods.graphs.count, kinds = self.periods.graphs.kinds, t = self.t, j, k
-        cdef double cost = self.periods.dispatch(self.period, modes, &self.dispatch, INFINITY), value
+        cdef double cost = self.periods.dispatch(self.period, modes, &self.dispatch, INFINITY)
         if cost == INFINITY:
             return False
-        memcpy(column.modes, modes, units * sizeof(int))
-        memset(column.amounts, 0, 2 * kinds * sizeof(double))
-        for j in range(units):
-            column.amounts[self.periods.kind[j]] += self.dispatch.output[j]
-            value = self.dispatch.available[j] - self.period.knee[self.periods.kind[j]]
-            column.amounts[kinds + self.periods.kind[j]] += max(value, 0.0)
-        for k in range(self.periods.stores):
-            value = self.prices.water[k * self.periods.graphs.periods + t]
-            column.amounts[2 * kinds + k] = self.periods.stored(t, k, value, &self.dispatch)
-        column.cost, column.age = cost - self.charges(column.amounts), 0
+        memcpy(column.modes, modes, self.periods.graphs.count * sizeof(int))
+        count_amounts(self.periods, self.period, self.prices.water, modes, &self.dispatch, self.terms, column.amounts)
+        column.cost, column.age = cost - charges(self.periods, self.period, self.prices.water, column.amounts), 0
         return True
 
     cdef double add(self, const int *modes) noexcept nogil:
@@ -128,7 +117,7 @@ cdef class Searcher:
                 distance += 0.1 * fabs(lanes[row * LANES + k] - prices[row])
             if distance <= 0.003 * fabs(energy):
                 return
-        k, pool.turn = LANES - 1 - pool.turn, (pool.turn + 1) % (CONGESTED_ROLLING if used else ROLLING)
+        k, pool.turn = LANES - 1 - pool.turn, (pool.turn + 1) % rolling(self.periods, self.t)
         lanes[k], lanes[LANES + k] = energy, held
         for row in range(FIRST_SLOT, FIRST_SLOT + used):
             lanes[row * LANES + k] = prices[row]
@@ -203,14 +192,24 @@ cdef class Searcher:
         left = search_twice(self.periods, &self.branching, base)
         left, k = min(left, self.tree.limit), self.best_lane(base)
         self.reclaim(k, max(left - base[k], 0.0))
-        j = self.periods.used[self.t]
-        lay_lanes(&self.pools.lanes[self.t, 0, 0], k, self.pools.level[self.t], self.period.penalty, j)
+        lay_lanes(self.periods, self.t, &self.pools.lanes[self.t, 0, 0], k, self.pools.level[self.t])
         for k in range(min(self.misjudgements, MOST_MISJUDGED)):
             if self.periods.dispatch(self.period, self.misjudged + k * units, &self.dispatch, INFINITY) < INFINITY:
                 self.note_prices()
         for k in range(min(self.count, MOST_FOUND)):
             self.add(self.found + k * units)
+        if self.periods.products and pool.count:
+            self.fit_lanes()
         return left
+
+    cdef void fit_lanes(self) noexcept nogil:
+        """Those around the centre, to the group with the most weight."""
+        cdef Pool *pool = &self.pools.pool[self.t]
+        cdef double *lanes = &self.pools.lanes[self.t, 0, RAYS + 1]
+        cdef int count = LANES - RAYS - 1 - rolling(self.periods, self.t), best = 0, j
+        for j in range(pool.count):
+            best = j if pool.columns[j].weight > pool.columns[best].weight else best
+        fit_lanes(self.periods, self.period, pool.columns[best].modes, &self.dispatch.simplex, lanes, count)
 
 
 # Where the lanes lie around their centre, in steps of the price of energy less that of reserve, and of the price of
@@ -228,18 +227,26 @@ cdef double[LANES - RAYS - ROLLING] TIGHT_MARGINS = [
 cdef double[LANES - RAYS - ROLLING] TIGHT_RESERVES = [
     0, 0, 0, 0, 0, 0, 0, 0, -0.08, 0.08, -0.22, 0.22, -0.5, 0.5, -1, 1.2, 4, -0.25, 0.25, -0.25, 0.25, 0.6, -0.6, 1.5
 ]
-# Which of them a period keeps if it has rows of a network.
-cdef int[LANES - RAYS - CONGESTED_ROLLING] FREE_KEPT = [0, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16, 19]
-cdef int[LANES - RAYS - CONGESTED_ROLLING] TIGHT_KEPT = [0, 3, 4, 5, 6, 7, 10, 11, 12, 13, 14, 15]
+# Which of them a period keeps first if it has slots.
+cdef int[LANES - RAYS - OFFERING_ROLLING] FREE_KEPT = [
+    0, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16, 19, 11, 15, 17, 18, 1, 2, 13, 21
+]
+cdef int[LANES - RAYS - OFFERING_ROLLING] TIGHT_KEPT = [
+    0, 3, 4, 5, 6, 7, 10, 11, 12, 13, 14, 15, 8, 9, 16, 21, 1, 2, 22, 23
+]
 
 
-cdef void lay_lanes(double *lanes, int centre, double level, double penalty, int slots) noexcept nogil:
-    cdef double held = lanes[LANES + centre], margin = lanes[centre] - held
+cdef inline int rolling(Periods periods, int t) noexcept nogil:
+    return OFFERING_ROLLING if periods.products else CONGESTED_ROLLING if periods.used[t] else ROLLING
+
+
+cdef void lay_lanes(Periods periods, int t, double *lanes, int centre, double level) noexcept nogil:
+    cdef double held = lanes[LANES + centre], margin = lanes[centre] - held, penalty = periods.period[t].penalty
     cdef double wide = max(fabs(margin), level), high = max(held, 0.3 * level), price
     cdef const double *margins = &TIGHT_MARGINS[0] if held > 0.1 * level else &FREE_MARGINS[0]
     cdef const double *reserves = &TIGHT_RESERVES[0] if held > 0.1 * level else &FREE_RESERVES[0]
     cdef const int *kept = &TIGHT_KEPT[0] if held > 0.1 * level else &FREE_KEPT[0]
-    cdef int count = LANES - RAYS - (CONGESTED_ROLLING if slots else ROLLING), j, k
+    cdef int count = LANES - RAYS - rolling(periods, t), slots = periods.used[t], j, k
     for k in range(count):
         j = kept[k] if slots else k
         lanes[LANES + RAYS + k] = min(max(held + high * reserves[j], 0.0), penalty)
@@ -299,7 +306,7 @@ cdef class Pools:
 
     def __cinit__(self, Periods periods not None, const double[:, ::1] prices, const double[::1] level):
         cdef int length = periods.graphs.periods, units = periods.graphs.count, t, j
-        cdef int amounts = 2 * periods.graphs.kinds + periods.stores
+        cdef int amounts = 2 * periods.graphs.kinds + periods.stores + periods.ties.width
         if np.shape(prices) != (FIRST_SLOT + periods.slots, length) or level.shape[0] != length:
             raise ValueError("prices and level need a column a period")
         cdef double[:, :, ::1] lanes = np.repeat(np.transpose(prices)[:, :, None], LANES, axis=2).copy()
@@ -312,7 +319,7 @@ cdef class Pools:
         for t in range(length):
             for j in range(LANES):
                 lanes[t, 1, j] = min(max(prices[1, t], 0.0), periods.period[t].penalty)
-            lay_lanes(&lanes[t, 0, 0], RAYS, level[t], periods.period[t].penalty, periods.used[t])
+            lay_lanes(periods, t, &lanes[t, 0, 0], RAYS, level[t])
             for j in range(POOL):
                 self.pool[t].columns[j].modes, self.pool[t].columns[j].amounts = modes, values
                 modes, values = modes + units, values + amounts
@@ -408,6 +415,7 @@ cdef class Pools:
         cdef double *up = residual + self.periods.graphs.modes
         cdef double *down = up + kinds * length
         cdef double *level = down + kinds * length
+        cdef double *tied = level + self.periods.stores * length
         cdef const Column *column
         for t in range(length):
             for j in range(self.pool[t].count):
@@ -425,6 +433,10 @@ cdef class Pools:
                         down[cell + 1] += column.weight * column.amounts[k]
                 for k in range(self.periods.stores):
                     level[k * length + t] -= column.weight * column.amounts[2 * kinds + k]
+                for k in range(self.periods.ties.width):
+                    cell = self.periods.ties.row[t, k]
+                    if cell >= 0:
+                        tied[cell] -= column.weight * column.amounts[2 * kinds + self.periods.stores + k]
 
     cdef int compress(self, const double *step) except -1 nogil:
         cdef int t
@@ -487,7 +499,8 @@ cdef inline int keep_row(double *entries, int *rows, int width, int count, int r
 cdef int compress_pool(Periods periods, int t, Pool *pool, const double *step, Buffer *scratch) except -1 nogil:
     cdef int kinds = periods.graphs.kinds, length = periods.graphs.periods, modes = periods.graphs.modes
     cdef int count = pool.count
-    cdef int most = 4 * kinds + periods.stores + 1, width = 0, unit = 0, kind, cell, row, j, k, copies, side
+    cdef int most = 4 * kinds + periods.stores + periods.ties.width + 1, first_tie = periods.rows - periods.ties.count
+    cdef int width = 0, unit = 0, kind, cell, row, j, k, copies, side
     cdef const int *first_mode = periods.graphs.first_mode
     cdef double weight
     cdef bint varies
@@ -519,6 +532,12 @@ cdef int compress_pool(Periods periods, int t, Pool *pool, const double *step, B
         for j in range(count):
             entries[width * count + j] = -pool.columns[j].amounts[2 * kinds + k]
         width = keep_row(entries, rows, width, count, modes + (2 * kinds + k) * length + t)
+    for k in range(periods.ties.width):
+        row = first_tie + periods.ties.row[t, k]
+        if row >= first_tie and step[row] > 0:
+            for j in range(count):
+                entries[width * count + j] = -pool.columns[j].amounts[2 * kinds + periods.stores + k]
+            width = keep_row(entries, rows, width, count, row)
     pool.entries = <double *> reserve(&pool.memory, (width + count) * count * sizeof(double) + width * sizeof(int))
     pool.width, pool.products = width, pool.entries + width * count
     pool.rows = <int *> (pool.products + count * count)

@@ -29,6 +29,12 @@ cdef struct Link:
     Interval margin  # of the period itself
 
 
+cdef struct Margins:
+    # Each just below and just above a point.
+    Interval output  # what a MW of output forgoes, beside its fuel
+    Interval reach  # what a MW of the ramp earns as reserve
+
+
 cdef inline double within(double value, double low, double high) noexcept nogil:
     return min(max(value, low), high)
 
@@ -53,27 +59,31 @@ cdef bint find_path(Graphs graphs, int kind, const unsigned char *on, int *way, 
 
 cdef void carry(
     Graphs graphs, const Unit *u, const int *path, const double *power, const double *energy, const double *reserve,
-    Link *links
+    const Margins *margins, Link *links
 ) noexcept nogil:
     cdef const Arc *arc
     cdef const Mode *mode
     cdef const Mode *before = NULL
     cdef Link *link
+    cdef Margins own
     cdef double price, p, reach
     cdef int t
     for t in range(u.periods):
         arc, link, p, price = &graphs.arc[path[t]], &links[t], power[t], reserve[t] if u.reserve else 0.0
         mode = &graphs.mode[arc.mode]
+        own = Margins(Interval(price, price), Interval(price, price)) if margins == NULL else margins[t]
         link.r = link.z = link.reached = Interval(0, 0)
         link.margin = Interval(-INFINITY, INFINITY)
         if p > mode.low + NEAR:
-            link.margin.low = u.hours[t] * marginal_on_piece(u, t, piece_at(u, p - NEAR), p) - energy[t] + price
+            link.margin.low = u.hours[t] * marginal_on_piece(u, t, piece_at(u, p - NEAR), p) - energy[t]
+            link.margin.low += own.output.low
         if p < mode.high - NEAR:
-            link.margin.high = u.hours[t] * marginal_on_piece(u, t, piece_at(u, p + NEAR), p) - energy[t] + price
+            link.margin.high = u.hours[t] * marginal_on_piece(u, t, piece_at(u, p + NEAR), p) - energy[t]
+            link.margin.high += own.output.high
         if t and mode.on and before.on:
             reach = power[t - 1] + u.ramp_up * u.hours[t]
             if before.low + u.ramp_up * u.hours[t] < mode.most - NEAR and reach < mode.most + NEAR:
-                link.r = Interval(price if reach < mode.most - NEAR else 0.0, price)
+                link.r = Interval(own.reach.high if reach < mode.most - NEAR else 0.0, own.reach.low)
                 link.z.high = INFINITY if p > reach - NEAR else 0.0
             if arc.down < before.high - mode.low - NEAR and p < power[t - 1] - arc.down + NEAR:
                 link.z.low = -INFINITY
@@ -97,28 +107,35 @@ cdef void pick(const Link *links, int periods, double *up, double *down) noexcep
 
 
 def ramp_multipliers(
-    Graphs graphs not None, const double[:, :, ::1] prices, const unsigned char[:, ::1] on, const double[:, ::1] power
+    Graphs graphs not None, const double[:, :, ::1] prices, const unsigned char[:, ::1] on, const double[:, ::1] power,
+    const double[:, :, ::1] margins=None
 ):
     """(2, kinds, periods): of the rises and the falls, added up over a kind's units.
 
     ``prices`` is (kinds, 2, periods), for a MW over the period. The units of ``on`` and ``power`` come kind by kind.
+    ``margins`` is (units, periods, 4), as in ``Margins``. Without it, each is the price of reserve.
     """
     shape = graphs.count, graphs.periods
     if (np.shape(prices), np.shape(on), np.shape(power)) != ((graphs.kinds, 2, graphs.periods), shape, shape):
         raise ValueError("prices, on or power has the wrong shape")
+    if margins is not None and np.shape(margins) != (*shape, 4):
+        raise ValueError("margins has the wrong shape")
     result = np.zeros((2, graphs.kinds, graphs.periods))
     cdef double[:, :, ::1] out = result
     cdef int[::1] way = np.empty(graphs.nodes, dtype=np.intc), path = np.empty(graphs.periods, dtype=np.intc)
     cdef double[::1] memory = np.empty(graphs.periods * sizeof(Link) // sizeof(double))
     cdef Link *links = <Link *> &memory[0]
     cdef const Unit *u
+    cdef const Margins *own = NULL
     cdef int kind, unit = 0
     with nogil:
         for kind in range(graphs.kinds):
             u = &graphs.units.unit[graphs.example[kind]]
             for _ in range(graphs.copies[kind]):
                 if u.ramped and find_path(graphs, kind, &on[unit, 0], &way[0], &path[0]):
-                    carry(graphs, u, &path[0], &power[unit, 0], &prices[kind, 0, 0], &prices[kind, 1, 0], links)
+                    if margins is not None:
+                        own = <const Margins *> &margins[unit, 0, 0]
+                    carry(graphs, u, &path[0], &power[unit, 0], &prices[kind, 0, 0], &prices[kind, 1, 0], own, links)
                     pick(links, graphs.periods, &out[0, kind, 0], &out[1, kind, 0])
                 unit += 1
     return result

@@ -39,7 +39,7 @@ cdef class Offers:
     cdef int stride  # 1 if caps and prices are by period, and otherwise 0
     cdef const int[::1] direction, order
     cdef const double[::1] time
-    cdef const double[:, ::1] counts, standby
+    cdef const double[:, ::1] counts, standby, reach
     cdef const double[:, :, ::1] most, price
     cdef const unsigned char[:, ::1] offline
 

@@ -15,15 +15,15 @@ cdef class Offers:
     def __cinit__(
         self, Units units not None, const int[::1] direction, const double[::1] time, const double[:, ::1] counts,
         const double[:, :, ::1] most, const double[:, :, ::1] price, const unsigned char[:, ::1] offline,
-        const double[:, ::1] standby
+        const double[:, ::1] standby, const double[:, ::1] reach
     ):
         self.units, self.products, self.stride = units, direction.shape[0], most.shape[1] > 1
         self.direction, self.time, self.counts, self.most, self.price = direction, time, counts, most, price
-        self.offline, self.standby = offline, standby
+        self.offline, self.standby, self.reach = offline, standby, reach
         self.order = np.argsort(time, kind="stable").astype(np.intc)
         shape = units.count, units.periods if self.stride else 1, self.products
-        wanted = [(self.products,), (self.products,) * 2, shape, shape, (units.count, self.products)]
-        if list(map(np.shape, [time, counts, most, price, offline])) != wanted:
+        wanted = [(self.products,), (self.products,) * 2, shape, shape, *[(units.count, self.products)] * 2]
+        if list(map(np.shape, [time, counts, most, price, offline, reach])) != wanted:
             raise ValueError("the tables must be of these units, periods and products")
         units.check_shape(standby.shape[0], standby.shape[1])
         if not set(direction) <= {UP, DOWN}:

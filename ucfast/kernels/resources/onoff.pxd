@@ -130,6 +130,20 @@ cdef inline void value_ends(const Unit *u, Period *at, const signed char *forced
         at[t].value[3] += at[t].starting
 
 
+cdef inline bint stays_off(const Unit *u, const Period *at, const signed char *forced) noexcept nogil:
+    """Whether a unit is off at first, may stay so, and could not earn its cheapest start even in its best periods."""
+    cdef double least = u.cheapest_start
+    cdef int t
+    if u.initial_hours >= 0 or u.stop_cost < 0:
+        return False
+    for t in range(u.periods):
+        if forced[t] == 1 or at[t].starting < 0:
+            return False
+        if forced[t]:
+            least += min(at[t].value[0], 0.0)
+    return least >= 0
+
+
 cdef inline int must_cover(const Unit *u, double began, int t) noexcept nogil:
     """The last period, from t on, that a run which began at that time has to cover."""
     while t + 1 < u.periods and not lasts(u.edges[t + 1] - began, u.min_up) and not u.outage[t + 1]:

@@ -16,11 +16,12 @@ cdef class Pricing:
     cdef Unit taxed
     cdef bint pays_off
     cdef double constant  # what the unit's value has beside that of its DP
-    cdef double[:, ::1] series, margins, memory
-    cdef double[::1] standby
+    cdef double[:, ::1] series, worth, margins, memory
+    cdef double[::1] standby, at_most
+    cdef const double *priced  # the prices that `worth` is of
     cdef Book *books
 
     cdef const Unit *set_prices(
-        self, Py_ssize_t i, const double *price, const signed char *forced, Period *at
+        self, Py_ssize_t i, const double *price, const signed char *forced, bint once, Period *at
     ) noexcept nogil
     cdef void deliver(self, const unsigned char *on, double *out, size_t stride) noexcept nogil

@@ -5,8 +5,8 @@ import numpy as np
 cimport cython
 from libc.stdlib cimport calloc, free
 
-from ucfast.kernels.resources.offers cimport DOWN, FIRST_PRODUCT, UP, Offer, earned, has_rested
-from ucfast.kernels.resources.onoff cimport value_periods
+from ucfast.kernels.resources.offers cimport FIRST_PRODUCT, UP, Offer, earned, has_rested
+from ucfast.kernels.resources.onoff cimport stays_off, value_periods
 from ucfast.kernels.resources.units cimport available, began_at, fuel, lasts, starts_at
 
 
@@ -57,7 +57,8 @@ cdef class Pricing:
             self.series = np.empty((4, periods))
         if services.offers is None:
             return
-        self.margins, self.standby = np.zeros((periods, services.offers.products + 1)), np.empty(periods)
+        self.worth, self.margins = np.zeros((2, periods, services.offers.products + 1))
+        self.standby, self.at_most = np.empty((2, periods))
         self.memory = np.empty((2 * (periods + 1), self.margins.shape[1] * sizeof(Offer) // sizeof(double)))
         self.books = <Book *> calloc(periods + 1, sizeof(Book))
         if self.books == NULL:
@@ -70,9 +71,12 @@ cdef class Pricing:
         free(self.books)
 
     cdef const Unit *set_prices(
-        self, Py_ssize_t i, const double *price, const signed char *forced, Period *at
+        self, Py_ssize_t i, const double *price, const signed char *forced, bint once, Period *at
     ) noexcept nogil:
-        """Fill in the periods from ``price`` (services, periods). Returns the unit, with the price of its fuel."""
+        """Fill in the periods from ``price`` (services, periods). Returns the unit, with the price of its fuel.
+
+        If ``once``, they serve only these ``forced`` states. Prices must not change while this object is in use.
+        """
         cdef const Unit *u = &self.services.units.unit[i]
         cdef int periods = u.periods, t
         self.i, self.constant = i, u.banking * u.edges[periods]
@@ -89,6 +93,10 @@ cdef class Pricing:
             at[t].starting = -price[self.services.start * periods + t]
         if self.services.fuel >= 0:
             u = tax(self, price + self.services.fuel * periods)
+        if self.books != NULL:
+            if once and is_hopeless(self, u, price, forced, at):
+                return u
+            open_books(self, forced, at)
         value_periods(u, at, price, forced)
         return u
 
@@ -96,6 +104,7 @@ cdef class Pricing:
         """``out`` has the output, and gets the other services, ``stride`` apart. They are 0 so far."""
         cdef const Unit *u = &self.services.units.unit[self.i]
         cdef double since = began_at(u)
+        cdef bint rested
         cdef int t
         if self.books == NULL:
             for t in range(u.periods if u.reserve else 0):
@@ -103,10 +112,11 @@ cdef class Pricing:
                     out[stride + t] = max(available(u, on, out, t) - out[t], 0.0)
         else:
             for t in range(u.periods):
-                self.services.offers.award(
-                    self.i, on, out, t, has_rested(u, on, t, &since), &self.margins[t, 0], NULL,
-                    &self.books[u.periods], out + t, stride
-                )
+                rested = has_rested(u, on, t, &since)
+                if on[t] or self.services.offers.standby[self.i, t] > 0:
+                    self.services.offers.award(
+                        self.i, on, out, t, rested, &self.margins[t, 0], NULL, &self.books[u.periods], out + t, stride
+                    )
         for t in range(u.periods if self.pays_off else 0):
             out[self.services.off * stride + t] = not on[t]
         count_uses(self.services, self.i, on, out, stride)
@@ -145,34 +155,65 @@ cdef void price_offers(Pricing self, const double *price, const signed char *for
     """What a unit earns while off lowers its banking. A stop gives that back for as long as it cannot start."""
     cdef const Unit *u = &self.services.units.unit[self.i]
     cdef const double *standby = &self.services.offers.standby[self.i, 0]
-    cdef const double *counts = &self.services.offers.counts[0, 0]
+    cdef const double *reach = &self.services.offers.reach[self.i, 0]
     cdef int periods = u.periods, products = self.services.offers.products, t, j, k
     cdef const double *offered
+    cdef const double *most
     cdef double *margins
-    cdef Book *book
-    cdef bint pays, stands_by = False
+    cdef Book *book = &self.books[periods]
+    cdef double money, room
+    cdef bint stands_by = False
+    if price != self.priced:
+        value_products(self, price)
     for t in range(periods):
-        margins, book, pays = &self.margins[t, 0], &self.books[t], False
+        margins, money, room = &self.margins[t, 0], 0, u.p_max[t] - u.p_min[t]
         self.standby[t], at[t].book = 0, NULL
         if not (forced[t] or standby[t] > 0):
             continue
         offered = &self.services.offers.price[self.i, t * self.services.offers.stride, 0]
+        most = &self.services.offers.most[self.i, t * self.services.offers.stride, 0]
         for j in range(products):
-            margins[j] = -offered[j]
-            for k in range(products):
-                margins[j] += counts[k * products + j] * price[(FIRST_PRODUCT + k) * periods + t]
-            pays |= margins[j] > 0
-        margins[products] = price[periods + t]
-        if pays and standby[t] > 0:
+            margins[j] = self.worth[t, j] - offered[j]
+            money += max(margins[j], 0.0) * min(most[j], reach[j], room)
+        margins[products], self.at_most[t] = price[periods + t], money
+        if standby[t] > 0:
             self.services.offers.list_offers(self.i, t, margins, 0, NULL, False, book)
-            self.standby[t], stands_by = earned(book.offers[UP], book.count[UP], standby[t], standby[t]), True
-            at[t].banking -= self.standby[t]
+            self.standby[t] = earned(book.offers[UP], book.count[UP], standby[t], standby[t])
+            at[t].banking, stands_by = at[t].banking - self.standby[t], stands_by or self.standby[t] > 0
             self.constant -= u.hours[t] * self.standby[t]
-        if pays and forced[t]:
-            self.services.offers.list_offers(self.i, t, margins, 0, NULL, True, book)
-            if book.count[DOWN] or book.count[UP] > (u.reserve and margins[products] > 0):
-                at[t].book = book
     for t in range(periods if stands_by else 0):
         k = t
         while k < periods and not lasts(u.edges[k] - u.edges[t], u.min_down):
             at[t].stopping, k = at[t].stopping + u.hours[k] * self.standby[k], k + 1
+
+
+cdef void value_products(Pricing self, const double *price) noexcept nogil:
+    cdef int periods = self.services.units.periods, products = self.services.offers.products, t, j, k
+    self.priced = price
+    for t in range(periods):
+        for j in range(products):
+            self.worth[t, j] = 0
+            for k in range(products):
+                self.worth[t, j] += self.services.offers.counts[k, j] * price[(FIRST_PRODUCT + k) * periods + t]
+
+
+cdef bint is_hopeless(
+    Pricing self, const Unit *u, const double *price, const signed char *forced, Period *at
+) noexcept nogil:
+    """Whether a unit stays off even if each of its offers has all of its room. If so, its values stay that low."""
+    cdef int t
+    if u.initial_hours >= 0:
+        return False
+    value_periods(u, at, price, forced)
+    for t in range(u.periods):
+        at[t].value[0] -= u.hours[t] * self.at_most[t] if forced[t] else 0.0
+    return stays_off(u, at, forced)
+
+
+cdef void open_books(Pricing self, const signed char *forced, Period *at) noexcept nogil:
+    """Of the periods in which a product may pay."""
+    cdef int t
+    for t in range(self.services.units.periods):
+        if forced[t] and self.at_most[t] > 0:
+            self.services.offers.list_offers(self.i, t, &self.margins[t, 0], 0, NULL, True, &self.books[t])
+            at[t].book = &self.books[t]

@@ -13,7 +13,7 @@ from libc.string cimport memcmp, memcpy, memset
 from ucfast.kernels.resources.convex cimport Arena, Piece, add, dominates, lowest, make_room, spread
 from ucfast.kernels.resources.offers cimport earned_in, room_at
 from ucfast.kernels.resources.onoff cimport (
-    Period, best_pattern, look_back, may_stop_at_once, must_cover, running, value_ends, value_offering
+    Period, best_pattern, look_back, may_stop_at_once, must_cover, running, stays_off, value_ends, value_offering
 )
 from ucfast.kernels.resources.pricing cimport Pricing, Services
 from ucfast.kernels.resources.tracing cimport Step, best_before, trace
@@ -357,20 +357,6 @@ cdef class Solver:
         return value
 
 
-cdef inline bint stays_off(const Unit *u, const Period *at, const signed char *forced) noexcept nogil:
-    """Whether a unit is off at first, may stay so, and could not earn its cheapest start even in its best periods."""
-    cdef double least = u.cheapest_start
-    cdef int t
-    if u.initial_hours >= 0 or u.stop_cost < 0:
-        return False
-    for t in range(u.periods):
-        if forced[t] == 1 or at[t].starting < 0:
-            return False
-        if forced[t]:
-            least += min(at[t].value[0], 0.0)
-    return least >= 0
-
-
 cdef inline bint is_fixed(const signed char *forced, int periods) noexcept nogil:
     cdef int t
     for t in range(periods):
@@ -426,7 +412,7 @@ def respond(
                 value[i] = value[j]
                 continue
             j = i
-            solver.u = pricing.set_prices(i, &prices[site[i], 0, 0], &forced[i, 0], solver.at)
+            solver.u = pricing.set_prices(i, &prices[site[i], 0, 0], &forced[i, 0], True, solver.at)
             value[i] = solver.solve(&forced[i, 0], &on[i, 0], &delivery[0, i, 0], INFINITY) + pricing.constant
             pricing.deliver(&on[i, 0], &delivery[0, i, 0], <size_t> units.count * periods)
 
@@ -455,7 +441,7 @@ def reduced_cost(
     with nogil:
         for k in range(chosen.shape[0]):
             i = chosen[k]
-            solver.u = pricing.set_prices(i, &prices[site[i], 0, 0], &forced[i, 0], solver.at)
+            solver.u = pricing.set_prices(i, &prices[site[i], 0, 0], &forced[i, 0], False, solver.at)
             value = solver.solve(&forced[i, 0], &states[0], &power[0], INFINITY)
             memcpy(changed, &forced[i, 0], periods)
             for t in range(max(first, 0), min(last, periods)):

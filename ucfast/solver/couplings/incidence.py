@@ -118,7 +118,11 @@ class Incidence:
     def needs(self, service: int, requirement: Floats) -> bool:
         """Whether some row may depend on a service."""
         own = requirement[: self.plain].reshape(-1, self.shape[2])[self.services.index(service)]
-        return bool(own.any()) or any(term.service == service for term, _ in self._terms)
+        return bool(own.any()) or self.weighs(service)
+
+    def weighs(self, service: int) -> bool:
+        """Whether a service counts in other rows than its plain ones."""
+        return any(term.service == service for term, _ in self._terms)
 
     def heaviest(self) -> Floats:
         """(rows,): the most that a MW of one member, in all periods, can take off each row."""

@@ -69,14 +69,14 @@ class Refinement:
             if not self._widen(schedule, traded, dual, tolerance) and schedule.feasible:
                 break
             if self._best is not None and search.incumbent is self._best:
-                search.unfinished = self.run
+                search.best.unfinished = self.run
             allowed = search.gap * abs(schedule.cost)
             near = schedule.feasible and schedule.cost - dual.bound <= self._settings.rough * allowed
             if rough and near and not system.is_relaxed and dual.bound - search.bound > allowed:
                 return self._best
             search.tick()
         if search.incumbent is self._best:
-            search.unfinished = None
+            search.best.unfinished = None
         return self._best or schedule
 
     def _solve_screened(self) -> tuple[Schedule, Floats] | None:
@@ -128,7 +128,7 @@ class Refinement:
         if best is None or schedule.cost <= best.cost + tolerance:
             self._best = schedule
             if best is not None and search.incumbent is best and not schedule.relaxed:
-                search.incumbent = schedule
+                search.best.schedule = schedule
             search.submit(schedule)
 
     def _has_stalled(self, schedule: Schedule, dual: Dual) -> bool:

@@ -149,8 +149,8 @@ class Bundle:
                 search.prove_by_prices(dual.bound, dual.prices)
         response, incidence = dual.committed, system.committed.incidence
         local = incidence.local_prices(dual.prices) * system.fleet.hours
-        columns = np.concatenate(response.delivery, axis=1)
-        self._columns.add(local.reshape(len(local), -1), incidence.site, response.decisions, columns, response.value)
+        local = local.reshape(len(local), -1)
+        self._columns.add(local, incidence.site, response.decisions, response.delivery, response.value)
         self._solve()
 
     def _solve(self) -> None:

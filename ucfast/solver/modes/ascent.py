@@ -73,13 +73,18 @@ class Ascent:
         self._multipliers, self._shares = self._first.copy(), np.zeros(graphs.modes)
         if saved is not None:
             self._multipliers += settings.kept * saved.moves
-            ramps = relaxation.parts(self._multipliers).ramps
+            _, ramps, _, ties = relaxation.parts(self._multipliers)
+            ties[:] = ties.clip(*relaxation.ties.limits[:2])
             ramps[:], self._shares[:] = np.maximum(ramps, 0.0), saved.shares
             self._flows.restore(*saved.flows)
             self._pools.restore(self._multipliers, *saved.pools)
         self._consensus = Consensus(self._pools, self._flows, levels)
         self._tolerance = settings.tolerance * min(max(search.gap, 1e-4), 3e-3) * abs(search.bound) / graphs.periods
         self.nodes, self.work, self.cut_short = settings.nodes, 0.0, False
+        if relaxation.products is not None:  # The lanes are fitted to a group, so a brief search for any comes first.
+            self.nodes = min(10 * graphs.count, settings.nodes)
+            self._evaluate()
+            self.nodes = settings.nodes
         self.best = self._evaluate()
         self.bounds = [self.best.bound]
 
@@ -100,6 +105,18 @@ class Ascent:
     def usable(self) -> bool:
         """Whether each period has found a group."""
         return bool(self._pools.sizes().all())
+
+    def mix(self) -> Floats:
+        """(units, periods): how far each unit has been on in the recent steps."""
+        relaxation, sums = (
+            self._relaxation,
+            np.zeros((2, self._relaxation.graphs.kinds, self._relaxation.graphs.periods)),
+        )
+        kind, period, running = relaxation.mode_table
+        np.add.at(sums, (running, kind, period), self._shares)
+        mix = np.empty((relaxation.graphs.count, relaxation.graphs.periods))
+        mix[relaxation.order] = np.repeat(sums[1] / sums.sum(axis=0).clip(min=1e-300), relaxation.copies, axis=0)
+        return mix
 
     def gain(self, steps: int) -> float:
         """Of the last steps."""
@@ -179,11 +196,15 @@ def _step_sizes(relaxation: Relaxation, prices: Floats, level: float) -> tuple[F
     least = 1e-6 * (float(fleet.p_max.max()) or 1.0)
     size = fleet.p_max[relaxation.example].max(axis=1).clip(min=least)
     steps = np.zeros(relaxation.periods.rows)
-    modes, ramps, levels = relaxation.parts(steps)
+    modes, ramps, levels, ties = relaxation.parts(steps)
     kind, period, _ = relaxation.mode_table
     revenue = price[period] * size[kind]
     modes[:] = revenue / copies[kind]
     ramps[:, :, 1:] = price[1:] * (fleet.ramped[relaxation.example] / size / copies)[:, None]
     power = relaxation.tables.high[[DISCHARGE, CHARGE]].max(axis=(0, 2)).clip(least, 1e7 * least)
     levels[:] = (level / power / fleet.hours.mean())[:, None]
+    system, rows = relaxation.system, relaxation.ties.rows
+    if len(rows):
+        capacity = np.sqrt((size**2).mean()) * system.leverage[rows] ** 2
+        ties[:] = system.settings.modes.tie_step * level * relaxation.ties.hours / capacity
     return revenue, steps

@@ -36,7 +36,7 @@ class Passes:
     """Each pass starts from the best certificate of the ``ascent``.
 
     Attributes:
-        cuts: The multipliers of the ramps and the levels at the last dispatches.
+        cuts: The multipliers of the ramps, the levels and the ties at the last dispatches.
         work: As in :class:`ucfast.solver.settings.ModeSettings`.
     """
 
@@ -106,7 +106,8 @@ class Passes:
         shards = 4 if width >= _WIDE else 2 if size >= _LEAST_SPLIT else 1
         tolerance = 1e-3 * min(self._search.gap, 1e-3) * abs(bound)
         prices = multipliers, more, closed, self._ascent.lanes, to_go, later - merges * self._relaxation.lost(more)
-        return Beam(self._relaxation.periods, *prices, width, shards, alike, merges, tolerance), shards
+        leeway = self._settings.leeway * self._search.gap * abs(bound) / self._search.fleet.periods
+        return Beam(self._relaxation.periods, *prices, width, shards, alike, merges, tolerance, leeway), shards
 
     def _expand(self, beam: Beam, shards: int, limit: float, nodes: int, width: int) -> tuple[int, float, float, float]:
         search, units = self._search, self._search.fleet.count
@@ -127,11 +128,15 @@ class Passes:
     def _more(self, multipliers: Floats) -> tuple[Floats, int]:
         """The cuts beside the first, and how many of them are closed."""
         own = multipliers[self._relaxation.graphs.modes :]
+        ties = self._relaxation.ties
+        first_tie = len(own) - len(ties.rows)
         closed = list(self.cuts)[::-1][: self._settings.closed_cuts if self._relaxation.tables.cyclic.any() else 0]
         more = np.array([*[own] * len(self._shifts), *self.cuts, *closed]).reshape(-1, len(own))
         if self._shifts:
-            levels = self._relaxation.tables.kept.size
-            more[: len(self._shifts), -levels:] += self._ascent.level * np.array(self._shifts)[:, None]
+            levels = slice(first_tie - self._relaxation.tables.kept.size, first_tie)
+            more[: len(self._shifts), levels] += self._ascent.level * np.array(self._shifts)[:, None]
+        # A label can change between two cuts only if they agree on the price of each budget.
+        more[:, first_tie:][:, ties.lasting] = own[first_tie:][ties.lasting]
         return more, len(closed)
 
     def dispatch(self, on: States, cutoff: float) -> float | None:

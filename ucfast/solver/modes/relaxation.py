@@ -12,9 +12,11 @@ from ucfast.kernels.arrays import Floats, Indices, States
 from ucfast.kernels.modes.graphs import Graphs
 from ucfast.kernels.modes.periods import Periods
 from ucfast.kernels.modes.ramps import ramp_multipliers
-from ucfast.solver.couplings import ENERGY, RESERVE
+from ucfast.solver.couplings import ENERGY, FUEL, RESERVE
 from ucfast.solver.lagrangian.dual import unit_response
+from ucfast.solver.modes.products import MOST_PRODUCTS, NEAR, ProductTables
 from ucfast.solver.modes.slots import Slots
+from ucfast.solver.modes.ties import TieTables
 from ucfast.solver.resources.continuous import Continuous
 from ucfast.solver.resources.resource import Response
 from ucfast.solver.resources.storage.resource import Stores
@@ -32,13 +34,18 @@ class Parts(NamedTuple):
     ramps: Floats
     #: (stores, periods)
     levels: Floats
+    #: (ties,)
+    ties: Floats
 
 
 def is_representable(system: System) -> bool:
-    """Whether only balance, reserve and a network join the resources, and only units and stores join the periods."""
-    others = system.rows.blocks[system.market.COUPLINGS :]
+    """Whether only units and stores have rules over several periods, and only its own rows count spinning reserve."""
     known = all(isinstance(resource, Continuous | Stores) for resource in system.convex)
-    return known and not system.problem.reserve_products and all(coupling.by_period for coupling, _ in others)
+    return (
+        known
+        and len(system.problem.reserve_products) <= MOST_PRODUCTS
+        and not system.committed.incidence.weighs(RESERVE)
+    )
 
 
 class Relaxation:
@@ -50,11 +57,26 @@ class Relaxation:
     """
 
     def __init__(self, system: System, gap: float) -> None:
-        fleet, settings, twin = system.fleet, system.settings.modes, system.committed.twin
+        fleet, settings, twin, forced = (
+            system.fleet,
+            system.settings.modes,
+            system.committed.twin,
+            system.committed.forced,
+        )
+        if forced is not fleet.forced:
+            _, firsts, kind = np.unique(np.column_stack([twin, forced]), True, True, axis=0)
+            twin = firsts[kind.ravel()]
         self.system = system
         self.example, self.copies = np.unique(twin, return_counts=True)
         self.order: Indices = np.argsort(twin, kind="stable")
-        self.graphs = Graphs(fleet.units, self.example, self.copies, fleet.forced, settings.depth, settings.most_nodes)
+        plans, self.ties = system.committed.plans, TieTables(system, self.example, self.stores)
+        self.products = None if plans.offers is None else ProductTables(fleet, plans.offers, self.example)
+        traits, standby = np.zeros((2, len(self.example)), np.uint8), np.zeros((len(self.example), fleet.periods))
+        traits[1] = self.ties.counts_starts
+        if self.products is not None:
+            traits[0], standby = self.products.offers, self.products.standby
+        limits = settings.depth, settings.most_nodes
+        self.graphs = Graphs(fleet.units, self.example, self.copies, forced, traits, standby, *limits)
         self.tables = tables = self.stores.tables if self.stores else StoreTables((), fleet.hours, fleet.scale)
         offers = [resource for resource in system.convex if isinstance(resource, Continuous)]
         continuous = np.concatenate([np.empty((3, 0, fleet.periods)), *(offer.table for offer in offers)], axis=1)
@@ -62,8 +84,9 @@ class Relaxation:
         self.slots = Slots(system, self.example)
         levels = tables.kept, tables.inflow, tables.release, tables.initial, tables.cyclic.view(np.uint8)
         stores = tables.low, tables.high, tables.cost, tables.rate, *levels
-        slots, accuracy = self.slots.tables, min(gap / 12, 1e-4)
-        self.periods = Periods(self.graphs, continuous, gain, system.market.requirements, stores, slots, accuracy)
+        members, accuracy = (continuous, gain, system.market.requirements, stores), min(gap / 12, 1e-4)
+        rows = self.slots.tables, () if self.products is None else self.products.tables, self.ties.compiled
+        self.periods = Periods(self.graphs, *members, *rows, plans.burners, accuracy)
         self._dearest = max(system.dearest_price * float(fleet.hours.max()), self.slots.steepest)
         amounts = fleet.p_max, continuous[0], system.market.demand, tables.high[FLOWS], tables.low[LEVEL]
         self._volume = sum(float(np.abs(amount).sum()) for amount in amounts)
@@ -94,7 +117,8 @@ class Relaxation:
         graphs = self.graphs
         end = graphs.modes + 2 * graphs.kinds * graphs.periods
         ramps = vector[graphs.modes : end].reshape(2, graphs.kinds, graphs.periods)
-        return Parts(vector[: graphs.modes], ramps, vector[end:].reshape(-1, graphs.periods))
+        tied = end + self.tables.kept.size
+        return Parts(vector[: graphs.modes], ramps, vector[end:tied].reshape(-1, graphs.periods), vector[tied:])
 
     def lost(self, cuts: Floats) -> float:
         """The most that rounding adds to a bound under these multipliers of the ramps and the levels.
@@ -105,15 +129,16 @@ class Relaxation:
         return LOST_DIGITS * self._volume * price * (1 + self.periods.slots)
 
     def multipliers(self, prices: Floats, response: Response) -> Floats:
-        """Of the ramps and the levels, as the units' ``response`` to these prices and that of the stores imply.
+        """Of the ties, and of the ramps and the levels as the units' ``response`` to these prices and that of the stores imply.
 
         Where a kind is off, its ramps are priced as if it ran throughout. Otherwise a commitment could escape the
         price of ramps by running other units.
         """
         system, multipliers = self.system, np.zeros(self.periods.rows)
-        _, ramps, levels = self.parts(multipliers)
+        _, ramps, levels, ties = self.parts(multipliers)
+        ties[:] = self.ties.multipliers(prices)
         if system.fleet.ramped.any():
-            running = unit_response(system.within(np.abs(system.fleet.forced)), prices)
+            running = unit_response(system.within(np.abs(system.committed.forced)), prices)
             on = self.by_kind(response.decisions) > 0
             on[:, 1:] |= on[:, :-1].copy()
             ramps[:] = np.where(on, self._ramps(prices, response), self._ramps(prices, running))
@@ -131,7 +156,26 @@ class Relaxation:
 
     def _ramps(self, prices: Floats, response: Response) -> Floats:
         """The mean over the units of a kind that a ramp ties to the period before."""
-        incidence, on = self.system.committed.incidence, response.decisions
-        local = incidence.local_prices(prices)[incidence.site[self.example], : RESERVE + 1] * self.system.fleet.hours
-        total = ramp_multipliers(self.graphs, local, on[self.order], response.delivery[ENERGY, self.order])
+        incidence, on, power = self.system.committed.incidence, response.decisions, response.delivery[ENERGY]
+        local = incidence.local_prices(prices)[incidence.site[self.example]] * self.system.fleet.hours
+        margins, own = self._margins(local, on, power), np.ascontiguousarray(local[:, : RESERVE + 1])
+        total = ramp_multipliers(self.graphs, own, on[self.order], power[self.order], margins)
         return total / np.maximum(self.by_kind(on & np.roll(on, 1, axis=1)), 1.0)
+
+    def _margins(self, local: Floats, on: States, power: Floats) -> Floats | None:
+        """As ``ramp_multipliers`` takes them, if there are products or a price on fuel. ``local`` is by kind."""
+        units, fleet, burners = self.system.committed, self.system.fleet, self.system.committed.plans.burners
+        if self.products is None and burners is None:
+            return None
+        kind = np.repeat(np.arange(len(self.copies)), self.copies)
+        if self.products is None:
+            margins = np.repeat((local[kind, RESERVE] * fleet.holds_reserve[self.order, None])[..., None], 4, axis=2)
+        else:
+            margins = self.products.margins(kind, self.order, local, on, power)
+        if burners is not None:
+            k, t = np.divmod(np.arange(on.size), fleet.periods)
+            slopes = burners.fuel_at(self.order[k], t, power[self.order].reshape(-1, 1) + np.array([-NEAR, NEAR]))[1]
+            margins[..., :2] -= local[kind, units.incidence.services.index(FUEL), :, None] * slopes.reshape(
+                *on.shape, 2
+            )
+        return margins

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ucfast.kernels.arrays import States
+from ucfast.kernels.arrays import Floats, States
 from ucfast.solver.modes.ascent import MOST_NODES, Ascent
 from ucfast.solver.modes.passes import Found, Passes
 from ucfast.solver.modes.relaxation import Relaxation
@@ -17,7 +17,7 @@ from ucfast.solver.search import Search
 from ucfast.solver.system.schedule import Guess
 
 #: A turn's work is divided by one of these, by what it has gained. The turn with the least such work comes next.
-_MUCH, _SOME, _LITTLE = 2.0, 0.6, 0.12
+MUCH, SOME, LITTLE = 2.0, 0.6, 0.12
 #: A pass for a bound keeps no more labels with the same nodes than this.
 _MOST_ALIKE = 256
 #: After so many passes without any schedule, there may be none.
@@ -45,7 +45,7 @@ class ModeRounds:
         steps = settings.first_steps if saved is None else settings.first_steps // 2
         stall = settings.stall * max(search.gap, 1e-3) * abs(ascent.best.bound)
         for step in range(steps if search.fleet.count > settings.most_units else 8 * steps):
-            if not self._is_open or (step >= steps and ascent.gain(steps // 2) <= stall):
+            if not self.is_open or (step >= steps and ascent.gain(steps // 2) <= stall):
                 break
             ascent.step()
         self._spent = [0.0, ascent.work / 4, ascent.work / 8]
@@ -54,12 +54,15 @@ class ModeRounds:
         cuts = list(self._passes.cuts)[-self._settings.saved_cuts :]
         return replace(self._ascent.saved(), cuts=tuple(cut.astype(np.float32) for cut in cuts))
 
+    def mix(self) -> Floats:
+        return self._ascent.mix()
+
     @property
-    def _is_open(self) -> bool:
+    def is_open(self) -> bool:
         return not (self._ended or self._search.closed)
 
     @property
-    def _work(self) -> float:
+    def work(self) -> float:
         return self._ascent.work + self._passes.work
 
     @property
@@ -81,15 +84,15 @@ class ModeRounds:
         search, settings, turns = self._search, self._settings, (self._find_schedule, self._climb, self._prove)
         most = min(work, settings.small_work * search.fleet.forced.size**2)
         if search.fleet.count > settings.most_units:
-            while self._is_open and self._work < most and self._climb() > _LITTLE:
+            while self.is_open and self.work < most and self._climb() > LITTLE:
                 pass
             return
-        while self._is_open and self._work < most:
-            k, before = int(np.argmin(self._spent[: 2 if search.incumbent is None else 3])), self._work
+        while self.is_open and self.work < most:
+            k, before = int(np.argmin(self._spent[: 2 if search.incumbent is None else 3])), self.work
             if k == 0 and self._guesses >= guesses:
                 return
             weight = turns[k]()
-            self._spent[k] += (self._work - before) / weight
+            self._spent[k] += (self.work - before) / weight
 
     def _climb(self) -> float:
         search, ascent = self._search, self._ascent
@@ -102,8 +105,8 @@ class ModeRounds:
                 ascent.step()
         missing = min(self._wanted - ascent.best.bound, self._allowed)
         if ascent.gain(steps) > 0.1 * missing:
-            return _MUCH
-        return _SOME if ascent.gain(2 * steps) > 0.03 * missing else _LITTLE
+            return MUCH
+        return SOME if ascent.gain(2 * steps) > 0.03 * missing else LITTLE
 
     def _find_schedule(self) -> float:
         """After a commitment that costs more than its pass took it to, the next pass stays near it."""
@@ -121,21 +124,21 @@ class ModeRounds:
         self._ended = search.incumbent is None and self._guesses >= _MOST_FAILURES
         if cost is None or self._guesses % 4 == 0:
             self._width = min(2 * self._width, self._passes.most_width)
-        return _MUCH if flawed or search.cost < before - 0.05 * self._allowed else _SOME
+        return MUCH if flawed or search.cost < before - 0.05 * self._allowed else SOME
 
     def _prove(self) -> float:
         search, base = self._search, self._ascent.best.bound
         search.enter("proof")
         found = self._passes.prove(self._proof, self._alike, self._wanted)
         if search.closed:
-            return _MUCH
+            return MUCH
         if found.on is None:
             self._ended = self._proof >= self._passes.most_width
             self._proof = min(4 * self._proof, self._passes.most_width)
         elif self._dispatch(found) is None:
             self._ended, self._alike = self._alike >= _MOST_ALIKE, 4 * self._alike
         share = (found.bound - base) / max(self._wanted - base, 1e-300)
-        return _MUCH if share > 0.3 or found.on is not None else _SOME if share > 0.1 else _LITTLE
+        return MUCH if share > 0.3 or found.on is not None else SOME if share > 0.1 else LITTLE
 
     def _dispatch(self, found: Found) -> float | None:
         """A bound on the cost of what a pass has found, if that is new."""

@@ -11,6 +11,7 @@ from ucfast.solver.resources.resource import MW_TOLERANCE
 from ucfast.solver.resources.thermal.fleet import Fleet
 from ucfast.solver.search import Search
 from ucfast.solver.system.schedule import Guess
+from ucfast.solver.system.system import System
 
 
 def nearest_states(search: Search, wanted: Bools, fallback: States, prices: Floats) -> States:
@@ -35,18 +36,25 @@ def top_up(search: Search, on: States, guess: Guess, cutoff: float, ruled_out: B
     """
     system, fleet, market = search.system, search.fleet, search.system.market
     wanted = market.demand + market.reserve - market.capacity(guess.convex, search.settings.rounding.store_share)
-    if "unserved" in system.penalties or len(system.rows.penalised):
-        plain = dispatch(search, on, guess, cutoff, rough=True)  # Going short may be cheaper.
-        if plain is not None and plain.feasible and not plain.costs["penalties"]:
+    tried, offers = None, system.committed.plans.offers
+    if offers is not None:
+        wanted += offers.least_held(_left_to_units(system, guess), on)
+    elif "unserved" in system.penalties or len(system.rows.penalised):
+        tried, schedule = on, dispatch(search, on, guess, cutoff, rough=True)  # Going short may be cheaper.
+        if schedule is not None and schedule.feasible and not schedule.costs["penalties"]:
             return
     for _ in range(search.settings.rounding.most_dispatches):
         if ruled_out is not None:
             on = _switch(search, on, 1, guess.prices, wanted, np.where(ruled_out, 0, fleet.forced))
         on = _switch(search, on, 1, guess.prices, wanted, fleet.forced)
-        schedule = dispatch(search, on, guess, cutoff, rough=True)
+        if tried is None or not np.array_equal(on, tried):
+            tried, schedule = on, dispatch(search, on, guess, cutoff, rough=True)
         if schedule is None or schedule.feasible:
             return
         missing = market.prices(schedule.missing)
+        if offers is not None:
+            products = _by_product(system, schedule.missing + schedule.shortfall)
+            missing = missing + [-products[~offers.upward].sum(axis=0), products[offers.upward].sum(axis=0)]
         if (over := missing[0] < -MW_TOLERANCE).any():
             least = _worth(fleet, on, 0).sum(axis=0) - missing[0] * over
             before, on = on, _switch(search, on, 0, guess.prices, least, fleet.forced)
@@ -57,6 +65,19 @@ def top_up(search: Search, on: States, guess: Guess, cutoff: float, ruled_out: B
             wanted = np.where(short > MW_TOLERANCE, _worth(fleet, on, 1).sum(axis=0) + 1.5 * short, wanted)
         else:
             return
+
+
+def _by_product(system: System, by_row: Floats) -> Floats:
+    """(products, periods), of a vector over all rows."""
+    return by_row[: system.committed.incidence.plain].reshape(-1, system.fleet.periods)[system.market.COUPLINGS :]
+
+
+def _left_to_units(system: System, guess: Guess) -> Floats:
+    """Of the products' requirements."""
+    given = (
+        resource.incidence.activity(plan.delivery) for resource, plan in zip(system.convex, guess.convex, strict=True)
+    )
+    return _by_product(system, system.rows.requirement - sum(given))
 
 
 def _worth(fleet: Fleet, on: States, state: int) -> Floats:

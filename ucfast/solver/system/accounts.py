@@ -10,7 +10,7 @@ import numpy as np
 from ucfast.kernels.arrays import Floats
 from ucfast.problem import Problem, Unit
 from ucfast.problem.budgets import Counted, counted, emitters, pollutants
-from ucfast.problem.products import counting, providers
+from ucfast.problem.products import counting, offer_table, providers
 from ucfast.result import BudgetUse
 from ucfast.solver.couplings.budgets import Total
 from ucfast.solver.couplings.products import Requirement
@@ -68,9 +68,7 @@ def _release(problem: Problem, members: list[str], awards: Floats) -> None:
     needed = np.array([np.broadcast_to(product.requirement, problem.periods) for product in products])
     for k in np.argsort(-counts.sum(axis=0), kind="stable").tolist():
         spare = (counts @ awards.sum(axis=1) - needed)[counts[:, k] > 0].min(axis=0).clip(min=0.0)
-        free = awards[k].copy()
-        for own, name in zip(free, members, strict=True) if np.any(products[k].offer_price) else ():
-            own *= products[k].offer(name)[1] == 0
+        free = awards[k] * (offer_table(products[k], "offer_price", members, problem.periods) == 0)
         held = free.sum(axis=0)
         awards[k] -= free * np.divide(spare, held, out=np.ones(len(held)), where=held > spare)
 

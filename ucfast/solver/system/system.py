@@ -228,4 +228,4 @@ class System:
 
     def price_level(self, prices: Floats) -> float:
         """A size, above 0, against which changes of these prices are measured."""
-        return max(float(np.abs(self.market.prices(prices)[0]).mean()), 0.1 * self.fleet.price_scale)
+        return max(float(np.abs(self.market.prices(prices)[0]).mean()), self.fleet.least_level)

@@ -153,6 +153,15 @@ class Fleet:
         return self.units.end_fuel()
 
     @cached_property
+    def least_level(self) -> float:
+        """A floor on the price level. A few very dear units raise the mean price, but not the median."""
+        capacity = self.p_max.sum(axis=1)
+        prices = np.abs(self.end_fuel[..., 1]).sum(axis=1) / np.maximum(capacity, 1e-300)
+        order = prices.argsort(kind="stable")
+        median = float(prices[order[capacity[order].cumsum().searchsorted(capacity.sum() / 2)]])
+        return min(0.1 * self.price_scale, 3 * median or np.inf)
+
+    @cached_property
     def price_scale(self) -> float:
         """A typical price per MWh, above 0, for the sizes of steps and penalties."""
         capacity = self.p_max.sum()

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 
-from ucfast.kernels.arrays import Bools, Floats, Indices
+from ucfast.kernels.arrays import Bools, Floats, Indices, States
 from ucfast.kernels.resources.offers import Offers
-from ucfast.problem.products import counting, eligible
+from ucfast.problem.products import counting, eligible, offer_table
 from ucfast.solver.couplings import RESERVE
 from ucfast.solver.resources.thermal.fleet import Fleet
 from ucfast.solver.resources.thermal.forcing import MW_SLACK, lasts
@@ -39,11 +38,9 @@ class OfferTables:
         varies = any(field.startswith("offer") for product in products for field in product._by_period())
         self.most, self.price = np.zeros((2, fleet.count, fleet.periods if varies else 1, len(products)))
         for k, product in enumerate(products):
-            units = [place[member.name] for member in eligible(problem, product) if member.name in place]
-            self.most[units, :, k], self.price[units, :, k] = product.offer("")
-            for own in (product.offer_max, product.offer_price):
-                for name in own.keys() & place.keys() if isinstance(own, Mapping) else ():
-                    self.most[place[name], :, k], self.price[place[name], :, k] = product.offer(name)
+            names = [member.name for member in eligible(problem, product) if member.name in place]
+            for table, field in ((self.most, "offer_max"), (self.price, "offer_price")):
+                table[[place[name] for name in names], :, k] = offer_table(product, field, names, table.shape[1])
         self.most /= fleet.scale.power
         self.price /= fleet.scale.price
         starts = np.array([np.nan if unit.start_time is None else unit.start_time for unit in problem.units])
@@ -54,7 +51,7 @@ class OfferTables:
         able &= standby >= np.maximum(fleet.p_min, fleet.start_min[:, None]) - MW_SLACK
         hours = fleet.initial_hours[:, None]
         self.standby = standby * (able & ((hours >= 0) | lasts(fleet.edges[:-1] - hours, fleet.min_down[:, None])))
-        tables = self.time, self.counts, self.most, self.price, self.offline.view(np.uint8), self.standby
+        tables = self.time, self.counts, self.most, self.price, self.offline.view(np.uint8), self.standby, self.reach
         self.compiled = Offers(fleet.units, (~self.upward).astype(np.intc), *tables)
 
     @cached_property
@@ -88,8 +85,25 @@ class OfferTables:
     def _inverse(self) -> Floats:
         return np.linalg.inv(self.counts).round()
 
+    def least_held(self, requirements: Floats, on: States) -> Floats:
+        """By period: what (products, periods) ``requirements`` take, at least, of the output that ramps allow."""
+        own = np.zeros(requirements.shape)
+        for k in np.argsort(self.counts.sum(axis=1), kind="stable").tolist():
+            own[k] = np.maximum(requirements[k] - self.counts[k] @ own, 0.0)
+        offline, standby = self.offline.any(axis=0), (self.standby * (on == 0)).sum(axis=0)
+        held = own[self.upward].sum(axis=0) - np.minimum(own[offline].sum(axis=0), standby)
+        timed = self.upward & (self.time < np.inf)
+        beyond = (self.compiled.room(on) - self._fleet.units.envelope(on)[2]) * on
+        beyond = np.minimum(beyond, self.reach[:, timed].max(axis=1, initial=0.0, keepdims=True)).sum(axis=0)
+        return np.maximum(held - np.minimum(own[timed].sum(axis=0), beyond), 0.0)
+
     def costs(self, delivery: Floats) -> Floats:
         """Of each unit."""
         if not self.price.any():
             return np.zeros(len(self.price))
-        return (self.awards(delivery).transpose(1, 2, 0) * self.price).sum(axis=2) @ self._fleet.hours
+        return np.einsum("kit,kit->i", delivery[self.services], self._by_service)
+
+    @cached_property
+    def _by_service(self) -> Floats:
+        """(products, units, periods): the money for a MW of each."""
+        return np.einsum("jk,itj,t->kit", self._inverse, self.price, self._fleet.hours, order="C")
