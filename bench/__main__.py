@@ -20,6 +20,7 @@ SUITES = (
     "planning",
     "scaling",
     "storage",
+    "rules",
     "settings",
 )
 

@@ -1,141 +1,126 @@
-"""Reserve products, emission caps and energy budgets, on top of pglib-uc's cases and the everyday fleets."""
+"""Reserve products, emission caps and energy budgets beside HiGHS, and against the plain cases, on one thread."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-import numpy as np
+import math
+import warnings
+from collections.abc import Callable
+from functools import cache
+from statistics import geometric_mean
+from typing import Any
 
 import ucfast
-from bench.fleets import everyday
-from ucfast import Budget, Problem, Rate, ReserveProduct, Result, Unit
-from ucfast.problem.fields import Floats
+from bench.cases import held_out, pglib, pglib_names
+from bench.extras import everyday_with_rules, with_budgets, with_cap, with_products
+from bench.grids import rts_gmlc
+from bench.peers import sample
+from bench.record import Record, Row, apart, closed_in, is_closed, print_table, share, timed_solve
 
-#: Tonnes of CO2 for a MWh at full load, drawn from evenly.
-_RATES = {"nuclear": (0, 0), "coal": (0.85, 1.1), "ccgt": (0.35, 0.45), "ocgt": (0.5, 0.65), "diesel": (0.7, 0.8)}
-#: pglib-uc names no fuels. These follow one another in merit order, up to such a share of the capacity.
-_MERIT_ORDER = {"nuclear": 0.15, "coal": 0.35, "ccgt": 0.7, "ocgt": 0.92, "diesel": 1.0}
-#: How far a cap lies under the emissions without it.
-_CUT = 0.05
-
-
-def _solved(problem: Problem) -> Result:
-    result = ucfast.solve(problem, 1e-3 if len(problem.units) > 100 else 5e-3, threads=1)
-    assert ucfast.check(problem, result).ok
-    return result
-
-
-def _capacities(problem: Problem) -> Floats:
-    return np.array([np.max(unit.p_max) for unit in problem.units])
+KINDS: dict[str, Callable[[ucfast.Problem, int], ucfast.Problem]] = {
+    "three products": with_products,
+    "a cap on CO2": with_cap,
+    "ten budgets": with_budgets,
+}
+#: Seeds below 300 were used for tuning, as were the 10th and 26th day of each month. HiGHS runs on the first seeds.
+SEEDS, BESIDE_HIGHS, DAY = range(1000, 1040), range(1000, 1010), 20
+OWN_SECONDS, PEER_SECONDS = 20, 30
+#: On ca and ferc, HiGHS gets so many times as long as ucfast took, within these seconds.
+_PEER_FACTOR, _PEER_RANGE = 35, (10, 60)
+#: The least of this many times counts. A solve of over a second is timed once.
+_TURNS = 3
 
 
-def _merit_order(problem: Problem) -> tuple[Floats, Floats]:
-    """Of units with cost curves: the cost of a MWh at full load, and the share of the capacity that is no dearer."""
-    costs = np.array([cost / (mw or 1.0) for unit in problem.units for mw, cost in (unit.cost_curve or ())[-1:]])
-    order, shares = costs.argsort(kind="stable"), np.empty(len(costs))
-    shares[order] = _capacities(problem)[order].cumsum() / _capacities(problem).sum()
-    return costs, shares.clip(max=1.0)
+@cache
+def _large(name: str, kind: str) -> ucfast.Problem:
+    seed = pglib_names(name.split("/")[0]).index(name)
+    return KINDS[kind](pglib(name), seed) if kind in KINDS else pglib(name)
 
 
-def with_products(problem: Problem, seed: int = 0) -> Problem:
-    """With 1% of the demand as regulation each way within 5 minutes, and 5% as operating reserve within 30.
-
-    Each unit has its own prices, and a shortfall costs 25 times the median MWh. Upward regulation counts towards
-    operating reserve, which units of up to 60 MW also give while off. The case's spinning reserve stays.
-    """
-    rng, demand = np.random.default_rng([seed, 13]), np.asarray(problem.demand)
-    costs, shares = _merit_order(problem)
-    level = costs[np.abs(shares - 0.5).argmin()]
-
-    def offers(low: float, high: float) -> dict[str, float]:
-        return {unit.name: level * rng.uniform(low, high) for unit in problem.units}
-
-    units = [replace(u, start_time=0.25) if np.max(u.p_max) <= 60 else u for u in problem.units]
-    products = [
-        ReserveProduct(
-            "regulation up",
-            0.01 * demand,
-            response_time=1 / 12,
-            offer_price=offers(0.05, 0.4),
-            counts_towards=["operating"],
-        ),
-        ReserveProduct(
-            "regulation down", 0.01 * demand, direction="down", response_time=1 / 12, offer_price=offers(0.05, 0.4)
-        ),
-        ReserveProduct("operating", 0.05 * demand, response_time=0.5, offer_price=offers(0, 0.1), spinning=False),
-    ]
-    return replace(
-        problem, units=units, reserve_products=[replace(own, shortfall_price=25 * level) for own in products]
-    )
+def _rts_day(month: int) -> ucfast.Problem:
+    with warnings.catch_warnings(action="ignore"):
+        return rts_gmlc(month, DAY, products=True)
 
 
-def _emitting(unit: Unit, fuel: str, rng: np.random.Generator) -> Unit:
-    """A tenth of the rate is for being on, and a start emits as much as half an hour at full load."""
-    rate, mw = rng.uniform(*_RATES[fuel]), float(np.max(unit.p_max))
-    own = Rate(0.9 * rate, per_hour=0.1 * rate * mw, per_start=0.5 * rate * mw)
-    return replace(unit, emissions={"CO2": own}) if rate else unit
+def _solve(build: Callable[..., ucfast.Problem], *case: Any, **options: Any) -> Row:
+    problem = build(*case)
+    size = {"size": f"{len(problem.units)} × {problem.periods}", "stores": len(problem.storage), "trace": None}
+    return timed_solve(problem, threads=1, **options) | size
 
 
-def _emissions(problem: Problem) -> float:
-    return float((_solved(problem).emissions or {})["CO2"].sum())
+def _in_turn(name: str) -> Row:
+    runs: Row = {kind: {"seconds": math.inf} for kind in ("plain", *KINDS)}
+    for turn in range(_TURNS):
+        for kind, best in runs.items():
+            if turn == 0 or best["seconds"] < 1:
+                runs[kind] = min(
+                    best, _solve(_large, name, kind, time_limit=OWN_SECONDS), key=lambda run: run["seconds"]
+                )
+    _large.cache_clear()
+    return runs
 
 
-def with_cap(problem: Problem, seed: int = 0) -> Problem:
-    """With a cap on CO2 that lies 5% under the emissions without it."""
-    rng, (_, shares) = np.random.default_rng([seed, 14]), _merit_order(problem)
-    fuels = np.take([*_MERIT_ORDER], np.searchsorted([*_MERIT_ORDER.values()], shares))
-    problem = replace(problem, units=[_emitting(*each, rng) for each in zip(problem.units, fuels, strict=True)])
-    return replace(problem, budgets=[Budget("cap", of="CO2", maximum=(1 - _CUT) * _emissions(problem))])
+def _highs(record: Record, key: str, own: Row, seconds: float, *case: Any) -> tuple[Row, float]:
+    """Its run, and its time against ucfast's."""
+    peer = record.row(f"{key} highs", apart, _solve, *case, method="milp", time_limit=seconds)
+    for one, other in ((own, peer), (peer, own)):
+        assert None in (one["bound"], other["cost"]) or one["bound"] <= other["cost"] * (1 + 1e-7), key
+    return peer, min(peer["seconds"], seconds) / own["seconds"]
 
 
-def with_budgets(problem: Problem, seed: int = 0) -> Problem:
-    """With ten budgets, each on the energy of its own twentieth of the units, over the horizon or half of it.
-
-    Against the schedule without them, eight take away a third of the output above the minimum, and two ask for a third
-    of the headroom more.
-    """
-    rng, free, hours = np.random.default_rng([seed, 15]), _solved(problem), np.asarray(problem.hours)
-    assert free.on is not None
-    assert free.power is not None
-    low, high = (
-        np.array([[np.max(getattr(u, field))] for u in problem.units]) * free.on for field in ("p_min", "p_max")
-    )
-    groups, budgets, half = rng.permutation(len(problem.units)), [], problem.periods // 2
-    for k in range(10):
-        first, end = ((0, problem.periods), (0, half), (half, problem.periods))[k % 3]
-        used, end_point = (
-            mw[groups[k::20], first:end].sum(axis=0) @ hours[first:end] for mw in (free.power, low if k < 8 else high)
-        )
-        limit = {"maximum" if k < 8 else "minimum": used + (end_point - used) / 3}
-        members = [problem.units[i].name for i in groups[k::20]]
-        budgets.append(Budget(f"budget {k + 1}", members=members, first_period=first + 1, last_period=end, **limit))
-    return replace(problem, budgets=budgets)
+def _pglib(record: Record) -> None:
+    rows = []
+    for family in ("ca", "ferc"):
+        runs = {name: record.row(name, _in_turn, name) for name in pglib_names(family) if held_out(name)}
+        for kind in KINDS:
+            slower = [run[kind]["seconds"] / run["plain"]["seconds"] for run in runs.values()]
+            peers = []
+            for name in sample(family)[::2]:
+                own = runs[name][kind]
+                seconds = min(max(_PEER_FACTOR * own["seconds"], _PEER_RANGE[0]), _PEER_RANGE[1])
+                peer, ratio = _highs(record, f"{name} {kind}", own, seconds, _large, name, kind)
+                peers.append("≥ " * (not is_closed(peer["status"])) + f"{ratio:.0f}×")
+            closed = sum(is_closed(run[kind]["status"]) for run in runs.values())
+            times = (f"{1e3 * geometric_mean(run[k]['seconds'] for run in runs.values()):.0f}" for k in ("plain", kind))
+            spread = f"{geometric_mean(slower):.1f}× ({max(slower):.1f}×)"
+            within = sum(ratio <= 3 for ratio in slower)
+            rows.append([family, kind, f"{closed} of {len(runs)}", *times, spread, within, ", ".join(peers)])
+    print_table(["cases", "with", "reach 0.1%", "ms plain", "ms with", "time (worst)", "within 3×", "HiGHS"], rows)
 
 
-def everyday_with_rules(seed: int) -> Problem:
-    """An everyday fleet with two products and a cap, beside its spinning reserve.
+def _everyday(record: Record) -> None:
+    runs = {seed: record.row(f"{seed}", _solve, everyday_with_rules, seed, time_limit=OWN_SECONDS) for seed in SEEDS}
+    rows = []
+    for title, parity in (("without storage", (0,)), ("with storage", (1,)), ("all", (0, 1))):
+        own = [run for seed, run in runs.items() if seed % 2 in parity]
+        counts = [
+            sum(is_closed(run["status"]) and run["seconds"] <= limit for run in own) for limit in (2, OWN_SECONDS)
+        ]
+        worst = max(math.inf if run["gap"] is None else run["gap"] for run in own)
+        rows.append([title, len(own), *counts, f"{geometric_mean(run['seconds'] for run in own):.2f}", share(worst)])
+    print_table(["fleets", "count", "0.1% in 2 s", f"in {OWN_SECONDS} s", "mean seconds", "largest gap"], rows)
+    rows, ratios = [], []
+    for seed in BESIDE_HIGHS:
+        run = runs[seed]
+        peer, ratio = _highs(record, f"{seed}", run, PEER_SECONDS, everyday_with_rules, seed)
+        ratios.append(ratio if is_closed(run["status"]) else min(ratio, 1.0))
+        shown = "≥ " * (not is_closed(peer["status"])) + f"{ratio:.0f}×" if is_closed(run["status"]) else "none"
+        rows.append([f"seed {seed}", run["size"], run["stores"], closed_in(run), closed_in(peer), shown])
+    rows.append(["mean, with none as 1", "", "", "", "", f"≥ {geometric_mean(ratios):.0f}×"])
+    print_table(["case", "units × periods", "stores", "ucfast", "HiGHS", "ratio"], rows)
 
-    2% to 4% of the demand has to come within 15 minutes, and 2% to 4% to go within 30, from units and stores at their
-    own prices, or be paid for at 1,000. The cap takes away 5% of the emissions, or half of what a price of 100 for a
-    tonne would if that is less.
-    """
-    problem, rng = everyday(seed), np.random.default_rng([seed, 16])
-    units = [_emitting(unit, unit.name.split()[0], rng) for unit in problem.units]
-    problem = replace(problem, units=units)
-    free, least = _emissions(problem), _emissions(replace(problem, emission_prices={"CO2": 100}))
-    members = [member.name for member in (*units, *problem.storage)]
-    products = [
-        ReserveProduct(
-            direction,
-            rng.uniform(0.02, 0.04) * np.asarray(problem.demand),
-            direction=direction,
-            shortfall_price=1000,
-            response_time=time,
-            members=members,
-            offer_price={name: rng.uniform(0, 6) for name in members},
-            duration=0.5,
-        )
-        for direction, time in (("up", 0.25), ("down", 0.5))
-    ]
-    cap = Budget("cap", of="CO2", maximum=max((1 - _CUT) * free, (free + least) / 2))
-    return replace(problem, reserve_products=products, budgets=[cap])
+
+def _rts_gmlc(record: Record) -> None:
+    """HiGHS runs on every second day."""
+    rows = []
+    for month in range(1, 13):
+        rough = record.row(f"rts {month} rough", _solve, _rts_day, month, gap=5e-3, time_limit=10)
+        fine = record.row(f"rts {month}", _solve, _rts_day, month, time_limit=10)
+        peer = closed_in(_highs(record, f"rts {month}", fine, 60, _rts_day, month)[0]) if month % 2 else ""
+        rows.append([f"2020-{month:02}-{DAY}", closed_in(rough), closed_in(fine), peer])
+    print_table(["RTS-GMLC", "ucfast, 0.5%", "ucfast, 0.1%", "HiGHS, 0.1%"], rows)
+
+
+def run(record: Record) -> None:
+    _pglib(record)
+    _everyday(record)
+    _rts_gmlc(record)

@@ -12,6 +12,7 @@ from typing import Any
 
 import ucfast
 from bench.cases import copies, mixed_fleet, pglib, pglib_names, with_reservoirs, with_stores
+from bench.extras import everyday_with_rules
 from bench.fleets import everyday
 from bench.record import Record, Row, print_table
 from ucfast.solver.entry import solve_with
@@ -65,6 +66,12 @@ _OFF: dict[str, dict[str, Any]] = {
         "decomposition.dive_between": math.inf,
         "decomposition.nearly_whole": 0.0,
     },
+    "rules": {
+        "modes.tie_step": 1.0,
+        "modes.leeway": 0.0,
+        "branching.root_work": math.inf,
+        "branching.stall": 0.0,
+    },
     "small": {
         "recursion.swept_at_once": 0,
         "recursion.listed_at_once": 0,
@@ -90,6 +97,8 @@ def _problems(kind: str) -> Iterator[tuple[ucfast.Problem, float]]:
         yield with_stores(mixed_fleet(200, 168, clocks=True, ramps=True), 30), 5e-3
     elif kind == "everyday":
         yield from ((everyday(seed), 1e-3) for seed in range(12))
+    elif kind == "rules":
+        yield from ((everyday_with_rules(seed), 2e-3) for seed in range(12))
     elif kind == "hard":
         yield from ((pglib(name), 6e-3) for name in pglib_names("rts_gmlc")[::2])
         yield from ((pglib(name), 2e-4) for name in pglib_names("ca")[::8])

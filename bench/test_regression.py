@@ -5,6 +5,7 @@ import pytest
 
 import ucfast
 from bench.cases import mixed_fleet, pglib, with_reservoirs, with_stores
+from bench.extras import everyday_with_rules, with_budgets, with_cap, with_products
 from bench.fleets import everyday
 from bench.grids import congested
 from bench.kernels import inputs, stepper
@@ -34,6 +35,10 @@ SOLVES = {
     "ferc": (lambda: pglib("ferc/2015-01-01_hw"), {}),
     "ca, 100 stores": (lambda: with_stores(pglib("ca/2014-09-01_reserves_3"), 100), {}),
     "ferc, 20 reservoirs": (lambda: with_reservoirs(pglib("ferc/2015-01-01_hw")), {}),
+    "ca, three products": (lambda: with_products(pglib("ca/2014-09-01_reserves_3")), {}),
+    "ca, ten budgets": (lambda: with_budgets(pglib("ca/2014-09-01_reserves_3")), {}),
+    "ferc, a cap": (lambda: with_cap(pglib("ferc/2015-01-01_hw")), {}),
+    "everyday, 23 units, products and a cap": (lambda: everyday_with_rules(5), {}),
     "rts_gmlc": (lambda: pglib("rts_gmlc/2020-05-05"), {"gap": 0.01}),
 }
 

@@ -8,6 +8,7 @@ import numpy as np
 from ucfast.solver import diagnosis
 from ucfast.solver.lagrangian.bundle import Bundle
 from ucfast.solver.modes.ascent import Ascent
+from ucfast.solver.modes.branching import Tree
 from ucfast.solver.modes.passes import Passes
 from ucfast.solver.modes.relaxation import Relaxation
 from ucfast.solver.runtime.workers import Workers
@@ -55,3 +56,11 @@ def bounds(problem, above, seed):
             if found.on is not None:
                 passes.dispatch(found.on, np.inf)
             passes.cuts.append(random_cut(relaxation, ascent.level, rng))
+        if problem.budgets:
+            # Without the bound of the passes and their schedule, the tree has more to do.
+            search = set_up(problem, search.gap, 1, search.settings)[0]
+            tree = Tree(search, rng.random(search.fleet.forced.shape))
+            for splits in range(1, 6):
+                if tree.is_open and not search.closed:
+                    tree.grow()
+                    yield f"branch and bound after {splits} splits", search.bound * money

@@ -28,7 +28,7 @@ from ucfast.solver.runtime.watch import Stop
 from ucfast.solver.runtime.workers import Workers, thread_count
 from ucfast.solver.search import Search
 from ucfast.solver.system.nodal import bus_prices, mean_price
-from ucfast.solver.system.shadow import product_prices, row_prices
+from ucfast.solver.system.shadow import budget_prices, product_prices, row_prices
 from ucfast.solver.system.system import System
 from ucfast.solver.warm import WarmStart
 
@@ -46,6 +46,7 @@ class Settlement:
         converged: False if the time limit stopped the search for convex-hull prices; these are then the best found.
         bound: The lower bound on the problem's cost that convex-hull prices give; None for marginal prices.
         product_price: By reserve product, if there are any, (periods,).
+        budget_price: The shadow price of each budget, if there are any.
         revenue: For output, for awards, and for reserve, whose requirement is shared in proportion to headroom. What a
             unit uses of a budget is taken off at the shadow price.
         cost: Fuel, starts, stops, banking, offers of reserve and emissions.
@@ -62,6 +63,7 @@ class Settlement:
     uplift: Floats
     bus_price: Floats | None = None
     product_price: dict[str, Floats] | None = None
+    budget_price: dict[str, float] | None = None
 
     @property
     def profit(self) -> Floats:
@@ -125,7 +127,8 @@ def settle(
     revenue, spent, uplift = money
     price, by_bus = (nodal[0], None) if system.circuit is None else (mean_price(system, nodal), nodal)
     products = product_prices(system, others) if problem.reserve_products else None
-    return Settlement(names, price, reserve_price, converged, bound, revenue, spent, uplift, by_bus, products)
+    budgets = budget_prices(system, others) if problem.budgets else None
+    return Settlement(names, price, reserve_price, converged, bound, revenue, spent, uplift, by_bus, products, budgets)
 
 
 def _awards(system: System, result: Result) -> Floats | None:

@@ -7,9 +7,9 @@ from ucfast.solver.search import Search
 
 #: Rare among the seeds: reserve that is met to the last digit beside a steep price, a start that upsets HiGHS, surplus
 #: behind a line whose row leaves out shedding, a cover in a system above 262 GW, a cost of spilling as the only one
-#: beside a steep price, a vast unit and a vast renewable that mislead HiGHS on a network, and a dispatch that
-#: takes a trace from the box around its prices.
-RARE_SEEDS = [258, 30929, 101198, 116144, 119992, 108106, 2000941, 3003907, 4010423, 6001137]
+#: beside a steep price, a vast unit and a vast renewable that mislead HiGHS on a network, a dispatch that
+#: takes a trace from the box around its prices, and a start beyond a budget that has a penalty.
+RARE_SEEDS = [258, 30929, 101198, 116144, 119992, 108106, 2000941, 3003907, 4010423, 6001137, 1966]
 
 
 @pytest.mark.parametrize("seed", [*range(200), *RARE_SEEDS])

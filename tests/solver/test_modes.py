@@ -156,6 +156,6 @@ def test_the_kernels_refuse_arrays_of_another_system():
     multipliers, to_go, later, _ = ascent.best
     more = np.empty((0, len(multipliers) - relaxation.graphs.modes))
     with pytest.raises(ValueError, match="wrong shape"):
-        Beam(relaxation.periods, multipliers, more, 0, ascent.lanes, to_go[1:], later, 4, 1, 1, True, 0.0)
+        Beam(relaxation.periods, multipliers, more, 0, ascent.lanes, to_go[1:], later, 4, 1, 1, True, 0.0, 0.0)
     with pytest.raises(ValueError, match="multipliers"):
         relaxation.periods.level_costs(multipliers[1:])

@@ -44,9 +44,9 @@ def _run_stages(search: Search, warm: WarmStart | None) -> None:
     modes = Modes(search, bundle, None if warm is None else warm.saved)
     accuracy = min(max(search.gap / 10, _FINEST_ACCURACY), 2e-3)
     resumed = warm is not None and warm.saved is not None
-    if modes.branches and room < settings.network_dive_first:
-        _branch_first(search, bundle, modes, accuracy)
-    if resumed or room < (settings.network_dive_first if search.system.lazy else settings.dive_first):
+    if modes.leads:
+        _lead_with_modes(search, bundle, modes, accuracy, room >= settings.network_dive_first)
+    elif resumed or room < (settings.network_dive_first if search.system.lazy else settings.dive_first):
         if modes.keep_prices() and not (resumed or search.closed) and _is_nearly_whole(search, bundle.mix()):
             _quick_schedule(search, bundle, None)
         modes.run(settings.first_work, math.inf if room < settings.dive_between else settings.first_guesses)
@@ -77,21 +77,28 @@ def _run_stages(search: Search, warm: WarmStart | None) -> None:
     modes.run(settings.most_work)
 
 
-def _branch_first(search: Search, bundle: Bundle, modes: Modes, accuracy: float) -> None:
-    """With products or budgets, the many dispatches of a dive and the columns of the master are dear.
+def _lead_with_modes(search: Search, bundle: Bundle, modes: Modes, accuracy: float, dive_first: bool) -> None:
+    """Products and budgets make dives and the master dear, and local search does not see them.
 
-    So the modes have all their work first, and a dive and local search only help out where they are far off.
+    So those only help out while the modes are far off.
     """
     settings = search.settings.decomposition
-    if not modes.keep_prices():
-        return
-    if not search.closed and _is_nearly_whole(search, bundle.mix()):
-        _quick_schedule(search, bundle, None)
+
+    def dive() -> None:
+        own = Bundle.at(search, search.prices)
+        own.climb(accuracy)
+        Dives(search, own, accuracy).first()
+
+    if dive_first:
+        _climb_and_round(search, bundle, None)
+    if not search.closed and modes.keep_prices():
+        if dive_first:
+            dive()
+        elif _is_nearly_whole(search, bundle.mix()):
+            _quick_schedule(search, bundle, None)
     modes.run(settings.first_work / 4)
-    if not search.within(max(settings.far_off, search.gap)):
-        bundle = Bundle.at(search, search.prices)
-        bundle.climb(accuracy)
-        Dives(search, bundle, accuracy).first()
+    if not (dive_first or search.within(max(settings.far_off, search.gap))):
+        dive()
     if search.incumbent is not None and not search.within(max(settings.far_off / 3, search.gap)):
         Neighbourhoods(search).improve(min(settings.patience, search.fleet.count) // 2)
     modes.run(settings.most_work)

@@ -11,6 +11,7 @@ from ucfast.problem.topology import some_names
 from ucfast.solver.couplings.lines import LineLimits
 from ucfast.solver.resources.resource import MW_TOLERANCE
 from ucfast.solver.resources.thermal.fleet import Fleet
+from ucfast.solver.resources.trade import Loads, Markets
 from ucfast.solver.system.schedule import Schedule, forbidden, forbidden_slacks
 from ucfast.solver.system.system import System
 from ucfast.solver.wording import listed, quantity
@@ -58,6 +59,8 @@ def _out_of_range(system: System) -> str:
     fleet, market = system.fleet, system.market
     low, high, others_low, others_high = _ranges(system)
     floor = np.where(fleet.forced == 1, low, 0.0)
+    takers = [resource for resource in system.convex if isinstance(resource, Loads | Markets)]
+    taken = -sum((np.minimum(resource.high, 0.0).sum(axis=0) for resource in takers), np.zeros(fleet.periods))
     capacity, minimum = high.sum(axis=0) + others_high, floor.sum(axis=0) + others_low
     headroom = np.minimum(capacity - market.demand, (high - floor)[fleet.holds_reserve].sum(axis=0))
     needed = np.where(np.isinf(market.shortfall_price), market.reserve, 0.0)
@@ -69,8 +72,9 @@ def _out_of_range(system: System) -> str:
     kind = int(broken[:, t].argmax())
     demand, amount = _mw(fleet, market.demand[t]), _mw(fleet, excess[kind, t])
     held = "; outages, initial states or fixed commitments hold some back" if (high < fleet.p_max)[:, t].any() else ""
+    duties = f" beside {_mw(fleet, taken[t])} that flexible loads and markets must take" * bool(taken[t])
     causes = (
-        f"{amount} short: demand is {demand}, above the capacity of {_mw(fleet, capacity[t])}{held}",
+        f"{amount} short: demand is {demand}{duties}, above the capacity of {_mw(fleet, capacity[t] + taken[t])}{held}",
         f"{amount} too much: demand is {demand}, below the {_mw(fleet, minimum[t])} minimum output of what must run",
         f"{amount} short of reserve: {_mw(fleet, needed[t])} are needed, but with demand at {demand} the capacity "
         f"leaves {_mw(fleet, max(headroom[t], 0.0))}{held}",

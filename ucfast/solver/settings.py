@@ -142,7 +142,7 @@ class DecompositionSettings:
     most_gaps: float = 2.0
     #: The gap times the units, from which the roundings and the first dive come before the recursion on modes.
     dive_first: float = 0.06
-    #: The same with limits on lines, which make the many dispatches of a dive dearer.
+    #: The same with limits on lines, products or budgets, which make the many dispatches of a dive dearer.
     network_dive_first: float = 0.15
     #: Below either, one rounding still comes first if it moves less capacity than so many gaps of the demand.
     nearly_whole: float = 10.0

@@ -33,6 +33,7 @@ class Subsearch(Search):
         return True
 
     def enter(self, stage: str) -> None:
+        self.stage = self._whole.stage
         self.tick()
 
     def tick(self, cost: float = math.inf) -> None:

@@ -1,6 +1,8 @@
 from ucfast.kernels.arrays import Floats, Indices, States
 
 class Entries:
+    cells: int
+    weighted: bool
     def __init__(
         self,
         row_count: int,

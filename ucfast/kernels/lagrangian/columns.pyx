@@ -8,7 +8,7 @@ import numpy as np
 
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcmp, memcpy, memset
 
 from ucfast.kernels.couplings.entries cimport Entries, gathered, spread
 from ucfast.kernels.lagrangian.subproblem cimport Block, Rows, supply
@@ -21,12 +21,16 @@ cdef enum:
 cdef class ColumnBlock(Block):
     """A column is what a member delivers in each cell, and counts in the rows as ``entries`` say.
 
+    If ``condensed``, a column is instead what it adds to each row, which is shorter where budgets add up many cells.
+    The rows cannot change then.
+
     ``weight`` is (members, slots), and ``on`` (slots, members, periods) has the states behind each column.
     """
 
     cdef readonly object weight, on
     cdef Entries entries
     cdef int count, periods, cells, plain
+    cdef bint condensed
     cdef bint weighted  # whether there is more to the entries than a row for each cell
     cdef double[:, ::1] weights, costs
     cdef double[:, :, ::1] columns
@@ -36,19 +40,23 @@ cdef class ColumnBlock(Block):
     cdef unsigned char[::1] moving  # passes that are not full visit only the members that moved in the last full one
     cdef double[::1] local, changes  # of the member in hand: its prices by cell, and what a step adds to each row
 
-    def __cinit__(self, Entries entries not None):
-        count, periods, cells = self.count, self.periods, self.cells = entries.members, entries.periods, entries.cells
+    def __cinit__(self, Entries entries not None, bint condensed):
+        count, periods = self.count, self.periods = entries.members, entries.periods
+        cells = self.cells = entries.row_count if condensed else entries.cells
         self.weights = self.weight = np.zeros((count, SLOTS))
         self.states = self.on = np.zeros((SLOTS, count, periods), dtype=np.uint8)
         self.costs, self.columns = np.zeros((count, SLOTS)), np.empty((SLOTS, count, cells))
         self.places, self.local = np.empty((count, cells), dtype=np.intc), np.empty(cells)
         self.used, self.differing = np.zeros((2, count), dtype=np.intc)
         self.moving = np.zeros(count, dtype=np.uint8)
-        self.count_in(entries)
+        if condensed:
+            self.entries, self.row_count, self.plain, self.condensed = entries, cells, cells, True
+        else:
+            self.count_in(entries)
 
     def count_in(self, Entries entries not None):
         """From now on, the columns count in these rows."""
-        self.check_shape(entries.members, entries.cells, self.cells)
+        self.check_shape(entries.members, entries.cells, -1 if self.condensed else self.cells)
         self.entries, self.row_count, self.plain = entries, entries.row_count, entries.plain
         self.weighted = entries.weighted or self.plain < self.cells
         self.changes = np.zeros(entries.row_count)
@@ -107,14 +115,27 @@ cdef class ColumnBlock(Block):
                 chosen = slot
         return chosen
 
+    cdef void make_column(self, const double[:, :, ::1] delivery, int i, double *column) noexcept nogil:
+        cdef int copied = self.entries.plain if self.condensed else self.cells, service, t
+        for service in range(copied // self.periods):
+            memcpy(column + service * self.periods, &delivery[service, i, 0], self.periods * sizeof(double))
+        memset(column + copied, 0, (self.cells - copied) * sizeof(double))
+        for service in range(delivery.shape[0] if self.condensed else 0):
+            for t in range(self.periods):
+                if delivery[service, i, t]:
+                    spread(self.entries, i, service * self.periods + t, delivery[service, i, t], column)
+
     def add(
         self, const double[:, ::1] prices, const Py_ssize_t[::1] site, const unsigned char[:, ::1] on,
         const double[:, :, ::1] delivery, const double[::1] value
     ):
-        """Keep what is new among the responses to ``prices`` (sites, cells). ``delivery`` is theirs."""
+        """Keep what is new among the responses to ``prices`` (sites, cells). ``delivery`` is theirs.
+
+        If the columns are condensed, one site has the multipliers of the rows.
+        """
         self.check_shape(on.shape[0], on.shape[1], self.periods)
         self.check_shape(delivery.shape[1], delivery.shape[2], self.periods)
-        self.check_shape(delivery.shape[1], delivery.shape[0] * self.periods, self.cells)
+        self.check_shape(delivery.shape[1], delivery.shape[0] * self.periods, self.entries.cells)
         self.check_shape(value.shape[0], prices.shape[1], self.cells)
         self.check_shape(site.shape[0], 0, 0)
         cdef int k
@@ -127,8 +148,7 @@ cdef class ColumnBlock(Block):
         cdef double cost
         with nogil:
             for i in range(self.count):
-                for k in range(delivery.shape[0]):
-                    memcpy(column + k * self.periods, &delivery[k, i, 0], self.periods * sizeof(double))
+                self.make_column(delivery, i, column)
                 for slot in range(self.used[i]):
                     if not (
                         memcmp(&self.states[slot, i, 0], &on[i, 0], self.periods)

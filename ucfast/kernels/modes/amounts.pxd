@@ -32,6 +32,7 @@ cdef inline void count_ties(
     cdef const double *above = d.output + periods.graphs.count
     cdef double *others = amounts + KIND_TERMS * kinds
     cdef const Mode *mode
+    cdef double width
     memset(amounts, 0, KIND_TERMS * kinds * sizeof(double))
     for unit in range(periods.graphs.count):
         mode, kind = &periods.graphs.mode[modes[unit]], periods.kind[unit]
@@ -42,7 +43,8 @@ cdef inline void count_ties(
             cell = kind * periods.graphs.periods + period.t
             amounts[BURNING * kinds + kind] += periods.mode_burn[modes[unit]]
             for j in range(periods.first_piece[cell], periods.first_piece[cell + 1]):
-                amounts[BURNING * kinds + kind] += periods.burn[j] * overlap(&periods.curve[j], mode.low, d.output[unit])
+                width = overlap(&periods.curve[j], mode.low, d.output[unit])
+                amounts[BURNING * kinds + kind] += periods.burn[j] * width
     for j in range(members + periods.stores):
         others[j] = offer_base(periods, period, j)
     for j in range(members):

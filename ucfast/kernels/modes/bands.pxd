@@ -38,7 +38,7 @@ cdef inline int cut_mode(
     Periods periods, int kind, int t, const Mode *mode, const unsigned char *upward, const double *depth, double *edges,
     Band *out
 ) noexcept nogil:
-    """The bands of a mode that have any use, from the bottom up. Returns how many there are."""
+    """The bands of a mode that have any use, from the bottom up; and how many. ``edges`` is working memory."""
     cdef int cell = kind * periods.graphs.periods + t, piece = periods.first_piece[cell], size = 5, count = 0, j, k
     cdef double least = periods.graphs.units.unit[periods.graphs.example[kind]].p_min[t] * mode.on, bottom = least
     cdef double knee = periods.knees[t * periods.graphs.kinds + kind], top = max(mode.top, mode.most), middle
@@ -79,15 +79,17 @@ cdef inline int tabulate_bands(
 ) except -1:
     cdef int length = periods.graphs.periods, count = 0, kind, t, cell, m, j, size, uses, total
     cdef const Mode *mode
-    cdef double *edges
+    cdef Band *out
     periods.first_band = <int *> reserve(&periods.buffers[11], (periods.graphs.modes + 1) * sizeof(int))
     for cell in range(periods.graphs.kinds * length):
         kind, t = cell // length, cell % length
         size = 5 + periods.products + periods.first_piece[cell + 1] - periods.first_piece[cell]
         for m in range(periods.graphs.first_mode[cell], periods.graphs.first_mode[cell + 1]):
             periods.bands = <Band *> reserve(&periods.buffers[12], <size_t> (count + 2 * size) * sizeof(Band))
-            mode, edges, periods.first_band[m] = &periods.graphs.mode[m], <double *> (periods.bands + count + size), count
-            count += cut_mode(periods, kind, t, mode, &upward[0], &depth[mode.on, kind, t, 0], edges, periods.bands + count)
+            mode, out, periods.first_band[m] = &periods.graphs.mode[m], periods.bands + count, count
+            count += cut_mode(
+                periods, kind, t, mode, &upward[0], &depth[mode.on, kind, t, 0], <double *> (out + size), out
+            )
     periods.first_band[periods.graphs.modes] = count
     for t in range(length):
         total = 0
@@ -152,7 +154,9 @@ cdef inline void band_values(
 cdef inline void add_use(
     Simplex *s, double cost, double width, double output, double spinning, int product, int kind, int unit
 ) noexcept nogil:
-    s.variables[s.first[s.sets + 1]] = Variable(cost, width, output, spinning, output, kind, unit, AT_LOW, 1 + product, s.sets, 0, 0)
+    s.variables[s.first[s.sets + 1]] = Variable(
+        cost, width, output, spinning, output, kind, unit, AT_LOW, 1 + product, s.sets, 0, 0
+    )
     s.first[s.sets + 1] += 1
 
 

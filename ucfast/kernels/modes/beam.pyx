@@ -137,8 +137,9 @@ cdef int visit(Tree *tree, double cost) except -1 nogil:
 cdef class Beam:
     """One pass. A period takes :meth:`begin`, :meth:`expand` on all ``shards``, :meth:`gather` and :meth:`advance`.
 
-    ``multipliers``, ``more``, ``closed`` and ``leeway`` are as for ``Cuts``. ``to_go`` is (nodes,) and ``later`` is (periods,): the
-    least that the units cost from a node on, and all else after a period. The other arguments are as in ``Shape``.
+    ``multipliers``, ``more``, ``closed`` and ``leeway`` are as for ``Cuts``. ``to_go`` is (nodes,) and ``later`` is
+    (periods,): the least that the units cost from a node on, and all else after a period. The others are as in
+    ``Shape``.
     """
 
     cdef Periods periods

@@ -65,6 +65,7 @@ cdef inline int list_points(
     """The corners of a mode's cost, with the headroom that is worth its charge at the price ``held`` of reserve."""
     cdef const Mode *mode = &periods.graphs.mode[number]
     cdef const Piece *piece
+    cdef double slope
     cdef double knee = period.knee[kind], dear = period.on_available[kind], output = mode.low, most = mode.most
     cdef int cell = kind * periods.graphs.periods + period.t, count = 0, j
     cost += least_cost(periods, period, kind, number) + period.on_output[kind] * mode.low
@@ -75,7 +76,8 @@ cdef inline int list_points(
             piece = &periods.curve[j]
             if min(piece.high, mode.high) <= output:
                 continue
-            cost += (min(piece.high, mode.high) - output) * (slope_of(periods, period, kind, j) + period.on_output[kind])
+            slope = slope_of(periods, period, kind, j) + period.on_output[kind]
+            cost += (min(piece.high, mode.high) - output) * slope
             output = min(piece.high, mode.high)
         out[count] = Point(output, cost + dear * max(max(most, output) - knee, 0.0), max(most - output, 0.0), option)
         count += 1
@@ -152,8 +154,10 @@ cdef inline bint is_on(Periods periods, const Branching *b, int unit) noexcept n
     return periods.graphs.mode[b.tree.choices[unit].options[b.picks[unit]].mode].on
 
 
-cdef inline double value_options(Periods periods, Branching *b, int unit, uint64_t alive, double *values) noexcept nogil:
-    """Those that are left of a unit that may offer products, at the prices that the simplex has weighed; and the least."""
+cdef inline double value_options(
+    Periods periods, Branching *b, int unit, uint64_t alive, double *values
+) noexcept nogil:
+    """With products: those that a unit has left, at the prices that the simplex has weighed; and the least."""
     cdef const Option *options = b.tree.choices[unit].options
     cdef double least = INFINITY
     cdef int kind = periods.kind[unit], j

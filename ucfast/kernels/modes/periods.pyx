@@ -139,17 +139,7 @@ cdef class Periods:
             tabulate_costs(self, accuracy)
             lay_out(self, requirements)
         if products:
-            self.offer_products(*products)
-
-    def offer_products(self, bundles, const unsigned char[::1] upward, price, const double[:, :, :, ::1] depth, ramping):
-        self.products, self.bundles, self.offer_price, self.ramping = upward.shape[0], bundles, price, ramping
-        shape = self.graphs.kinds, self.graphs.periods, self.products
-        wanted = [(1 + self.products, self.products), shape, (2, *shape), shape[:2]]
-        if list(map(np.shape, [bundles, price, depth, ramping])) != wanted:
-            raise ValueError("the products must be of these kinds and periods")
-        if not 0 < self.products <= min(MOST_PRODUCTS, min(self.used)):
-            raise ValueError("there are too many products, or some have no slot")
-        tabulate_bands(self, upward, depth)
+            offer_products(self, products)
 
     def __dealloc__(self):
         for k in range(13):
@@ -450,6 +440,18 @@ cdef class Periods:
                     first = self.graphs.first_mode[kind * self.graphs.periods + t]
                     for k in range(self.graphs.first_mode[kind * self.graphs.periods + t + 1] - first):
                         own.mode[first + k] = values[k * LANES + RAYS]
+
+
+cdef int offer_products(Periods periods, tuple tables) except -1:
+    periods.bundles, upward, periods.offer_price, depth, periods.ramping = tables
+    count = len(upward)
+    shape = periods.graphs.kinds, periods.graphs.periods, count
+    if list(map(np.shape, tables)) != [(1 + count, count), (count,), shape, (2, *shape), shape[:2]]:
+        raise ValueError("the products must be of these kinds and periods")
+    if not 0 < count <= min(MOST_PRODUCTS, min(periods.used)):
+        raise ValueError("there are too many products, or some have no slot")
+    periods.products = count
+    return tabulate_bands(periods, upward, depth)
 
 
 cdef inline double steep(Periods periods, double megawatts) noexcept nogil:

@@ -199,11 +199,11 @@ cdef class Searcher:
         for k in range(min(self.count, MOST_FOUND)):
             self.add(self.found + k * units)
         if self.periods.products and pool.count:
-            self.fit_lanes()
+            self.fit_to_heaviest()
         return left
 
-    cdef void fit_lanes(self) noexcept nogil:
-        """Those around the centre, to the group with the most weight."""
+    cdef void fit_to_heaviest(self) noexcept nogil:
+        """Fit the lanes around the centre to the group with the most weight."""
         cdef Pool *pool = &self.pools.pool[self.t]
         cdef double *lanes = &self.pools.lanes[self.t, 0, RAYS + 1]
         cdef int count = LANES - RAYS - 1 - rolling(self.periods, self.t), best = 0, j

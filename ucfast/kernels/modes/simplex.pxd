@@ -1,8 +1,8 @@
 # The dual simplex method with bound flips (Kostina 2002), for a programme of a few dense rows and many bounded columns.
 # It starts from any prices: a row that has one begins with an artificial variable of that cost, fixed at 0.
 #
-# After those may come *sets* of variables, each of which adds up to its width (Dantzig and Van Slyke 1967). A set's *key*
-# makes up for the others, and a flip makes another its key.
+# After those may come *sets* of variables, each of which adds up to its width (Dantzig and Van Slyke 1967). A set's
+# *key* makes up for the others, and a flip makes another its key.
 
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memset

@@ -77,7 +77,8 @@ cdef inline void best_uses(
 ) noexcept nogil:
     """Of a band without output, and with it. One that it cannot have gains -inf."""
     cdef double dear = period.on_available[kind] * band.rises
-    idle[0], running[0] = best_of(band.up, quotes, periods.ramping[kind, period.t], dear), best_of(band.down, quotes, 0, 0)
+    idle[0] = best_of(band.up, quotes, periods.ramping[kind, period.t], dear)
+    running[0] = best_of(band.down, quotes, 0, 0)
     if band.spins and quotes.spinning - dear >= idle.gain:
         idle[0] = Use(quotes.spinning - dear, SPINNING)
     if band.piece >= 0:
@@ -264,7 +265,8 @@ cdef inline void relax_offers(
                 mode = &periods.graphs.mode[tree.choices[unit].options[vertex.option].mode]
                 cost = vertex.cost - (0.0 if mode.on else s.by_term[kinds + kind])
                 s.variables[s.first[s.sets + 1]] = Variable(
-                    cost, 1, vertex.output, vertex.reserve, vertex.output, kind, unit, AT_LOW, s.bundle_count, s.sets, 0, 0
+                    cost, 1, vertex.output, vertex.reserve, vertex.output, kind, unit, AT_LOW, s.bundle_count, s.sets,
+                    0, 0
                 )
                 memcpy(s.bundles + s.bundle_count * s.products, vertex + 1, s.products * sizeof(double))
                 options[s.first[s.sets + 1]], s.bundle_count = vertex.option, s.bundle_count + 1
@@ -287,7 +289,7 @@ cdef inline int most_mixed(
     cdef const Variable *v
     cdef const Variable *key
     cdef const Option *own
-    cdef double best = 1e-6, far
+    cdef double best = 1e-6, far, more
     cdef int unit, row, mixed, chosen = -1
     for unit in range(tree.units):
         picks[unit] = lowest_bit(alive[unit]) if vertices.chosen[unit] < 0 else options[s.key[vertices.chosen[unit]]]
@@ -299,9 +301,7 @@ cdef inline int most_mixed(
         far = min(s.value[row], 1 - s.value[row]) * (fabs(v.balance - key.balance) + fabs(v.reserve - key.reserve) + 1)
         if mixed != options[s.key[v.set]] and far > best:
             chosen, best, option[0] = v.owner, far, min(mixed, options[s.key[v.set]])
-        if upwards:
-            if s.value[row] > 1e-9 and periods.graphs.mode[own[mixed].mode].most > periods.graphs.mode[own[picks[v.owner]].mode].most:
-                picks[v.owner] = mixed
-        elif s.value[row] > 0.5:
+        more = periods.graphs.mode[own[mixed].mode].most - periods.graphs.mode[own[picks[v.owner]].mode].most
+        if (s.value[row] > 1e-9 and more > 0) if upwards else s.value[row] > 0.5:
             picks[v.owner] = mixed
     return chosen

@@ -60,7 +60,9 @@ cdef inline double value_offering(const Unit *u, const Period *at, int t, Range 
     return u.hours[t] * (fuel_on_piece(u, t, k, p) - at[t].energy * p - at[t].banking - margin)
 
 
-cdef inline void value_periods(const Unit *u, Period *at, const double *price, const signed char *forced) noexcept nogil:
+cdef inline void value_periods(
+    const Unit *u, Period *at, const double *price, const signed char *forced
+) noexcept nogil:
     """Fill in the prices, the best output and value[0] of the periods that are not forced off.
 
     ``price`` is (2, periods): of energy and reserve.

@@ -10,7 +10,7 @@ class Services:
         offers: Offers | None = None,
         on: bool = False,
         start: bool = False,
-        fuel: Units | None = None,
+        burners: Units | None = None,
         off: bool = False,
     ) -> None: ...
     def count_uses(self, on: States, delivery: Floats) -> None: ...

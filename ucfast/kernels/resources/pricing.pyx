@@ -14,20 +14,21 @@ from ucfast.kernels.resources.units cimport available, began_at, fuel, lasts, st
 cdef class Services:
     """The ``units`` deliver energy, reserve, the products of their ``offers``, and those of the others that are true.
 
-    ``fuel`` is the units with their fuel in place of its cost. Being off comes last, and prices may leave it out.
+    ``burners`` are the units with their fuel in place of its cost. Being off comes last, and may have no price.
     """
 
     def __cinit__(
-        self, Units units not None, Offers offers=None, bint on=False, bint start=False, Units fuel=None, bint off=False
+        self, Units units not None, Offers offers=None, bint on=False, bint start=False, Units burners=None,
+        bint off=False
     ):
-        self.units, self.offers, self.burners, self.count = units, offers, fuel, FIRST_PRODUCT
+        self.units, self.offers, self.burners, self.count = units, offers, burners, FIRST_PRODUCT
         if offers is not None:
             units.check_shape(offers.units.count, offers.units.periods)
             self.count += offers.products
-        if fuel is not None:
-            units.check_shape(fuel.count, fuel.periods)
+        if burners is not None:
+            units.check_shape(burners.count, burners.periods)
         places = []
-        for wanted in (on, start, fuel is not None, off):
+        for wanted in (on, start, burners is not None, off):
             places.append(self.count if wanted else -1)
             self.count += wanted
         self.on, self.start, self.fuel, self.off = places

@@ -190,7 +190,6 @@ cdef class Solver:
 
     cdef int extend(self, Run *run, int t, const Arena *before, Arena *to, double limit, Stop *stop) except -1 nogil:
         """Take a run through period t. Notes in ``stop`` if it is the best to end there; returns if it may go on."""
-        cdef const Unit *u = self.u
         cdef const Period *at = self.at
         cdef bint starts = run.start == t, fresh = starts or t == 0
         cdef double p, cost = run.least + at[t].value[2 + starts] + at[t + 1].stopping

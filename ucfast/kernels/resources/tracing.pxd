@@ -33,7 +33,9 @@ cdef inline Amount lesser(Amount a, Amount b, double near, double *reach) noexce
     return a
 
 
-cdef inline double gain(const Book *book, Room *room, int side, double alone, double near, double *reach) noexcept nogil:
+cdef inline double gain(
+    const Book *book, Room *room, int side, double alone, double near, double *reach
+) noexcept nogil:
     """What the offers of one direction gain for each MW that p rises; ``alone`` is 1 if x stays, and 0 if it rises."""
     cdef const Offer *offers = book.offers[side]
     cdef double rate = 0, sign = 1.0 if side == DOWN else -1.0

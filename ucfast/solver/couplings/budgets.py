@@ -8,6 +8,7 @@ import numpy as np
 
 from ucfast.problem import Budget, Problem, Unit
 from ucfast.problem.budgets import Counted, counted
+from ucfast.problem.fields import Series
 from ucfast.solver.couplings.coupling import ENERGY, FUEL, ON, START, Coupling, Listed, Member, Term
 from ucfast.solver.couplings.uses import Use, along_the_curve, use_of
 from ucfast.solver.wording import quantity
@@ -68,9 +69,13 @@ class Total(Coupling):
 
 def _rate(member: Counted, use: Use, size: float, hours: float) -> float:
     """As docs/model.md has it under the tolerances."""
-    if not isinstance(member, Unit) or not (power := min(np.max(member.p_max), size)):
-        return abs(use.per_mwh) if isinstance(use.per_mwh, float) else float(np.abs(use.per_mwh).max())
-    hourly = abs(use.per_hour) + use.per_start / hours
+    if not isinstance(member, Unit) or not (power := min(_most(member.p_max), size)):
+        return _most(np.abs(use.per_mwh))
+    hourly = np.abs(use.per_hour) + use.per_start / hours
     if use.per_curve:
         hourly = hourly + use.per_curve * np.abs(along_the_curve(member, power))
-    return float(np.max(abs(use.per_mwh) + hourly / power))
+    return _most(np.abs(use.per_mwh) + hourly / power)
+
+
+def _most(values: Series) -> float:
+    return values if isinstance(values, float) else float(np.max(values))

@@ -60,4 +60,4 @@ def along_the_curve(unit: Unit, power: float | Floats) -> Floats:
     if unit.cost_curve is None:
         return np.asarray(unit.no_load_cost + (unit.linear_cost + np.multiply(unit.quadratic_cost, power)) * power)
     lines = (y + (y1 - y) / (x1 - x) * (power - x) for (x, y), (x1, y1) in pairwise(convex_hull(unit.cost_curve)))
-    return np.asarray(np.max(list(lines), axis=0))
+    return np.asarray(np.array(list(lines)).max(axis=0))

@@ -53,7 +53,9 @@ class Bundle:
         size = float(max((market.demand + market.reserve).mean(), fleet.p_max.max())) or 1.0
         self._first_step = step * self._settings.first_step * system.price_level(first.prices) / size
         self._step = self._unrestricted_step = np.empty(0)
-        self._columns = ColumnBlock(system.committed.incidence.entries)
+        entries = system.committed.incidence.entries
+        self._condensed = entries.weighted and not system.lazy and system.rows.count <= 1.25 * entries.cells
+        self._columns = ColumnBlock(entries, self._condensed)
         self._count_in(system, first.responses[1:] if convex is None else convex)
         self.objective, self._steps = math.inf, 0
         self.recent: deque[Dual] = deque(maxlen=self._settings.memory)
@@ -148,9 +150,11 @@ class Bundle:
             if search.owns(system):
                 search.prove_by_prices(dual.bound, dual.prices)
         response, incidence = dual.committed, system.committed.incidence
-        local = incidence.local_prices(dual.prices) * system.fleet.hours
-        local = local.reshape(len(local), -1)
-        self._columns.add(local, incidence.site, response.decisions, response.delivery, response.value)
+        if self._condensed:
+            local, site = (dual.prices * system.rows.hours)[None], 0 * incidence.site
+        else:
+            local, site = incidence.local_prices(dual.prices) * system.fleet.hours, incidence.site
+        self._columns.add(local.reshape(len(local), -1), site, response.decisions, response.delivery, response.value)
         self._solve()
 
     def _solve(self) -> None:

@@ -16,6 +16,7 @@ import numpy as np
 
 from ucfast.kernels.arrays import Floats, Forced
 from ucfast.solver.lagrangian.bundle import Bundle
+from ucfast.solver.lagrangian.dual import evaluate
 from ucfast.solver.modes.rounds import ModeRounds
 from ucfast.solver.search import Infeasible, Search
 from ucfast.solver.subsearch import Subsearch
@@ -30,7 +31,7 @@ class _Node(NamedTuple):
     bound: float
     number: int
     forced: Forced
-    prices: Floats | None
+    prices: Floats
     split: tuple[int, int] | None
     effort: float
 
@@ -44,6 +45,7 @@ class Tree:
 
     def __init__(self, search: Search, mix: Floats) -> None:
         self._search, self._settings, self._numbers = search, search.settings.branching, count()
+        assert search.prices is not None
         forced, self.work = search.fleet.forced, 0.0
         self._nodes = [_Node(search.bound, next(self._numbers), forced, search.prices, self._split(mix, forced), 1.0)]
 
@@ -54,7 +56,7 @@ class Tree:
         return node.split is not None or (node.number > 0 and node.effort <= self._settings.most_effort)
 
     def grow(self) -> float:
-        """Split the weakest node, or else solve it again. Returns the share of its gap that this closes, in the mean."""
+        """Split the weakest node, or else solve it again. Returns the mean share of its gap that is closed."""
         search, parent = self._search, self._nodes[0]
         search.enter("branching")
         parent = parent._replace(bound=max(parent.bound, search.bound))
@@ -70,16 +72,19 @@ class Tree:
     def _solve(self, parent: _Node, forced: Forced) -> _Node:
         search, split = Subsearch(self._search, forced, parent.bound), None
         try:
-            bundle = Bundle.at(search, parent.prices)
+            if (first := evaluate(search.system, parent.prices)).bound == math.inf:
+                raise Infeasible
+            bundle = Bundle(search, search.system, first)
             bundle.climb(search.settings.modes.price_gain)
-            if not search.closed and search.bound < math.inf:
+            if not search.closed:
                 rounds = ModeRounds(search, bundle.centre_guess())
                 rounds.run(rounds.work + parent.effort * max(rounds.work, self._settings.least_work), math.inf)
                 split, self.work = self._split(rounds.mix(), forced), self.work + rounds.work
         except Infeasible:
             search.bound = math.inf
         self.work += 100 * forced.size
-        return _Node(search.bound, next(self._numbers), forced, search.prices, split, parent.effort)
+        prices = parent.prices if search.prices is None else search.prices
+        return _Node(search.bound, next(self._numbers), forced, prices, split, parent.effort)
 
     def _split(self, mix: Floats, forced: Forced) -> tuple[int, int] | None:
         """The unit with the most energy undecided, in the middle of that."""

@@ -129,7 +129,7 @@ class Relaxation:
         return LOST_DIGITS * self._volume * price * (1 + self.periods.slots)
 
     def multipliers(self, prices: Floats, response: Response) -> Floats:
-        """Of the ties, and of the ramps and the levels as the units' ``response`` to these prices and that of the stores imply.
+        """Those that some prices imply, with the units' ``response`` to them. The modes get none.
 
         Where a kind is off, its ramps are priced as if it ran throughout. Otherwise a commitment could escape the
         price of ramps by running other units.

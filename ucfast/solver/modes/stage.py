@@ -14,7 +14,11 @@ from ucfast.solver.system.schedule import Guess
 
 
 class Modes:
-    """It is set up at its first turn, and does nothing on a system that is too large or not representable."""
+    """It is set up at its first turn, and does nothing on a system that is too large or not representable.
+
+    Attributes:
+        leads: Whether it has all its work before the dearer stages, as it does with products or budgets.
+    """
 
     def __init__(self, search: Search, bundle: Bundle, saved: Saved | None) -> None:
         system, settings = search.system, search.settings.modes
@@ -26,8 +30,10 @@ class Modes:
         self._rounds: ModeRounds | None = None
         self._tree: Tree | None = None
         self._spent = [0.0, 0.0]
-        self.branches = system.fleet.count <= settings.most_units and bool(
-            system.problem.budgets or system.problem.reserve_products
+        few, problem = self._suits and system.fleet.count <= settings.most_units, system.problem
+        self._branches, self.leads = (
+            few and bool(problem.budgets),
+            few and bool(problem.budgets or problem.reserve_products),
         )
 
     def keep_prices(self) -> bool:
@@ -46,7 +52,7 @@ class Modes:
             return
         try:
             self._rounds = self._rounds or ModeRounds(search, self._guess, self._saved)
-            if self.branches:
+            if self._branches:
                 self._take_turns(self._rounds, work)
             else:
                 self._rounds.run(work, guesses)

@@ -61,15 +61,13 @@ class TieTables:
         self.tie[spans.nonzero()[0], place[spans]] = spans.nonzero()[1]
 
         order, cell = period.argsort(kind="stable"), store * periods + when
-        entries = (
-            _firsts(period, periods),
-            *np.array([place[period, tie], term], np.intc)[:, order].copy(),
-            weight[order],
-        )
+        places, terms = place[period, tie][order].astype(np.intc), term[order].astype(np.intc)
+        entries = _firsts(period, periods), places, terms, weight[order]
         order = cell.argsort(kind="stable")
         levels = _firsts(cell, count * periods), number[row][order].astype(np.intc), level_weight[order]
-        terms = term_count(system, example, _SERVICES)
-        self.compiled = Ties(terms, self.tie, last.astype(np.intc), self.limits, entries, levels)
+        self.compiled = Ties(
+            term_count(system, example, _SERVICES), self.tie, last.astype(np.intc), self.limits, entries, levels
+        )
 
     def multipliers(self, prices: Floats) -> Floats:
         """Of some prices of the system's rows."""

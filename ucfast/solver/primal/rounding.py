@@ -39,7 +39,9 @@ def top_up(search: Search, on: States, guess: Guess, cutoff: float, ruled_out: B
     tried, offers = None, system.committed.plans.offers
     if offers is not None:
         wanted += offers.least_held(_left_to_units(system, guess), on)
-    elif "unserved" in system.penalties or len(system.rows.penalised):
+    if ("unserved" in system.penalties or len(system.rows.penalised)) and (
+        offers is None or _goes_short(system, guess)
+    ):
         tried, schedule = on, dispatch(search, on, guess, cutoff, rough=True)  # Going short may be cheaper.
         if schedule is not None and schedule.feasible and not schedule.costs["penalties"]:
             return
@@ -54,7 +56,7 @@ def top_up(search: Search, on: States, guess: Guess, cutoff: float, ruled_out: B
         missing = market.prices(schedule.missing)
         if offers is not None:
             products = _by_product(system, schedule.missing + schedule.shortfall)
-            missing = missing + [-products[~offers.upward].sum(axis=0), products[offers.upward].sum(axis=0)]
+            missing = missing + np.array([-products[~offers.upward].sum(axis=0), products[offers.upward].sum(axis=0)])
         if (over := missing[0] < -MW_TOLERANCE).any():
             least = _worth(fleet, on, 0).sum(axis=0) - missing[0] * over
             before, on = on, _switch(search, on, 0, guess.prices, least, fleet.forced)
@@ -65,6 +67,13 @@ def top_up(search: Search, on: States, guess: Guess, cutoff: float, ruled_out: B
             wanted = np.where(short > MW_TOLERANCE, _worth(fleet, on, 1).sum(axis=0) + 1.5 * short, wanted)
         else:
             return
+
+
+def _goes_short(system: System, guess: Guess) -> bool:
+    """Whether a fractional commitment is about to pay a penalty."""
+    rows = system.rows
+    near = rows.padded(guess.prices)[rows.penalised] >= rows.high[rows.penalised] / 2
+    return bool(near.any()) or any(mw.any() for mw in system.imbalance(guess.convex).values())
 
 
 def _by_product(system: System, by_row: Floats) -> Floats:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ucfast.kernels.arrays import Floats
-from ucfast.problem import Problem, Unit
-from ucfast.problem.budgets import Counted, counted, emitters, pollutants
+from ucfast.problem import Market, Problem, Unit
+from ucfast.problem.budgets import Counted, Emitter, counted, emitters, pollutants
+from ucfast.problem.grid import by_period
 from ucfast.problem.products import counting, offer_table, providers
 from ucfast.result import BudgetUse
 from ucfast.solver.couplings.budgets import Total
@@ -18,9 +19,6 @@ from ucfast.solver.couplings.uses import Use, along_the_curve, use_of
 from ucfast.solver.system.schedule import Schedule
 from ucfast.solver.system.shadow import product_prices, shadow_price
 from ucfast.solver.system.system import System
-
-#: The part of the cost that the solver counts the emissions of each field's members in.
-_PARTS = {"units": "fuel", "renewables": "renewables", "markets": "markets"}
 
 
 def named_fields(problem: Problem) -> dict[str, Any]:
@@ -73,41 +71,45 @@ def _release(problem: Problem, members: list[str], awards: Floats) -> None:
         awards[k] -= free * np.divide(spare, held, out=np.ones(len(held)), where=held > spare)
 
 
+def _part(member: Emitter) -> str:
+    """Of the cost, in which the solver counts its emissions."""
+    return "fuel" if isinstance(member, Unit) else "markets" if isinstance(member, Market) else "renewables"
+
+
 class _Amounts:
     """What the members of a ``problem`` count in the schedule that the ``fields`` of a result hold."""
 
     def __init__(self, problem: Problem, fields: dict[str, Any]) -> None:
-        self._problem, self._hours = problem, np.asarray(problem.hours)
-        self._on = dict(zip((unit.name for unit in problem.units), fields["on"], strict=True))
-        members = problem.units, problem.renewables, problem.markets, problem.loads
-        outputs = fields["power"], fields["renewable_power"], fields.get("market_power"), -fields.get("load_power", 0)
-        self._power = {own.name: mw[k] for kind, mw in zip(members, outputs, strict=True) for k, own in enumerate(kind)}
+        self._problem, self._hours, on = problem, np.asarray(problem.hours), fields["on"]
+        members: list[Counted] = [*problem.units, *problem.renewables, *problem.markets, *problem.loads]
+        nothing, self._place = np.empty((0, problem.periods)), {member.name: k for k, member in enumerate(members)}
+        traded = fields.get("market_power", nothing), -fields.get("load_power", nothing)
+        self._power = np.vstack([fields["power"], fields["renewable_power"], *traded])
+        self._on, self._starts = np.zeros((2, *self._power.shape), dtype=bool)
+        before = np.array([(unit.initial_hours or 1) > 0 for unit in problem.units], dtype=bool)
+        self._on[: len(on)], self._starts[: len(on)] = on, on & ~np.column_stack([before, on[:, :-1]])
 
-    def terms(self, member: Counted, use: Use) -> Iterator[Floats]:
-        """By period: for running, and of a unit also for its starts."""
-        power = self._power[member.name]
-        running = use.per_mwh * power
-        if not isinstance(member, Unit) or not (use.per_start or use.per_curve or np.any(use.per_hour)):
-            yield running * self._hours
-            return
-        on = self._on[member.name]
-        hourly = use.per_hour + (use.per_curve * along_the_curve(member, power) if use.per_curve else 0.0)
-        yield (running + hourly * on) * self._hours
-        yield use.per_start * (on & ~np.append((member.initial_hours or 1) > 0, on[:-1]))
+    def terms(self, members: Sequence[Counted], uses: Sequence[Use]) -> tuple[Floats, Floats]:
+        """(members, periods): for running, and for starts."""
+        own = [self._place[member.name] for member in members]
+        per_mwh, hourly, per_start = (by_period((use[k] for use in uses), len(self._hours)) for k in range(3))
+        for k, (member, use) in enumerate(zip(members, uses, strict=True)):
+            if use.per_curve and isinstance(member, Unit):
+                hourly[k] += use.per_curve * along_the_curve(member, self._power[own[k]])
+        return (per_mwh * self._power[own] + hourly * self._on[own]) * self._hours, per_start * self._starts[own]
 
     def emission_fields(self, costs: dict[str, float]) -> dict[str, Any]:
         """What the emissions cost is moved to a part of its own."""
-        problem, members = self._problem, emitters(self._problem)
-        part = {member.name: name for field, name in _PARTS.items() for member in getattr(problem, field)}
-        emissions = {name: np.zeros((len(members), problem.periods)) for name in pollutants(problem)}
+        problem, members, emissions = self._problem, emitters(self._problem), {}
         prices, paid = problem.emission_prices or {}, 0.0
-        for pollutant, amounts in emissions.items():
-            for own, member in zip(amounts, members, strict=True):
-                for name, amount in zip((part[member.name], "start"), self.terms(member, use_of(member, pollutant))):  # noqa: B905
-                    own += amount
-                    if pollutant in prices:
-                        money = float((amount * prices[pollutant]).sum())
-                        costs[name], paid = costs[name] - money, paid + money
+        for pollutant in pollutants(problem):
+            running, starts = self.terms(members, [use_of(member, pollutant) for member in members])
+            emissions[pollutant] = running + starts
+            if pollutant in prices:
+                money = (running * prices[pollutant]).sum(axis=1).tolist()
+                parts = [(_part(member), own) for member, own in zip(members, money, strict=True)]
+                for part, own in (*parts, ("start", float((starts * prices[pollutant]).sum()))):
+                    costs[part], paid = costs[part] - own, paid + own
         return {"emissions": emissions, "costs": costs | ({"emissions": paid} if prices else {})}
 
     def budget_fields(self, system: System, schedule: Schedule) -> dict[str, Any]:
@@ -115,8 +117,10 @@ class _Amounts:
         for total, block in system.rows.blocks:
             if isinstance(total, Total):
                 budget, members = total.budget, counted(self._problem, total.budget)
-                terms = (term for member in members for term in self.terms(member, total.uses[member.name]))
-                used = float(np.sum(sum(terms, np.zeros(len(self._hours)))[budget.span]))
+                terms = self.terms(members, [total.uses[member.name] for member in members])
+                used = float(np.add(*terms)[:, budget.span].sum())
                 price = shadow_price(system, total, schedule.prices[block])
+                if budget.of == "starts":  # The commitment fixes them, so the dual of their row is arbitrary.
+                    price = (budget.penalty or 0.0) * (used > (budget.maximum or 0.0))
                 budgets[budget.name] = BudgetUse(budget.of, used, budget.minimum, budget.maximum, price)
         return {"budgets": budgets}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,7 @@ def network_fields(system: System, schedule: Schedule, fields: dict[str, Any]) -
     slacks = {field: np.abs(mw) * scale.power for field, mw in system.imbalance(schedule.plans).items()}
     unserved, surplus = (slacks.get(field, np.zeros_like(circuit.demand)) for field in ("unserved", "surplus"))
     link_flow = fields.get("link_flow", np.empty((0, problem.periods)))
-    outputs = [
+    outputs: list[tuple[Sequence[Any], Any]] = [
         (problem.units, fields["power"]),
         (problem.renewables, fields["renewable_power"]),
         (problem.storage, fields["discharge"] - fields["charge"]),

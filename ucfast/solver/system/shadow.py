@@ -22,11 +22,13 @@ def product_prices(system: System, prices: Floats) -> dict[str, Floats]:
 
 def shadow_price(system: System, total: Total, prices: Floats) -> float:
     """Of a budget, from the prices of its own rows."""
-    return (
-        0.0
-        if total.budget.of == "starts"
-        else 0.0 - float(total.signs @ prices) * system.fleet.scale.price / total.rate
-    )
+    return 0.0 - float(total.signs @ prices * system.fleet.scale.price / total.rate)
+
+
+def budget_prices(system: System, prices: Floats) -> dict[str, float]:
+    """The shadow price of each."""
+    totals = ((coupling, rows) for coupling, rows in system.rows.blocks if isinstance(coupling, Total))
+    return {total.budget.name: shadow_price(system, total, prices[rows]) for total, rows in totals}
 
 
 def row_prices(system: System, result: Result) -> Floats:

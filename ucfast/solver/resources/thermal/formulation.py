@@ -55,7 +55,7 @@ class Formulation(Part):
         model.offset += float(fleet.banking.sum() * fleet.edges[-1])
         alone = fleet.limited | fleet.outage.any(axis=1)
         offers = self.plans.offers
-        stands_by = np.zeros(fleet.count, dtype=bool) if offers is None else offers.standby.any(axis=1)
+        stands_by = np.zeros(fleet.count) if offers is None else offers.standby.sum(axis=1)
         kinds: dict[object, list[int]] = {}
         for i in range(fleet.count):
             # A unit that is never on needs no variables, but a programme without any has no integer bound.

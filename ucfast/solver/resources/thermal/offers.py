@@ -47,7 +47,7 @@ class OfferTables:
         self.offline: Bools = (starts[:, None] <= self.time) & [not product.spinning for product in products]
         self.offline &= self.most.any(axis=1)
         standby = np.minimum(fleet.p_max, fleet.start_limit)
-        able = self.offline.any(axis=1)[:, None] & ~fleet.outage
+        able = self.offline.any(axis=1, keepdims=True) & ~fleet.outage
         able &= standby >= np.maximum(fleet.p_min, fleet.start_min[:, None]) - MW_SLACK
         hours = fleet.initial_hours[:, None]
         self.standby = standby * (able & ((hours >= 0) | lasts(fleet.edges[:-1] - hours, fleet.min_down[:, None])))
@@ -66,8 +66,9 @@ class OfferTables:
         """(units, products): the MW that the ramp of a running unit gives within each response time."""
         fleet = self._fleet
         ramps = np.where(self.upward, fleet.ramp_up[:, None], fleet.ramp_down[:, None])
-        reach = np.full(ramps.shape, np.inf)
-        return np.multiply(ramps, self.time, out=reach, where=(ramps < np.inf) & (self.time < np.inf))
+        reach: Floats = np.full(ramps.shape, np.inf)
+        np.multiply(ramps, self.time, out=reach, where=(ramps < np.inf) & (self.time < np.inf))
+        return reach
 
     @cached_property
     def nests(self) -> list[tuple[Bools, Floats]]:

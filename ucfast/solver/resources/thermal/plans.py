@@ -6,6 +6,7 @@ import numpy as np
 
 from ucfast.kernels.arrays import Floats, States
 from ucfast.kernels.resources.pricing import Services
+from ucfast.kernels.resources.units import Units
 from ucfast.solver.couplings import FUEL, OFF, ON, START
 from ucfast.solver.couplings.incidence import Incidence
 from ucfast.solver.resources.resource import MW_TOLERANCE, Plan
@@ -26,8 +27,11 @@ class Plans:
     def __init__(self, fleet: Fleet, incidence: Incidence) -> None:
         self.fleet, wanted = fleet, incidence.services
         self.offers = OfferTables(fleet) if fleet.problem.reserve_products else None
-        self.burners, quadratic = fleet.burners() if FUEL in wanted else (None, 0.0)
-        self.curved = fleet.quadratic + quadratic > 0
+        self.burners: Units | None = None
+        self.curved = fleet.quadratic > 0
+        if FUEL in wanted:
+            self.burners, quadratic = fleet.burners()
+            self.curved |= quadratic > 0
         offers = None if self.offers is None else self.offers.compiled
         self.services = Services(fleet.units, offers, ON in wanted, START in wanted, self.burners, OFF in wanted)
         self.width = len(wanted) - (OFF in wanted)
