@@ -84,7 +84,7 @@ class OfferTables:
 
     @cached_property
     def _inverse(self) -> Floats:
-        return np.linalg.inv(self.counts).round()
+        return np.linalg.inv(self.counts).round().astype(np.float64)
 
     def least_held(self, requirements: Floats, on: States) -> Floats:
         """By period: what (products, periods) ``requirements`` take, at least, of the output that ramps allow."""
