@@ -10,7 +10,7 @@ from bench.cases import mixed_fleet, pglib
 from tests.solving import search_of, solve
 from ucfast.solver.dispatch.exact import dispatch
 from ucfast.solver.lagrangian.bundle import Bundle
-from ucfast.solver.primal.neighbourhood import Neighbourhoods, repair
+from ucfast.solver.primal.neighbourhood import Neighbourhoods, repaired
 
 
 # The known costs and bounds are from public HiGHS and CBC runs in the repository oQaris/uc.
@@ -90,5 +90,5 @@ def test_the_group_recursion_repairs_a_schedule_that_is_short():
     search, on = priced_search(problem)
     on[2::5] = 0
     assert not dispatch(search, on).feasible
-    repair(search, on)
+    dispatch(search, repaired(search, on))
     assert_valid(problem, search.incumbent)

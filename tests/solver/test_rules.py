@@ -46,6 +46,15 @@ def test_agrees_with_the_milp(seed, settings):
     assert own.cost == pytest.approx(peer.cost, rel=1e-6)
 
 
+@pytest.mark.parametrize(("seed", "penalty"), [(69, None), (69, 5000), (1007, 5000)])
+def test_commitments_that_ramps_or_a_cap_defeat_are_repaired(seed, penalty):
+    problem, seen = everyday_with_rules(seed), set()
+    problem = replace(problem, budgets=[replace(problem.budgets[0], penalty=penalty)])
+    result = solve(problem, gap=1e-3, progress=lambda step: seen.add(step.stage) or step.cost is not None)
+    assert result.cost is not None
+    assert not seen & {"bound", "milp"}
+
+
 class TestACapThatLeavesAGap:
     @pytest.fixture(scope="class")
     @classmethod

@@ -15,7 +15,7 @@ from ucfast.solver.lp.highs import SolverFailure
 from ucfast.solver.mip.rounds import solve_milp
 from ucfast.solver.modes.stage import Modes
 from ucfast.solver.primal.dive import Dives
-from ucfast.solver.primal.neighbourhood import Neighbourhoods, repair
+from ucfast.solver.primal.neighbourhood import Neighbourhoods, repaired
 from ucfast.solver.primal.rounding import nearest_states, top_up
 from ucfast.solver.runtime.watch import Stop
 from ucfast.solver.search import Search
@@ -72,7 +72,7 @@ def _run_stages(search: Search, warm: WarmStart | None) -> None:
         dives = Dives(search, master, accuracy)
         dives.first()
         if search.incumbent is None:
-            repair(search, dives.rounded())
+            dispatch(search, repaired(search, dives.rounded()))
         _improve(search, dives)
     modes.run(settings.most_work)
 

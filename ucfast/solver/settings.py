@@ -127,8 +127,8 @@ class NeighbourhoodSettings:
     most_alike: int = 2
     #: Past this many units, those far from the margin are left out of the dispatch tables.
     large_fleet: int = 150
-    #: A repair prices what is missing at this many times the highest price, and gives up after so many turns.
-    repair_penalty: float = 100.0
+    #: A repair prices what is missing at these multiples of the highest price, for so many turns each.
+    repair_penalties: tuple[float, ...] = (4.0, 100.0)
     repair_turns: int = 40
 
 
@@ -245,6 +245,8 @@ class ModeSettings:
     leanings: tuple[float, ...] = (0.005, 0.015, 0.002)
     #: The share in a pass that stays near a commitment whose dispatch has cost more than expected.
     mending: float = 0.05
+    #: With products or budgets, one that fails is repaired if its pass took it to save so many gaps.
+    promise: float = 2.0
     #: The most cuts from dispatches: up to so many unit-periods, and above. With the others they must stay below 64.
     most_cuts: tuple[int, int] = (48, 16)
     few_cells: int = 1000

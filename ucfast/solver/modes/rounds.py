@@ -8,9 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from ucfast.kernels.arrays import Floats, States
+from ucfast.solver.dispatch.exact import dispatch
 from ucfast.solver.modes.ascent import MOST_NODES, Ascent
 from ucfast.solver.modes.passes import Found, Passes
 from ucfast.solver.modes.relaxation import Relaxation
+from ucfast.solver.primal.neighbourhood import repaired
 from ucfast.solver.primal.rounding import top_up
 from ucfast.solver.saved import Saved
 from ucfast.solver.search import Search
@@ -119,12 +121,26 @@ class ModeRounds:
         cost = self._dispatch(found) if found.value < search.cost else None
         self._guesses, flawed = turn + 1, cost is not None and cost - found.value > 0.3 * self._allowed
         self._flawed = found.on if flawed and self._guesses % 4 else None
-        if search.incumbent is None and found.on is not None and self._guesses % 3 == 0:
+        if found.on is not None and flawed and self._is_worth_repair(found.value, cost):
+            self._passes.dispatch(on := repaired(search, found.on), search.cost)
+            if search.incumbent is None:  # That dispatch gives up on a dear commitment, as one that pays a penalty is.
+                dispatch(search, on, self._guess)
+        elif search.incumbent is None and found.on is not None and self._guesses % 3 == 0:
             top_up(search, found.on, self._guess, math.inf)
         self._ended = search.incumbent is None and self._guesses >= _MOST_FAILURES
         if cost is None or self._guesses % 4 == 0:
             self._width = min(2 * self._width, self._passes.most_width)
         return MUCH if flawed or search.cost < before - 0.05 * self._allowed else SOME
+
+    def _is_worth_repair(self, value: float, cost: float | None) -> bool:
+        """Whether a commitment that promised far less than the incumbent has come to nothing.
+
+        Without products and budgets, further passes are so quick that they mend it sooner.
+        """
+        search, problem = self._search, self._search.system.problem
+        failed = search.incumbent is None or (cost is not None and cost >= search.cost)
+        promise = self._settings.promise * max(search.gap, 1e-3) * abs(value)
+        return bool(problem.reserve_products or problem.budgets) and failed and search.cost - value > promise
 
     def _prove(self) -> float:
         search, base = self._search, self._ascent.best.bound

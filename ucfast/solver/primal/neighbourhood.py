@@ -101,25 +101,30 @@ class Neighbourhoods:
         return np.array(chosen, dtype=np.intp)
 
 
-def repair(search: Search, on: States) -> None:
-    """Make a commitment feasible, by pricing what it misses and searching around the periods where it does."""
+def repaired(search: Search, on: States) -> States:
+    """A commitment near ``on`` that may be feasible: what it misses is priced, and the search is around those periods.
+
+    The price starts low, since at a high one a dispatch misses nothing, by any means, and so hides where units lack.
+    """
     system, settings = search.system, search.settings.neighbourhood
     if search.prices is None:
-        return
-    penalty = settings.repair_penalty * max(system.fleet.price_scale, np.abs(search.prices).max())
-    soft = search.aside(system.softened(penalty), gap=0.0)
-    soft.prices, soft.lagrangian_bound = search.prices, search.lagrangian_bound
-    dispatch(soft, on)
-    if soft.incumbent is None:
-        return
-    neighbourhoods = Neighbourhoods(soft)
-    for turn in range(settings.repair_turns):
-        missing = system.market.prices(forbidden(system, soft.system, soft.incumbent))
-        missed = np.flatnonzero(np.abs(missing).max(axis=0) > MW_TOLERANCE)
-        if not len(missed):
+        return on
+    for factor in settings.repair_penalties:
+        penalty = factor * max(system.fleet.price_scale, np.abs(search.prices).max())
+        soft = search.aside(system.softened(penalty), gap=0.0)
+        soft.prices, soft.lagrangian_bound = search.prices, search.lagrangian_bound
+        dispatch(soft, on)
+        if soft.incumbent is None:
             break
-        neighbourhoods.turn(int(missed[turn % len(missed)]))
-    dispatch(search, soft.incumbent.on)
+        neighbourhoods = Neighbourhoods(soft)
+        for turn in range(settings.repair_turns):
+            missing = system.market.prices(forbidden(system, soft.system, soft.incumbent))
+            missed = np.flatnonzero(np.abs(missing).max(axis=0) > MW_TOLERANCE)
+            if not len(missed):
+                return soft.incumbent.on
+            neighbourhoods.turn(int(missed[turn % len(missed)]))
+        on = soft.incumbent.on
+    return on
 
 
 def _limits(system: System, schedule: Schedule, segments: Floats, free: Indices) -> Floats:
