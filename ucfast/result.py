@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
+    from ucfast.problem import Problem
+
 Status: TypeAlias = Literal["optimal", "within_gap", "feasible", "infeasible", "no_solution"]
 
 #: The relative gap at or below which a schedule is called optimal.
@@ -120,6 +122,9 @@ class Result:
         emitter_names: The units, renewables and markets that have a rate of some pollutant, in the problem's order.
         emissions: By pollutant, the amount in each period, starts included, (emitters, periods).
         budgets: By name, what is used of each budget, and its shadow price.
+        problem: The problem that was solved, from which the tables by unit and the report take costs and tags, and
+            against which the report checks the schedule. None in a file that does not hold it.
+        warnings, ignored: Those of the problem, and the warnings of the solve.
     """
 
     status: Status
@@ -174,6 +179,9 @@ class Result:
     emitter_names: tuple[str, ...] = ()
     emissions: dict[str, Floats] | None = None
     budgets: dict[str, BudgetUse] | None = None
+    problem: Problem | None = None
+    warnings: tuple[str, ...] = ()
+    ignored: tuple[str, ...] = ()
 
     @property
     def gap(self) -> float | None:

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
 from ucfast.errors import InputError
 from ucfast.files.entry import located
+from ucfast.notices import Log, keeps_notices
 from ucfast.problem import Problem
 from ucfast.problem.topology import some_names
 
-_log = logging.getLogger(__name__)
+_log = Log(__name__)
 
 
+@keeps_notices
 def with_contingencies(problem: Problem, options: Sequence[str], source: str) -> Problem:
     """The problem with the outages that the options name in place of its own. ``source`` begins each message."""
     if not options:
@@ -33,5 +34,10 @@ def with_contingencies(problem: Problem, options: Sequence[str], source: str) ->
         secured = replace(problem, contingencies=chosen)
     own = lines if problem.contingencies is True else problem.contingencies or ()
     if isinstance(chosen, list) and (dropped := [name for name in own if name not in chosen]):
-        _log.warning("%s: --contingencies takes the place of its own, and leaves out %s", source, some_names(dropped))
+        _log.warning(
+            "%s: --contingencies takes the place of its own, and leaves out %s",
+            source,
+            some_names(dropped),
+            ignored=True,
+        )
     return secured

@@ -20,6 +20,7 @@ from ucfast.files.result_json import FORMAT as RESULT_FORMAT
 from ucfast.files.result_json import result_from_dict, result_to_dict
 from ucfast.files.ucjl import problem_from_ucjl
 from ucfast.files.unmodelled import Ignore, Unmodelled
+from ucfast.notices import keeps_notices
 from ucfast.problem import Problem
 from ucfast.result import Result
 
@@ -31,7 +32,15 @@ _SPREADSHEETS_NOT_READ = (".xls", ".xlsb", ".ods", ".numbers")
 _TELLING_KEYS = ("formatversion", "thermalgenerators", "parameters")
 
 
-def read(path: PathLike, *, demand: PathLike | None = None, ignore: Ignore = (), ramp_floors: bool = False) -> Problem:
+@keeps_notices
+def read(
+    path: PathLike,
+    *,
+    demand: PathLike | None = None,
+    ignore: Ignore = (),
+    ramp_floors: bool = False,
+    timezone: str | None = None,
+) -> Problem:
     """Read a problem.
 
     Args:
@@ -52,9 +61,9 @@ def read(path: PathLike, *, demand: PathLike | None = None, ignore: Ignore = (),
         _refuse_demand(path, demand)
         problem = _read_pypsa(path, unmodelled, ramp_floors)
     elif os.path.isdir(path) or (path.suffix.lower() in _TABLES_READ and not _holds_json(path)):
-        return _read_tables(path, demand, ignore)
+        return _read_tables(path, demand, ignore, timezone)
     elif is_case(path):
-        return read_matpower(path, demand, ignore)
+        return read_matpower(path, demand, ignore, timezone)
     elif path.suffix.lower() in _SPREADSHEETS_NOT_READ:
         raise InputError(f"{path}: {foreign.by_name(path)}")
     else:
@@ -107,14 +116,14 @@ def _holds_json(path: Path) -> bool:
     return False
 
 
-def _read_tables(path: Path, demand: Path | None, ignore: Ignore) -> Problem:
+def _read_tables(path: Path, demand: Path | None, ignore: Ignore, timezone: str | None) -> Problem:
     from ucfast.files.rts import gen_csv, read_rts
     from ucfast.files.tables import read_tables
 
     try:
         if (generators := gen_csv(path)) is not None:
-            return read_rts(generators, demand, ignore)
-        return read_tables(path, demand=demand, ignore=ignore)
+            return read_rts(generators, demand, ignore, timezone)
+        return read_tables(path, demand=demand, ignore=ignore, timezone=timezone)
     except InputError as error:
         for file in filter(None, (path, demand)):
             at_fault = os.path.isfile(file) and str(error).startswith(str(file))

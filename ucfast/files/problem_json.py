@@ -27,8 +27,9 @@ from ucfast.problem.fields import holds_flags
 from ucfast.problem.grid import by_period
 
 FORMAT = "ucfast-problem"
-#: Version 2 adds the network. A problem is written as the lowest version that holds it, for older releases to read.
-FORMAT_VERSION = 3
+#: Version 2 adds the network, and version 4 tags and the time zone. A problem is written as the lowest version that
+#: holds it, for older releases to read.
+FORMAT_VERSION = 4
 
 #: For each list of records: their class, and what a message calls one.
 _MEMBERS = {
@@ -77,7 +78,11 @@ def problem_from_dict(document: Any) -> Problem:
 
 
 def _lowest_version(fields: dict[str, Any]) -> int:
-    members = (member for key in ("units", "renewables", "storage") for member in fields.get(key, ()))
+    members = [
+        member for key in ("units", "renewables", "storage", "markets", "loads") for member in fields.get(key, ())
+    ]
+    if "timezone" in fields or any("tags" in member for member in members):
+        return 4
     if _VERSION_3_KEYS.isdisjoint(fields) and all(map(_VERSION_3_MEMBER_KEYS.isdisjoint, members)):
         return 2 if "buses" in fields else 1
     return 3
@@ -90,7 +95,7 @@ def _buses_tell_demand(problem: Problem) -> bool:
 
 
 def _record_to_dict(record: Any) -> dict[str, Any]:
-    values = ((field, getattr(record, field.name)) for field in dataclasses.fields(record))
+    values = ((field, getattr(record, field.name)) for field in dataclasses.fields(record) if field.compare)
     return {
         field.name: _plain(value) for field, value in values if isinstance(value, np.ndarray) or value != field.default
     }
@@ -135,7 +140,7 @@ def _rate(value: Any, place: str) -> Any:
 
 def _arguments(entry: Entry, kind: type) -> dict[str, Any]:
     """The keyword arguments for ``kind``, which checks their values itself."""
-    fields = dataclasses.fields(kind)
+    fields = [field for field in dataclasses.fields(kind) if field.compare]
     # A misspelt key is reported before the key that is missing because of it.
     entry.skip("notes", *(field.name for field in fields))
     entry.refuse_unread()

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-import logging
 import math
+import warnings
 from collections.abc import Callable, Collection
 from typing import Any, get_args
 
 import numpy as np
 
 from ucfast.errors import InputError
-from ucfast.files.entry import Entry, show
+from ucfast.files.entry import Entry, located, show
+from ucfast.files.problem_json import FORMAT as PROBLEM_FORMAT
+from ucfast.files.problem_json import problem_from_dict, problem_to_dict
 from ucfast.files.result_arrays import Arrays, finite, named_rows, plain
 from ucfast.files.result_mappings import mappings_from_dict, mappings_to_dict
+from ucfast.notices import Log
 from ucfast.result import BY_PERIOD, Binding, Result, Status
 
 FORMAT = "ucfast-result"
@@ -37,9 +40,11 @@ _TRADE_TABLES = {
     "markets": ("market", "market_names", {"power": "market_power"}),
     "loads": ("load", "load_names", {"power": "load_power"}),
 }
+#: Every release skips keys that it does not know, so these need no version of their own.
+_PROBLEM, _NOTICES = "problem", ("warnings", "ignored")
 _BINDING_NUMBERS = ("flow", "limit", "shadow_price")
 
-_log = logging.getLogger(__name__)
+_log = Log(__name__)
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
@@ -78,7 +83,10 @@ def result_to_dict(result: Result) -> dict[str, Any]:
             }
             for row in result.binding
         ]
-    return document | mappings
+    notices = {key: list(messages) for key in _NOTICES if (messages := getattr(result, key))}
+    return (
+        document | mappings | notices | ({} if result.problem is None else {_PROBLEM: problem_to_dict(result.problem)})
+    )
 
 
 def result_from_dict(document: Any) -> Result:
@@ -112,7 +120,20 @@ def result_from_dict(document: Any) -> Result:
     fields |= _since_version(2, top, "network", lambda: _network(top, reader, fields.get("power") is not None))
     fields |= _since_version(3, top, "awards, emissions and budgets", lambda: mappings_from_dict(top, reader))
     top.check_length("timestamps", stamps or [], reader.periods if stamps else None)
+    fields |= _origin(top)
     return Result(status=status, method=top.text("method", ""), reason=top.text("reason", ""), **fields)
+
+
+def _origin(top: Entry) -> dict[str, Any]:
+    """The problem, and what was said of it. Another tool may mean something else by these keys."""
+    fields: dict[str, Any] = {}
+    for key in _NOTICES:
+        if isinstance(messages := top.get(key, None), list) and all(isinstance(text, str) for text in messages):
+            fields[key] = tuple(messages)
+    if isinstance(problem := top.get(_PROBLEM, None), dict) and problem.get("format") == PROBLEM_FORMAT:
+        with located(_PROBLEM), warnings.catch_warnings(action="ignore"):  # The result repeats them.
+            fields["problem"] = problem_from_dict(problem)
+    return fields
 
 
 def _since_version(version: int, top: Entry, what: str, read: Callable[[], dict[str, Any]]) -> dict[str, Any]:

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import logging
 import shlex
 from collections.abc import Collection
 from typing import TypeAlias
 
 from ucfast.errors import InputError
+from ucfast.notices import Log
 
 #: Names of unmodelled things to leave out, in any letter case, or True for all of them.
 Ignore: TypeAlias = Collection[str] | bool
 
-_log = logging.getLogger(__name__)
+_log = Log(__name__)
 _PLACES_SHOWN = 3
 
 
@@ -62,7 +62,7 @@ class Unmodelled:
                 f"or on the command line {options}"
             )
         for name in self._found:
-            _log.warning("%signoring %s", self._prefix, self._describe(name))
+            _log.warning("%signoring %s", self._prefix, self._describe(name), ignored=True)
         self._found.clear()
         self._refusable.clear()
 

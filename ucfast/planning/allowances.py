@@ -7,13 +7,13 @@ from a coarse plan at several prices.
 
 from __future__ import annotations
 
-import logging
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ucfast.notices import Log
 from ucfast.planning.amounts import Tally, within
 from ucfast.planning.blocks import Blocks
 from ucfast.planning.budget_plan import BudgetPlan, Scales
@@ -29,7 +29,7 @@ from ucfast.problem.fields import Floats
 from ucfast.result import Result
 from ucfast.solver.lp.highs import SolverFailure
 
-_log = logging.getLogger("ucfast")
+_log = Log("ucfast")
 
 
 class Allowances:

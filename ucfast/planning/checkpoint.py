@@ -6,6 +6,7 @@ result, as in result.json, and is appended when that window is done, so a crash 
 
 from __future__ import annotations
 
+import dataclasses
 import json
 import os
 import zlib
@@ -88,7 +89,7 @@ class Checkpoint:
                 file.truncate()
 
     def append(self, window: Window, result: Result) -> None:
-        body = _encode(result_to_dict(result))
+        body = _encode(result_to_dict(dataclasses.replace(result, problem=None, warnings=(), ignored=())))
         line = b'{"periods":%s,"crc32":%d,"result":%s}\n' % (_encode(_periods(window)), zlib.crc32(body), body)
         with self._file_errors("written"), self._path.open("rb+") as file:
             file.seek(0, os.SEEK_END)

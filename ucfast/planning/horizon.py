@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -11,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ucfast.checker.tolerances import system_size
+from ucfast.notices import Log
 from ucfast.planning.allowances import Allowances
 from ucfast.planning.amounts import with_budgets_priced
 from ucfast.planning.ledger import Ledger
@@ -27,7 +27,7 @@ from ucfast.problem import Problem
 from ucfast.result import Result
 from ucfast.solver.resources.thermal.forcing import forced_states
 
-_log = logging.getLogger("ucfast")
+_log = Log("ucfast")
 _Solver: TypeAlias = Callable[[Problem], Result]
 
 

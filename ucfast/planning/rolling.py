@@ -19,8 +19,8 @@ from ucfast.planning.warm_starts import shifted
 from ucfast.planning.windows import Window, check_hours, plan_windows
 from ucfast.problem import Problem
 from ucfast.result import Interrupted, Result, Status
-from ucfast.solver.burning import warns_of_burning
 from ucfast.solver.entry import check_options, solve
+from ucfast.solver.origin import keeps_origin
 from ucfast.solver.runtime.workers import thread_count
 
 _log = logging.getLogger("ucfast")
@@ -42,7 +42,7 @@ class RollingProgress:
     cost: float
 
 
-@warns_of_burning
+@keeps_origin
 def solve_rolling(
     problem: Problem,
     window: float = 48,

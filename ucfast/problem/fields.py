@@ -20,6 +20,7 @@ Bools: TypeAlias = NDArray[np.bool_]
 #: One value for all periods, or one value a period. Stored as a float or a read-only array.
 Series: TypeAlias = float | Sequence[float] | Floats
 Flags: TypeAlias = bool | Sequence[bool] | Bools
+Tags: TypeAlias = Mapping[str, str]
 
 #: Larger magnitudes are refused: sums of them lose the precision that a proof of optimality needs.
 LARGEST = 1e15
@@ -47,7 +48,8 @@ class Record:
 
     def _values(self) -> Iterator[tuple[str, Any]]:
         for field in dataclasses.fields(self):  # type: ignore[arg-type]
-            yield field.name, getattr(self, field.name)
+            if field.compare:
+                yield field.name, getattr(self, field.name)
 
     def _by_period(self) -> dict[str, NDArray[Any]]:
         """The fields that hold one value a period, also within a mapping or a rate."""
@@ -208,6 +210,16 @@ class Fields:
         values = ByName({str(name): convert(self, f"{field} of {name!r}", value) for name, value in given.items()})
         self._values[field] = values
         return values
+
+    def tags(self) -> None:
+        """None stands for no tags, so that such members are equal."""
+        if self._values["tags"] is not None:
+            self.store("tags", self.by_name("tags", "tag", Fields.as_text) or None)
+
+    def as_text(self, field: str, value: Any) -> str:
+        if not isinstance(value, str) or not value.strip():
+            raise self.fail(field, f"must be a non-empty string, not {_short(value)}")
+        return str(value)
 
     def known(self, field: str, names: Collection[str], what: str) -> None:
         """Require that each name in a field is among ``names``."""

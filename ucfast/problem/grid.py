@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ucfast.notices import record
 from ucfast.problem.fields import Fields, Floats, Record, Series, advice, kind_of
 from ucfast.problem.network import Bus
 from ucfast.problem.topology import Topology, some_names
@@ -109,6 +110,7 @@ def _warn(message: str) -> None:
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_globals.get("__name__", "").startswith(("ucfast.", "dataclasses")):
         level, frame = level + 1, frame.f_back
+    record(message)
     warnings.warn(message, stacklevel=level)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass, replace
 from typing import Any
@@ -9,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from ucfast.errors import InputError
+from ucfast.notices import collected
 from ucfast.problem.budgets import Budget, check_budgets
 from ucfast.problem.fields import Fields, Record, Series, is_sequence, kind_of
 from ucfast.problem.grid import Grid, check_network, share_demand
 from ucfast.problem.network import Bus, Line, Link
 from ucfast.problem.products import ReserveProduct, check_products
 from ucfast.problem.resources import Renewable, Storage
+from ucfast.problem.timezones import time_zone
 from ucfast.problem.trade import FlexibleLoad, Market
 from ucfast.problem.unit import Unit
 
@@ -52,6 +55,9 @@ class Problem(Record):
         contingencies: The names of the lines whose outage, one at a time, the others have to bear; True is all lines.
         reserve_products, budgets: Further reserves, and limits on totals such as emissions; stored as tuples.
         emission_prices: By pollutant, the price of each measure; one value, or one a period.
+        timezone: The IANA name of the zone in which tables and reports show ``timestamps`` that have a UTC offset.
+        warnings, ignored: What was doubtful when the problem was read or built, and what was left out of its input.
+            Results and reports repeat them. They are no part of the problem: ``==`` and its files pass over them.
     """
 
     units: Sequence[Unit]
@@ -75,10 +81,17 @@ class Problem(Record):
     reserve_products: Sequence[ReserveProduct] = ()
     budgets: Sequence[Budget] = ()
     emission_prices: Mapping[str, Series] | None = None
+    timezone: str | None = None
+    warnings: Sequence[str] = dataclasses.field(default=(), compare=False)
+    ignored: Sequence[str] = dataclasses.field(default=(), compare=False)
     _grid: InitVar[Grid | None] = None
 
     def __post_init__(self, before: Grid | None) -> None:
-        fields = Fields(self, "problem")
+        with collected() as notices:
+            self._check(Fields(self, "problem"), before)
+        notices.attach(self)
+
+    def _check(self, fields: Fields, before: Grid | None) -> None:
         self._check_records(fields, "bus")
         members = self._check_records(fields, _MEMBERS)
         self._check_demand(fields, before)
@@ -91,12 +104,7 @@ class Problem(Record):
             if getattr(self, field) is not None:
                 fields.series(field, 0.0)
         fields.by_name("emission_prices", "pollutant", lambda own, place, price: own.as_series(place, price, 0.0))
-        if not isinstance(self.name, str):
-            raise fields.fail("name", f"must be a string, not {self.name!r}")
-        if self.timestamps is not None:
-            if not is_sequence(self.timestamps):
-                raise fields.fail("timestamps", "must be a list, one label a period")
-            fields.store("timestamps", tuple(str(stamp) for stamp in self.timestamps))
+        self._check_labels(fields)
         _check_lengths(fields, {**self._by_period(), "timestamps": self.timestamps}, self.periods)
         self._check_members(fields, members)
         if grid := check_network(self, fields, before):
@@ -112,6 +120,21 @@ class Problem(Record):
                 f"demand in period {t + 1}",
                 f"must be at least 0, not {demand[t]:g}, unless storage or a surplus_price can take the power",
             )
+
+    def _check_labels(self, fields: Fields) -> None:
+        if not isinstance(self.name, str):
+            raise fields.fail("name", f"must be a string, not {self.name!r}")
+        if self.timestamps is not None:
+            if not is_sequence(self.timestamps):
+                raise fields.fail("timestamps", "must be a list, one label a period")
+            fields.store("timestamps", tuple(str(stamp) for stamp in self.timestamps))
+        if self.timezone is not None:
+            fields.store("timezone", time_zone(self.timezone, "problem: timezone").key)
+        for field in ("warnings", "ignored"):
+            if (messages := getattr(self, field)) is not _NONE:
+                if not is_sequence(messages):
+                    raise fields.fail(field, "must be a list of messages")
+                fields.store(field, tuple(fields.as_text(field, message) for message in messages))
 
     def _check_demand(self, fields: Fields, before: Grid | None) -> None:
         """``dataclasses.replace`` passes the old demand along with new buses, and theirs is then the one meant."""

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from ucfast.problem.fields import Fields, Record, Series
+from ucfast.problem.fields import Fields, Record, Series, Tags
 from ucfast.problem.rates import Emissions, check_emissions
 
 
@@ -15,7 +15,7 @@ class Renewable(Record):
     """A source that can be curtailed from ``p_max`` down to ``p_min``, at ``linear_cost`` per MWh produced.
 
     Each value may be by period. It provides only the reserve products that name it. ``bus`` names its bus, in a problem
-    that has buses. ``emissions`` gives the amount of each pollutant per MWh.
+    that has buses. ``emissions`` gives the amount of each pollutant per MWh. ``tags`` are as for a unit.
     """
 
     name: str
@@ -25,10 +25,12 @@ class Renewable(Record):
     linear_cost: Series = 0.0
     bus: str | None = None
     emissions: Emissions | None = None
+    tags: Tags | None = None
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "renewable")
         fields.bus("bus")
+        fields.tags()
         fields.series("p_min", 0.0)
         fields.series("p_max", 0.0)
         fields.ordered("p_min", "p_max")
@@ -61,6 +63,7 @@ class Storage(Record):
             ends below ``initial_energy``, and loses it for each MWh above.
         bus: The name of its bus, in a problem that has buses.
         exclusive: It may not charge and discharge in the same period.
+        tags: As for a unit.
     """
 
     name: str
@@ -85,10 +88,12 @@ class Storage(Record):
     final_value: float = 0.0
     bus: str | None = None
     exclusive: bool = False
+    tags: Tags | None = None
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "storage")
         fields.bus("bus")
+        fields.tags()
         for field in ("charge_max", "discharge_max", "energy_max", "energy_min"):
             fields.series(field, 0.0)
         fields.ordered("energy_min", "energy_max")

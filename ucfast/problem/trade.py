@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from ucfast.problem.fields import Fields, Record, Series
+from ucfast.problem.fields import Fields, Record, Series, Tags
 from ucfast.problem.rates import Emissions, check_emissions
 
 
@@ -20,6 +20,7 @@ class Market(Record):
     Attributes:
         emissions: By pollutant, for each MWh of the net purchase.
         bus: The name of its bus, in a problem that has buses.
+        tags: As for a unit.
     """
 
     name: str
@@ -29,10 +30,12 @@ class Market(Record):
     sell_max: Series = 0.0
     emissions: Emissions | None = None
     bus: str | None = None
+    tags: Tags | None = None
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "market")
         fields.bus("bus")
+        fields.tags()
         fields.series("price")
         buy, sell = np.atleast_1d(fields.series("buy_max"), fields.series("sell_max"))
         if np.ndim(self.buy_max) and np.ndim(self.sell_max) and len(buy) != len(sell):
@@ -47,7 +50,7 @@ class Market(Record):
 class FlexibleLoad(Record):
     """A load beside the demand that takes from ``p_min`` to ``p_max`` MW, and is worth ``value`` for each MWh.
 
-    Each value may be by period. ``bus`` names its bus, in a problem that has buses.
+    Each value may be by period. ``bus`` names its bus, in a problem that has buses. ``tags`` are as for a unit.
     """
 
     name: str
@@ -56,10 +59,12 @@ class FlexibleLoad(Record):
     value: Series
     p_min: Series = 0.0
     bus: str | None = None
+    tags: Tags | None = None
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "load")
         fields.bus("bus")
+        fields.tags()
         fields.series("p_min", 0.0)
         fields.series("p_max", 0.0)
         fields.ordered("p_min", "p_max")

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ucfast.problem.fields import Fields, Flags, Record, Series, is_sequence
+from ucfast.notices import record
+from ucfast.problem.fields import Fields, Flags, Record, Series, Tags, is_sequence
 from ucfast.problem.rates import Emissions, Rate, as_rate, check_emissions
 
 #: A cost curve may rise above its lower convex hull by this share of its largest cost.
@@ -68,6 +69,8 @@ class Unit(Record):
         fuel_use: The fuel that budgets and emissions count: a :class:`Rate`, or the amount per MWh. None takes the
             fuel cost before ``fuel_price``.
         start_time: The hours that a start takes. With one, the unit can hold reserve that is not spinning while off.
+        tags: Text by which results can be grouped, such as ``{"fuel": "Gas", "technology": "CCGT", "zone": "South"}``.
+            No part of the model.
     """
 
     name: str
@@ -102,10 +105,12 @@ class Unit(Record):
     emissions: Emissions | None = None
     fuel_use: Rate | Series | None = None
     start_time: float | None = None
+    tags: Tags | None = None
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "unit")
         fields.bus("bus")
+        fields.tags()
         fields.series("p_min", 0.0)
         fields.series("p_max", 0.0)
         fields.ordered("p_min", "p_max")
@@ -189,6 +194,7 @@ class Unit(Record):
                 # Limits by period may be a window of a longer horizon in which the unit can start or stop.
                 if not np.ndim(self.p_min):
                     raise error
+                record(str(error))
                 warnings.warn(str(error), stacklevel=4)
 
     def _check_states(self, fields: Fields) -> None:

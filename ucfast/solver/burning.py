@@ -2,40 +2,16 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable
-from contextvars import ContextVar
-from typing import ParamSpec
-
 import numpy as np
 
 from ucfast.result import Result
 from ucfast.solver.search import log
 
-_Arguments = ParamSpec("_Arguments")
-_nested: ContextVar[bool] = ContextVar("nested", default=False)
 #: An overlap below this share of the largest flow or demand is rounding.
 _NOISE = 1e-7
 
 
-def warns_of_burning(solver: Callable[_Arguments, Result]) -> Callable[_Arguments, Result]:
-    """Only the outermost call warns, since the windows of a rolling horizon have other periods than its result."""
-
-    @functools.wraps(solver)
-    def warning(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Result:
-        token = _nested.set(True)
-        try:
-            result = solver(*arguments, **options)
-        finally:
-            _nested.reset(token)
-        if result.storage_names and not _nested.get():
-            _warn(result)
-        return result
-
-    return warning
-
-
-def _warn(result: Result) -> None:
+def warn_of_burning(result: Result) -> None:
     if (charge := result.charge) is None or (discharge := result.discharge) is None or result.demand is None:
         return
     both = np.minimum(charge, discharge) > _NOISE * max(charge.max(), np.abs(result.demand).max())

@@ -12,9 +12,9 @@ from ucfast.errors import InputError
 from ucfast.problem import Problem
 from ucfast.result import Interrupted, Progress, Result
 from ucfast.solver.attempt import Attempt
-from ucfast.solver.burning import warns_of_burning
 from ucfast.solver.couplings import Coupling
 from ucfast.solver.lp.highs import SolverFailure
+from ucfast.solver.origin import keeps_origin
 from ucfast.solver.runtime.size import check_size, is_large
 from ucfast.solver.runtime.watch import Stop, watch
 from ucfast.solver.runtime.workers import thread_count
@@ -25,7 +25,7 @@ from ucfast.solver.settings import DEFAULTS, Settings
 METHODS = ("auto", "dp", "sweep", "pairs", "labeling", "decomposition", "milp")
 
 
-@warns_of_burning
+@keeps_origin
 def solve(
     problem: Problem,
     gap: float = 1e-3,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -12,13 +11,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ucfast.kernels.arrays import Floats
+from ucfast.notices import Log
 from ucfast.result import OPTIMAL_GAP, Progress
 from ucfast.solver.runtime.watch import OUT_OF_TIME, Stop
 from ucfast.solver.saved import Saved
 from ucfast.solver.system.schedule import Schedule
 from ucfast.solver.system.system import System
 
-log = logging.getLogger("ucfast")
+log = Log("ucfast")
 
 #: Methods aim below the gap that counts as optimal, to leave room for rounding.
 LEAST_GAP = OPTIMAL_GAP / 5

@@ -24,13 +24,13 @@ from ucfast.problem.topology import some_names
 _ISOLATED = 4
 
 
-def read_matpower(path: Path, demand: Path | None, ignore: Ignore) -> Problem:
+def read_matpower(path: Path, demand: Path | None, ignore: Ignore, timezone: str | None = None) -> Problem:
     """Without ``demand``, the horizon is one hour at the case's own load."""
     fields: dict[str, Any] = {"name": Path(path.name.removesuffix(".gz")).stem}
     if demand is not None:
         from ucfast.files.tables import read_demand
 
-        fields |= read_demand(demand, ignore=ignore)
+        fields |= read_demand(demand, ignore=ignore, timezone=timezone)
     unmodelled, data = Unmodelled(ignore, path), limits.read_bytes(path)
     with located(path):
         problem = _problem(Case(data, unmodelled), fields, unmodelled)

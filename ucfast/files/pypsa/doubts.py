@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import inspect
-import logging
 import warnings
 from collections.abc import Iterable
 
-_log = logging.getLogger(__name__)
+from ucfast.notices import Log, record
+
+_log = Log(__name__)
 _SHOWN = 3
 
 
@@ -21,6 +22,7 @@ def warn_caller(message: str) -> None:
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("ucfast."):
         frame, level = frame.f_back, level + 1
+    record(message)
     warnings.warn(message, stacklevel=level)
 
 

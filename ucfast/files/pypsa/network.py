@@ -20,6 +20,7 @@ from ucfast.files.pypsa.reach import ample
 from ucfast.files.pypsa.snapshots import rows_of
 from ucfast.files.pypsa.strays import report_strays
 from ucfast.files.unmodelled import Ignore, Unmodelled
+from ucfast.notices import keeps_notices
 from ucfast.problem import Bus, Problem
 from ucfast.problem.fields import Floats, Series, is_sequence
 
@@ -27,6 +28,7 @@ from ucfast.problem.fields import Floats, Series, is_sequence
 _CANCELLED = 1e-13
 
 
+@keeps_notices
 def from_pypsa(
     network: Any,
     *,

@@ -48,13 +48,13 @@ def gen_csv(path: Path) -> Path | None:
     return path if any(mentions(path, heading, "Output_pct_0") for heading in ("GEN UID", "HR_avg_0")) else None
 
 
-def read_rts(path: Path, demand: Path | None, ignore: Ignore) -> Problem:
+def read_rts(path: Path, demand: Path | None, ignore: Ignore, timezone: str | None = None) -> Problem:
     """Without ``demand``, the horizon is the whole day-ahead load that timeseries_pointers.csv names."""
     with Doubts.logged() as doubts:
-        return _problem(path, demand, ignore, doubts)
+        return _problem(path, demand, ignore, doubts, timezone)
 
 
-def _problem(path: Path, demand: Path | None, ignore: Ignore, doubts: Doubts) -> Problem:
+def _problem(path: Path, demand: Path | None, ignore: Ignore, doubts: Doubts, timezone: str | None) -> Problem:
     unmodelled = Unmodelled(ignore, path)
     sheet = Sheet(path, "GEN UID")
     for heading in sheet.unknown(_COLUMNS):
@@ -62,7 +62,7 @@ def _problem(path: Path, demand: Path | None, ignore: Ignore, doubts: Doubts) ->
     if demand is None or mentions(demand, ",".join(TIME_COLUMNS)):
         fields, areas = _published_load(path, demand, doubts)
     else:
-        fields, areas = read_demand(demand, ignore=ignore), []
+        fields, areas = read_demand(demand, ignore=ignore, timezone=timezone), []
     network = None
     if has_network(path.parent, unmodelled):
         with or_one_bus():

@@ -40,15 +40,21 @@ _AMOUNT = re.compile(
 
 
 class Column:
-    """Rows are counted from 0 within the table. Each reader returns None for an empty cell."""
+    """Rows are counted from 0 within the table. Each reader returns None for an empty cell.
 
-    def __init__(self, table: Table, index: int, text: str, heading: Heading, cells: list[Any]) -> None:
+    ``text`` is the heading, or the one that the user has named in its place. ``written`` is what the file says.
+    """
+
+    def __init__(
+        self, table: Table, index: int, text: str, heading: Heading, cells: list[Any], written: str = ""
+    ) -> None:
         self.table, self.index, self.text, self.cells = table, index, text, cells
+        self.written = written or text
         self.field, self.measure, self.owner = heading.field or "", heading.measure, heading.owner
 
     @property
     def label(self) -> str:
-        return f"{letters(self.index)} ({self.text})" if self.text else letters(self.index)
+        return f"{letters(self.index)} ({self.written})" if self.written else letters(self.index)
 
     def place(self, row: int | None) -> str:
         return f"{self.table.source if row is None else self.table.place(row)}, column {self.label}"

@@ -7,6 +7,7 @@ import re
 from ucfast.files.tables import electrical
 from ucfast.files.tables import measures as m
 from ucfast.files.tables.measures import Quantity
+from ucfast.files.tables.time_columns import TIME_SYNONYMS
 from ucfast.problem import FlexibleLoad, Market, Renewable, Storage, Unit
 
 #: The words of the ``kind`` column, and the class of each.
@@ -139,7 +140,7 @@ SYSTEM_NUMBERS = {
     "surplus_price": m.PRICE,
     "reserve_shortfall_price": m.PRICE,
 }
-TIMES = ("period", "date", "hour", "timestamp")
+TIMES = tuple(TIME_SYNONYMS)
 
 #: Other names in common use. Letter case, spaces and punctuation never matter.
 SYNONYMS = {
@@ -176,9 +177,7 @@ SYNONYMS = {
     "demand": ("load",),
     "hours": ("duration", "width"),
     "reserve": ("reserves", "spinning_reserve"),
-    "period": ("t", "step", "interval", "index"),
-    "hour": ("hour_ending", "hour_beginning"),
-    "timestamp": ("time", "datetime", "snapshot"),
+    **TIME_SYNONYMS,
     "notes": ("note", "comment", "comments", "remark", "remarks", "description", "fuel_type", "technology", "owner"),
 }
 

@@ -13,11 +13,11 @@ from ucfast.errors import InputError
 from ucfast.files.tables import columns, magnitudes
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.numerals import is_numeral
-from ucfast.files.tables.periods import read_periods
 from ucfast.files.tables.table import Table
+from ucfast.files.tables.timeline import DemandTable
 
 
-def system_fields(table: Table, demand: list[float] | None = None) -> dict[str, Any]:
+def system_fields(table: DemandTable, demand: list[float] | None = None) -> dict[str, Any]:
     """The keyword arguments of Problem that the table gives. ``demand`` is that of all buses, if they give it."""
     if demand is None:
         if "demand" not in table.columns:
@@ -32,7 +32,7 @@ def system_fields(table: Table, demand: list[float] | None = None) -> dict[str, 
     if (reserve := table.columns.get("reserve")) and not magnitudes.check_percent(reserve, range(len(demand))):
         magnitudes.check_reserve(reserve, fields["reserve"], max(wholes))
     _note_gaps(table)
-    return fields | read_periods(table)
+    return fields | table.periods
 
 
 def check_against_fleet(

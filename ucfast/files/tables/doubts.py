@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import logging
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_log = logging.getLogger(__name__)
+from ucfast.notices import Log
+
+_log = Log(__name__)
 _SHOWN = 10
 
 

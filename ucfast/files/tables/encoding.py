@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import codecs
 import json
-import logging
 import re
 
 from ucfast.errors import InputError
+from ucfast.notices import Log
 
-_log = logging.getLogger(__name__)
+_log = Log(__name__)
 
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp950", "cp949", "mac_roman"]
 #: Text that reads well in a code page: no statistics can tell that from the few names of a small table.

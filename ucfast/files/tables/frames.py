@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Mapping
 from datetime import datetime, time
 from typing import Any
@@ -14,9 +13,10 @@ from ucfast.files.tables.grid import Grid
 from ucfast.files.tables.headings import field_of
 from ucfast.files.tables.numbering import names_a_span
 from ucfast.files.tables.workbook import overflowed_time
+from ucfast.notices import Log
 from ucfast.problem.fields import is_sequence
 
-_log = logging.getLogger(__name__)
+_log = Log(__name__)
 
 _TIMING = (*TIMES, "hours")
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import os
 from collections.abc import Callable, Collection
 from functools import partial
@@ -26,9 +25,10 @@ from ucfast.files.tables.headings import HEADER_WITHIN, field_of, key
 from ucfast.files.tables.parts import Part, file_part, is_workbook, pass_over
 from ucfast.files.tables.workbook import read_workbook
 from ucfast.files.unmodelled import Unmodelled
+from ucfast.notices import Log
 from ucfast.problem import Problem
 
-_log = logging.getLogger(__name__)
+_log = Log(__name__)
 
 _READ = f"demand, {', '.join([*FLEET, *NETWORK])}, reserve_products, budgets and emission_prices"
 _TEXTS = (".csv", ".tsv")
@@ -128,7 +128,7 @@ def _folder_grids(folder: Path, needs_demand: bool) -> tuple[dict[str, Grid], li
     if not files.keys() & FLEET:
         raise InputError(f"{folder}: is a folder without units.csv")
     if others:
-        _log.warning("%s: not read: %s; only %s are", folder, ", ".join(others), _READ)
+        _log.warning("%s: not read: %s; only %s are", folder, ", ".join(others), _READ, ignored=True)
     return {role: read_delimited(file) for role, file in files.items()}, parts
 
 

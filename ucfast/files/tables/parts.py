@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
@@ -13,8 +12,9 @@ from ucfast.files.tables.delimited import read_delimited
 from ucfast.files.tables.grid import Grid
 from ucfast.files.tables.workbook import read_workbook
 from ucfast.files.unmodelled import Unmodelled
+from ucfast.notices import Log
 
-_log = logging.getLogger(__name__)
+_log = Log(__name__)
 
 _WORKBOOKS = (".xlsx", ".xlsm")
 
@@ -62,4 +62,4 @@ def pass_over(parts: Sequence[Part], unmodelled: Unmodelled, cause: str) -> None
         if part.form == "sheet":
             unmodelled.add(part.title, f"{part.source}; {cause}")
         else:
-            _log.warning("%s: not read: %s; %s", Path(part.source).parent, Path(part.source).name, cause)
+            _log.warning("%s: not read: %s; %s", Path(part.source).parent, Path(part.source).name, cause, ignored=True)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import os
 from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
@@ -27,13 +26,15 @@ from ucfast.files.tables.rates.headings import rate_hint
 from ucfast.files.tables.review import check_currencies
 from ucfast.files.tables.rules import Rules
 from ucfast.files.tables.table import Table
+from ucfast.files.tables.timeline import demand_table
 from ucfast.files.unmodelled import Ignore, Unmodelled
+from ucfast.notices import Log, keeps_notices
 from ucfast.problem import Problem
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_log = logging.getLogger(__name__)
+_log = Log(__name__)
 
 _NO_BUSES = (
     "; a network needs a table of buses: a sheet 'buses', NAME.buses.csv beside NAME.csv, buses.csv in a folder that "
@@ -42,7 +43,11 @@ _NO_BUSES = (
 
 
 def read_tables(
-    path: str | PathLike[str], *, demand: str | PathLike[str] | None = None, ignore: Ignore = ()
+    path: str | PathLike[str],
+    *,
+    demand: str | PathLike[str] | None = None,
+    ignore: Ignore = (),
+    timezone: str | None = None,
 ) -> Problem:
     """Read a unit table, a workbook or a folder of tables. ``demand`` takes the place of the case's own."""
     path, unmodelled = Path(path), Unmodelled(ignore)
@@ -56,18 +61,18 @@ def read_tables(
         roles = [*grids, *(NETWORK if parts else ())]
         own, grids["demand"] = grids.get("demand"), demand_grid(Path(demand), unmodelled, roles)
         if own is not None and own.source != grids["demand"].source:
-            _log.warning("%s: is not read; %s takes its place", own.source, demand)
+            _log.warning("%s: is not read; %s takes its place", own.source, demand, ignored=True)
     with Doubts.logged() as doubts:
         return problem_from_grids(
-            grids, parts, Path(os.path.abspath(path)).stem, unmodelled, doubts, unmodelled.ignores
+            grids, parts, Path(os.path.abspath(path)).stem, unmodelled, doubts, unmodelled.ignores, timezone
         )
 
 
-def read_demand(path: str | PathLike[str], *, ignore: Ignore = ()) -> dict[str, Any]:
+def read_demand(path: str | PathLike[str], *, ignore: Ignore = (), timezone: str | None = None) -> dict[str, Any]:
     """Read a demand table for a fleet that comes from elsewhere, as keyword arguments of Problem."""
     unmodelled = Unmodelled(ignore)
     with Doubts.logged() as doubts:
-        table = Table(demand_grid(Path(path), unmodelled), "demand", doubts, unmodelled)
+        table = demand_table(demand_grid(Path(path), unmodelled), doubts, unmodelled, timezone=timezone)
         fields = system_fields(table)
     table.unknown += table.owned
     table.report_unknown()
@@ -75,6 +80,7 @@ def read_demand(path: str | PathLike[str], *, ignore: Ignore = ()) -> dict[str, 
     return fields
 
 
+@keeps_notices
 def from_dataframes(
     units: DataFrame | None,
     demand: Any,
@@ -90,6 +96,7 @@ def from_dataframes(
     budgets: DataFrame | None = None,
     emission_prices: Any = None,
     ignore: Ignore = (),
+    timezone: str | None = None,
 ) -> Problem:
     """Build a problem from pandas tables with the columns of docs/spreadsheets.md. NaN is an empty cell.
 
@@ -117,7 +124,7 @@ def from_dataframes(
     # Only a name leaves out a network that the caller has passed.
     leaves_out = Unmodelled(() if ignore is True else ignore).ignores
     with Doubts.logged() as doubts:
-        return problem_from_grids(grids, parts, "", unmodelled, doubts, leaves_out)
+        return problem_from_grids(grids, parts, "", unmodelled, doubts, leaves_out, timezone)
 
 
 def problem_from_grids(
@@ -127,6 +134,7 @@ def problem_from_grids(
     unmodelled: Unmodelled,
     doubts: Doubts,
     leaves_out: Callable[[str], bool],
+    timezone: str | None = None,
 ) -> Problem:
     """``leaves_out`` tells whether the user wants to do without a table of the network, or a column of buses."""
     # Rules that the caller has passed may need any of the columns that ignoring all would leave out.
@@ -138,7 +146,7 @@ def problem_from_grids(
     for table in fleet:
         _settle_columns(table, rules, rates, ignores, has_network=network is not None)
     unmodelled.settle()
-    demand = Table(grids["demand"], "demand", doubts, unmodelled, network.claim if network else None)
+    demand = demand_table(grids["demand"], doubts, unmodelled, network.claim if network else None, timezone)
     plants = read_plants(fleet)
     adopt_by_period(demand, plants, rates, ignores)
     rules.adopt_by_period(demand, plants, ignores)

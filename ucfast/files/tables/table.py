@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from ucfast.errors import InputError
-from ucfast.files.tables import columns, header
+from ucfast.files.tables import columns, header, legend
 from ucfast.files.tables.amounts import STUFF, parse_ratio
 from ucfast.files.tables.cells import DASHES, Column
 from ucfast.files.tables.doubts import Doubts
@@ -55,6 +55,7 @@ class Table:
         self.row_names: list[str] = []
         self.notes: list[Column] = []
         self.unknown: list[Column] = []
+        legend.enter(self)
         start = header.find(grid, role, doubts, claim)
         top, below = grid.rows[start], grid.rows[start + 1 :]
         self.rows = [row for row in below if not _is_comment(row)]
@@ -195,7 +196,7 @@ class Table:
             heading = Heading(None, heading.measure)
         if self.role == "buses" and heading.field == "demand" and _holds_shares(heading, cells):
             heading = heading._replace(field="share")
-        column = Column(self, index, text, heading, cells)
+        column = Column(self, index, text, heading, cells, legend.as_written(title))
         if claimed:
             self.claimed.append(column)
         elif heading.field == "notes":

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import logging
 import re
 import warnings
 import zipfile
@@ -17,8 +16,9 @@ from ucfast.errors import InputError
 from ucfast.extras import require
 from ucfast.files import limits
 from ucfast.files.tables.grid import Grid, letters
+from ucfast.notices import Log
 
-_log = logging.getLogger(__name__)
+_log = Log(__name__)
 
 #: Stands in a cell whose formula was never calculated.
 UNCALCULATED = "=..."

@@ -183,7 +183,7 @@ def _cells(member: Any) -> dict[str, Any]:
     cells: dict[str, Any] = {}
     for field in dataclasses.fields(member):
         name, value = field.name, getattr(member, field.name)
-        if name in ("emissions", "fuel_use"):
+        if name in ("emissions", "fuel_use", "tags"):
             continue
         if isinstance(value, np.ndarray) or (name == "commitment" and value is not None):
             cells[name] = [int(v) if isinstance(v, bool) else v for v in np.asarray(value).tolist()]

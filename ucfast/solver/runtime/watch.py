@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextvars
 import queue
 import threading
 import time
@@ -52,7 +53,7 @@ def watch(job: Callable[[Report], None], progress: Report | None, began: float, 
             reports.put(None)
 
     # Not a daemon: a return from HiGHS into an interpreter that is shutting down aborts the process.
-    thread = threading.Thread(target=work, name=THREAD_NAME, daemon=False)
+    thread = threading.Thread(target=contextvars.copy_context().run, args=(work,), name=THREAD_NAME, daemon=False)
     try:
         thread.start()
         while time.perf_counter() - began < seconds:

@@ -6,7 +6,6 @@ and columns are as unknown as any other.
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -29,8 +28,9 @@ from ucfast.files.tables.rows import Row
 from ucfast.files.tables.table import Table
 from ucfast.files.tables.totals import is_just_total
 from ucfast.files.unmodelled import Unmodelled
+from ucfast.notices import Log
 
-_log = logging.getLogger(__name__)
+_log = Log(__name__)
 
 #: The word that leaves out the network of other formats too.
 _ANY_NETWORK = "Transmission lines"
@@ -139,7 +139,9 @@ class Network:
             if leaves_out(part.title):
                 self._unmodelled.add(part.title, f"{part.source}, so that all is at one bus")
             else:
-                _log.warning("%s: is left out with the rest of the network, so that all is at one bus", part.source)
+                _log.warning(
+                    "%s: is left out with the rest of the network, so that all is at one bus", part.source, ignored=True
+                )
 
     def _read_one_bus(self, periods: Table) -> dict[str, Any]:
         has_total = "demand" in periods.columns
