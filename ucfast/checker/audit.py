@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ucfast.checker.amounts import Amounts
-from ucfast.checker.awards import read_awards
+from ucfast.checker.awards import Awards, read_awards
 from ucfast.checker.backing import check_backing
 from ucfast.checker.budgets import check_budgets
 from ucfast.checker.buses import check_network
@@ -13,19 +15,37 @@ from ucfast.checker.claims import check_claims
 from ucfast.checker.emissions import check_emissions
 from ucfast.checker.forms import by_name
 from ucfast.checker.products import check_products
-from ucfast.checker.report import Findings, Report
-from ucfast.checker.schedule import read_schedule
+from ucfast.checker.report import Array, Findings, Report
+from ucfast.checker.schedule import Schedule, read_schedule
 from ucfast.checker.storage import check_storage
 from ucfast.checker.system import check_reserve, check_system
 from ucfast.checker.tolerances import system_size
 from ucfast.checker.trade import check_trade
-from ucfast.checker.units import Fleet
+from ucfast.checker.units import Fleet, Room
 from ucfast.errors import InputError
 from ucfast.problem import Problem
 from ucfast.result import Result
 
 #: A large network can break one rule at millions of places, so only this many are listed.
 _MOST_IN_A_NETWORK = 1000
+
+
+class Audit(NamedTuple):
+    """What a check works out on its way, in the problem's order. What the problem has no use for is None.
+
+    Attributes:
+        room: What is left to the units beside their awards.
+        costs: The parts of the cost.
+        storage_costs: That part, by store.
+    """
+
+    schedule: Schedule
+    awards: Awards | None
+    fleet: Fleet | None
+    room: Room | None
+    amounts: Amounts | None
+    costs: dict[str, float]
+    storage_costs: Array | None
 
 
 def check(problem: Problem, result: Result) -> Report:
@@ -43,14 +63,20 @@ def check(problem: Problem, result: Result) -> Report:
             f"check takes a Problem and a Result, not {type(problem).__name__} and {type(result).__name__}"
         )
     findings = Findings(system_size(problem), _MOST_IN_A_NETWORK if problem.buses else None)
+    found = audit(problem, result, findings)
+    return findings.report(None if found is None else sum(found.costs.values()))
+
+
+def audit(problem: Problem, result: Result, findings: Findings) -> Audit | None:
+    """Add every violation to ``findings``. None if the result holds no usable schedule."""
     schedule = read_schedule(problem, result, findings)
     if schedule is None:
-        return findings.report(None)
-    awards = None
+        return None
+    awards = amounts = by_store = None
     if not problem.reserve_products:
         by_name(result.awards, "awards", (), "reserve product", findings)
     elif (awards := read_awards(problem, result, findings)) is None:
-        return findings.report(None)
+        return None
 
     hours, fleet, room = np.asarray(problem.hours), None, None
     if problem.units:
@@ -75,7 +101,8 @@ def check(problem: Problem, result: Result) -> Report:
         noise += rounding
     if schedule.charge is not None and schedule.discharge is not None and schedule.energy is not None:
         flows = (schedule.charge, schedule.discharge, schedule.energy)
-        costs["storage"], rounding = check_storage(problem.storage, hours, flows, schedule.spill, findings)
+        by_store, rounding = check_storage(problem.storage, hours, flows, schedule.spill, findings)
+        costs["storage"] = float(by_store.sum())
         noise += rounding
     check_claims(problem, result, costs, noise, findings)
-    return findings.report(sum(costs.values()))
+    return Audit(schedule, awards, fleet, room, amounts, costs, by_store)

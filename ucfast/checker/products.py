@@ -19,7 +19,7 @@ def check_products(problem: Problem, awards: Awards, findings: Findings) -> tupl
 
     Shortfalls that the result leaves out are taken to be the least that fit.
     """
-    cost, names = 0.0, awards.names
+    names = awards.names
     for product, eligible, mw in zip(awards.products, awards.eligible, awards.mw, strict=True):
         holds = f"holds {{}} MW of {quoted(product.name)}"
         findings.at_least("award", holds + ", which is negative", mw, 0.0, names)
@@ -27,8 +27,6 @@ def check_products(problem: Problem, awards: Awards, findings: Findings) -> tupl
         if product.offer_max is not None:
             most = _by_member(product.offer_max, np.inf, names, problem.periods)
             findings.at_most("offer_max", holds + ", above offer_max {}", mw, most, names)
-        offer = _by_member(product.offer_price, 0.0, names, problem.periods)
-        cost += float((offer * np.maximum(mw, 0.0) * problem.hours).sum())
 
     products = Columns(awards.products, problem.periods, "requirement", "shortfall_price")
     own, price, shortfall = awards.mw.sum(axis=1), products.given("shortfall_price"), awards.shortfall
@@ -38,7 +36,16 @@ def check_products(problem: Problem, awards: Awards, findings: Findings) -> tupl
     paid = check_slack("shortfall", shortfall, price, problem.hours, awards.shortfall is None, findings, products.names)
     text = "awards of {} MW are below the {} required"
     findings.at_least("requirement", text, held + shortfall, products["requirement"], products.names)
-    return cost, paid
+    return float(offer_costs(problem, awards).sum()), paid
+
+
+def offer_costs(problem: Problem, awards: Awards) -> Array:
+    """What the awards of each member cost at its offers."""
+    costs = np.zeros(len(awards.names))
+    for product, mw in zip(awards.products, awards.mw, strict=True):
+        offer = _by_member(product.offer_price, 0.0, awards.names, problem.periods)
+        costs += (offer * np.maximum(mw, 0.0) * problem.hours).sum(axis=1)
+    return costs
 
 
 def _by_member(offer: Any, otherwise: float, names: Sequence[str], periods: int) -> Array:

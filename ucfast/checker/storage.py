@@ -21,8 +21,8 @@ _FIELDS = (
 
 def check_storage(
     storage: Sequence[Storage], hours: Array, flows: tuple[Array, Array, Array], spill: Array | None, findings: Findings
-) -> tuple[float, float]:
-    """Check charge, discharge and energy, which are the ``flows``, and the spill. Returns their cost, and its noise.
+) -> tuple[Array, float]:
+    """Check charge, discharge and energy, which are the ``flows``, and the spill. Returns each cost, and the noise.
 
     A spill that the schedule leaves out is taken to be what the levels have lost, as far as a store may spill.
     """
@@ -76,7 +76,7 @@ def check_storage(
         findings.add("energy", text, names[s], t, error[s, t])
 
     hourly = stores["charge_cost"] * charge + stores["discharge_cost"] * discharge + stores["spill_cost"] * spill
-    return float((hourly * hours).sum() + (final_value * (initial - last)).sum()), noise
+    return (hourly * hours).sum(axis=1) + (final_value * (initial - last))[:, 0], noise
 
 
 def _check_level_limits(stores: Columns, energy: Array, findings: Findings) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -133,12 +134,15 @@ class Fleet:
 
     def headroom(self, room: Room) -> Array:
         """What the fleet holds of ``Problem.reserve`` in each period."""
+        return np.add.reduce(self.headroom_by_unit(room))
+
+    def headroom_by_unit(self, room: Room) -> Array:
         headroom = np.fmax(
             (room.most if room.highest is None else np.fmin(room.most, room.highest)) - room.running, 0.0
         )
         if (provides := self._units.unless("provides_reserve", True)) is not None:
             headroom *= provides
-        return np.add.reduce(headroom)
+        return headroom
 
     def starts(self) -> Array:
         return self._on & ~self._was_on
@@ -177,16 +181,21 @@ class Fleet:
         return np.where(self._on if self._outage is None else self._on | self._outage, np.nan, limit)
 
     def costs(self) -> dict[str, float]:
-        units = self._units
+        return {part: math.fsum(costs.tolist()) for part, costs in self.costs_by_unit.items()}
+
+    @cached_property
+    def costs_by_unit(self) -> dict[str, Array]:
+        units, nothing = self._units, np.zeros(len(self._on))
         banking, stop = units.unless("banking_cost", 0.0), units.unless("stop_cost", 0.0)
+        stopped = self._unit[~self._is_start]
         return {
             "fuel": self._fuel(),
             "start": self._starts(),
-            "stop": 0.0 if stop is None else float(stop[self._unit[~self._is_start]].sum()),
-            "banking": 0.0 if banking is None else self._over_time(banking * ~self._on),
+            "stop": nothing if stop is None else stop[:, 0] * np.bincount(stopped, minlength=len(nothing)),
+            "banking": nothing if banking is None else self._over_time(banking * ~self._on),
         }
 
-    def _fuel(self) -> float:
+    def _fuel(self) -> Array:
         hourly = self.hourly_fuel()
         if (price := self._units.unless("fuel_price", 1.0)) is not None:
             hourly *= price
@@ -207,18 +216,19 @@ class Fleet:
             hourly[self._on] += on_lower_hull(curves, self._on.nonzero()[0], power[self._on])
         return hourly
 
-    def _over_time(self, hourly: Array) -> float:
+    def _over_time(self, hourly: Array) -> Array:
         # A dot product would wake the threads of BLAS, which then spin beside the caller's work.
-        return float(np.add.reduce(hourly * self._hours, axis=None))
+        return np.add.reduce(hourly * self._hours, axis=1)
 
-    def _starts(self) -> float:
+    def _starts(self) -> Array:
         costs, surcharges = self._units.raw["start_cost"], self._units.raw["start_surcharge"]
         started, held = self._unit[self._is_start].tolist(), self._held[self._is_start].tolist()
         paid = [_start_cost(costs[i], hours_off) for i, hours_off in zip(started, held, strict=True)]
         if any(surcharges):
             starts = zip(started, self._period[self._is_start].tolist(), held, strict=True)
             paid += [_surcharge(surcharges[i] or (), t, hours_off) for i, t, hours_off in starts]
-        return math.fsum(paid)
+            started = started * 2
+        return np.bincount(np.array(started, dtype=np.intp), paid, len(costs)).astype(np.float64)
 
 
 def _start_cost(cost: float | Sequence[tuple[float, float]] | Cooling, hours_off: float) -> float:

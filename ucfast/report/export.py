@@ -38,7 +38,7 @@ def write(result: Result, path: str | PathLike[str]) -> None:
         return
     with atomic_write(path) as file:
         if ending == ".csv":
-            save_csv(_rows([(h, _flags(values) if h == "on" else values) for h, values in long_table(result)]), file)
+            save_csv(as_rows([(h, _flags(values) if h == "on" else values) for h, values in long_table(result)]), file)
         else:
             save_workbook(_sheets(result), file, str(path))
 
@@ -58,7 +58,7 @@ def _sheets(result: Result) -> dict[str, Rows]:
         if columns := table(result):
             # As 1 and 0, states can be summed and charted in a spreadsheet.
             numeric = [(h, values.astype(np.int8) if values.dtype == bool else values) for h, values in columns]
-            sheets[name] = _rows(period_labels(result) + numeric)
+            sheets[name] = as_rows(period_labels(result) + numeric)
     for name, table in LONG.items():
         # A spreadsheet has no infinity, so no limit is an empty cell.
         columns = [(h, np.where(np.isinf(v), np.nan, v) if v.dtype.kind == "f" else v) for h, v in table(result)]
@@ -66,11 +66,11 @@ def _sheets(result: Result) -> dict[str, Rows]:
         count = len(columns[0][1]) or int(name == "binding" and "lines" in sheets)
         for number, first in enumerate(range(0, count, _ROWS_A_SHEET), 1):
             part = [(heading, values[first : first + _ROWS_A_SHEET]) for heading, values in columns]
-            sheets[f"{name} {number}" if first else name] = _rows(part)
+            sheets[f"{name} {number}" if first else name] = as_rows(part)
     return sheets
 
 
-def _rows(columns: Columns) -> Iterator[Any]:
+def as_rows(columns: Columns) -> Iterator[Any]:
     yield [heading for heading, _ in columns]
     for first in range(0, len(columns[0][1]), _BATCH):
         yield from zip(*(values[first : first + _BATCH].tolist() for _, values in columns), strict=True)

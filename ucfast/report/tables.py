@@ -24,16 +24,16 @@ Columns: TypeAlias = list[tuple[str, NDArray[Any]]]
 _WATER = ("spill", "water_value")
 
 
-def _texts(texts: Sequence[str]) -> NDArray[np.object_]:
-    return np.array(texts, dtype=object)
+def texts(cells: Sequence[str | None]) -> NDArray[np.object_]:
+    return np.array(cells, dtype=object)
 
 
 def period_labels(result: Result) -> Columns:
     columns: Columns = [("period", np.arange(1, period_count(result) + 1))]
-    return columns if result.timestamps is None else [*columns, ("timestamp", _texts(result.timestamps))]
+    return columns if result.timestamps is None else [*columns, ("timestamp", texts(result.timestamps))]
 
 
-def _sources(result: Result) -> Iterator[tuple[str, Sequence[str], NDArray[np.float64]]]:
+def sources(result: Result) -> Iterator[tuple[str, Sequence[str], NDArray[np.float64]]]:
     """Kind, names and MW into the grid of all that takes part in the balance of power."""
     if result.on is None:
         return
@@ -56,9 +56,9 @@ def _sources(result: Result) -> Iterator[tuple[str, Sequence[str], NDArray[np.fl
 
 def long_table(result: Result) -> Columns:
     """One row for each source and period. ``on`` is 1 or 0 for a thermal unit and NaN for the rest."""
-    sources = list(_sources(result))
-    names = [name for _, names, _ in sources for name in names]
-    kinds = _texts([kind for kind, names, _ in sources for _ in names])
+    rows = list(sources(result))
+    names = [name for _, names, _ in rows for name in names]
+    kinds = texts([kind for kind, names, _ in rows for _ in names])
     periods = period_count(result)
 
     def only(kind: str, values: NDArray[Any] | None) -> NDArray[np.float64]:
@@ -70,10 +70,10 @@ def long_table(result: Result) -> Columns:
     by_period = [(f, values) for f in ("hours", "price") if (values := getattr(result, f)) is not None]
     return [
         *((heading, np.tile(values, len(names))) for heading, values in period_labels(result)),
-        ("name", np.repeat(_texts(names), periods)),
+        ("name", np.repeat(texts(names), periods)),
         ("kind", np.repeat(kinds, periods)),
         ("on", only("thermal", result.on)),
-        ("power", np.concatenate([np.empty(0), *(power.ravel() for _, _, power in sources)])),
+        ("power", np.concatenate([np.empty(0), *(power.ravel() for _, _, power in rows)])),
         *([("energy", only("storage", result.energy))] if "storage" in kinds else []),
         *((heading, np.tile(values, len(names))) for heading, values in by_period),
         *((f, only("storage", v)) for f in _WATER if "storage" in kinds and (v := getattr(result, f)) is not None),
@@ -81,7 +81,7 @@ def long_table(result: Result) -> Columns:
 
 
 def _power(result: Result) -> Columns:
-    return [column for _, names, power in _sources(result) for column in zip(names, power, strict=True)]
+    return [column for _, names, power in sources(result) for column in zip(names, power, strict=True)]
 
 
 def _on(result: Result) -> Columns:
@@ -113,7 +113,7 @@ def _by_name(result: Result, names: Sequence[str], fields: dict[str, NDArray[np.
     unknown = np.full(len(names) * periods, np.nan)
     return [
         *((heading, np.tile(values, len(names))) for heading, values in period_labels(result)),
-        ("name", np.repeat(_texts(names), periods)),
+        ("name", np.repeat(texts(names), periods)),
         *((heading, values.ravel() if names and values is not None else unknown) for heading, values in fields.items()),
     ]
 
@@ -151,7 +151,7 @@ def _by_key(
     tables = tables if tables and names and result.on is not None else {}
     values = np.concatenate([np.empty((0, period_count(result))), *tables.values()])
     *labels, name, column = _by_name(result, [*names] * len(tables), {heading: values})
-    return [*labels, (key, np.repeat(_texts([*tables]), len(names) * period_count(result))), name, column]
+    return [*labels, (key, np.repeat(texts([*tables]), len(names) * period_count(result))), name, column]
 
 
 def _awards(result: Result) -> Columns:
@@ -172,7 +172,7 @@ def _products(result: Result) -> Columns:
 def _budgets(result: Result) -> Columns:
     uses = result.budgets or {}
     return [
-        ("name", _texts([*uses])),
+        ("name", texts([*uses])),
         *(
             (field, np.array([getattr(use, field) for use in uses.values()], dtype=object if field == "of" else float))
             for field in BudgetUse._fields

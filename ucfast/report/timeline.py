@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ucfast.problem.fields import Floats
+from ucfast.problem.timezones import time_zone
 from ucfast.result import Result
 
 #: Spans in hours that a reader can place on a calendar.
 _ROUND_SPANS = (0.5, 1, 2, 3, 4, 6, 12, 24, 48, 168)
+#: ``fromisoformat`` alone would also take labels such as 20240101 and 2024-01-01-07 for dates.
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
 
 
 def period_count(result: Result) -> int:
@@ -19,6 +24,26 @@ def period_count(result: Result) -> int:
         if array is not None and array.shape[-1]:
             return int(array.shape[-1])
     return 0
+
+
+def moments(result: Result) -> list[datetime] | None:
+    """The start of each period, or None unless all timestamps are dates, and all or none of them have a UTC offset.
+
+    Those with an offset are in the problem's time zone, if it has one. Python compares and subtracts the times of one
+    zone by the clock, so take them to UTC first.
+    """
+    stamps = result.timestamps
+    if not stamps or not all(_ISO_DATE.fullmatch(stamp) for stamp in stamps):
+        return None
+    name = None if result.problem is None else result.problem.timezone
+    zone = None if name is None else time_zone(name)
+    try:
+        starts = [datetime.fromisoformat(stamp) for stamp in stamps]
+        if len({start.tzinfo is None for start in starts}) > 1:
+            return None
+        return starts if zone is None or starts[0].tzinfo is None else [start.astimezone(zone) for start in starts]
+    except (ValueError, OverflowError):
+        return None
 
 
 def widths(result: Result) -> Floats:

@@ -10,6 +10,7 @@ import re
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -23,6 +24,8 @@ Rows: TypeAlias = Iterable[Sequence[Any]]
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 16_384
+#: Spreadsheets have no dates before 1900, and disagree about its first two months.
+_FIRST_DAY = date(1900, 3, 1).toordinal()
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -43,7 +46,10 @@ def save_csv(rows: Rows, file: Path, delimiter: str = ",") -> None:
 
 
 def save_workbook(sheets: Mapping[str, Rows], file: Path, shown_as: str) -> None:
-    """Write one sheet a table, with its headings bold and frozen."""
+    """Write one sheet a table, with its headings bold and frozen.
+
+    Dates become date cells. One with a time zone, or before March 1900, does not fit a cell, and becomes ISO text.
+    """
     openpyxl = require("openpyxl", "excel")
     book = openpyxl.Workbook(write_only=True)
     packed = io.BytesIO()  # A zip file on a full disk would fail a second time, when it is collected.
@@ -60,6 +66,16 @@ def save_workbook(sheets: Mapping[str, Rows], file: Path, shown_as: str) -> None
             raise _no_room() from error
         raise
     file.write_bytes(packed.getbuffer())
+
+
+def fits_a_cell(moment: date) -> bool:
+    return getattr(moment, "tzinfo", None) is None and moment.toordinal() >= _FIRST_DAY
+
+
+def _date_format(moment: date) -> str:
+    if not isinstance(moment, datetime):
+        return "yyyy-mm-dd"
+    return "yyyy-mm-dd hh:mm:ss" if moment.second or moment.microsecond else "yyyy-mm-dd hh:mm"
 
 
 def _finish(sheet: Any) -> None:
@@ -94,12 +110,19 @@ def _fill(sheet: Any, rows: Rows, shown_as: str) -> None:
         cell.data_type = data_type
         return cell
 
+    def dated(moment: date) -> Any:
+        if not fits_a_cell(moment):
+            return typed(str(moment), "s")
+        cell = WriteOnlyCell(sheet, moment)
+        cell.number_format = _date_format(moment)
+        return cell
+
     def stored(value: Any) -> Any:
         if isinstance(value, str):
             return typed(value, "s") if value else None
         if isinstance(value, float) and float(f"{value:.16g}") != value:  # openpyxl would drop the 17th digit.
             return None if math.isnan(value) else typed(repr(float(value)), "n")
-        return value
+        return dated(value) if isinstance(value, date) else value
 
     for number, row in enumerate(rows, 1):
         if number > _MOST_ROWS or len(row) > _MOST_COLUMNS:

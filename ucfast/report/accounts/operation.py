@@ -1,0 +1,124 @@
+"""How the members ran: their energy, hours and starts, and what they burnt and emitted."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ucfast.checker.amounts import Amounts
+from ucfast.problem.budgets import pollutants
+from ucfast.problem.fields import Floats
+from ucfast.report.accounts.ledger import Ledger, over_time
+from ucfast.report.accounts.matching import Matched
+from ucfast.report.network import link_losses
+from ucfast.report.noise import power_noise
+from ucfast.report.tables import sources
+from ucfast.report.timeline import period_count
+from ucfast.report.wording import counted
+from ucfast.result import Result
+
+#: The kinds that give power, with their field in a problem and the field that caps what they give.
+_LIMITS = {
+    "thermal": ("units", "p_max"),
+    "renewable": ("renewables", "p_max"),
+    "storage": ("storage", "discharge_max"),
+    "market": ("markets", "buy_max"),
+}
+
+
+def hours_of(result: Result) -> Floats:
+    """NaN where the result does not tell, so that no energy is made up."""
+    return np.full(period_count(result), np.nan) if result.hours is None else np.asarray(result.hours)
+
+
+def other_flows(result: Result) -> dict[str, Floats]:
+    """The MW into the grid that belong to no member, where they are more than rounding."""
+    flows = {"unserved": (1, result.unserved), "surplus": (-1, result.surplus), "links": (-1, link_losses(result))}
+    noise = power_noise(result)
+    return {kind: sign * mw for kind, (sign, mw) in flows.items() if mw is not None and np.abs(mw).max() > noise}
+
+
+def add_operation(ledger: Ledger, result: Result, matched: Matched | None, others: dict[str, Floats]) -> None:
+    hours, figures = hours_of(result), ledger.figures
+    flows = {kind: power for kind, _, power in sources(result) if kind in (*_LIMITS, "load")} | others
+    energy = {kind: over_time(power, hours) for kind, power in flows.items()}
+    on = np.zeros((0, 0), dtype=bool) if result.on is None else np.asarray(result.on, dtype=bool)
+    on = on.reshape(len(on), len(hours) if len(on) else 0)
+    fleet = matched.audit.fleet if matched else None
+    starts = fleet.starts() if fleet else on[:, 1:] & ~on[:, :-1]
+
+    figures["capacity"] = _capacity(ledger, matched) if matched else ledger.unknown()
+    figures["energy"] = ledger.column(np.nan, **energy)
+    figures["hours_on"] = ledger.column(np.nan, thermal=over_time(on, hours) if len(on) else [])
+    figures["starts"] = ledger.column(np.nan, thermal=starts.sum(axis=1))
+    if "renewable" in flows:
+        figures["curtailed"] = ledger.unknown()
+        if matched:
+            most = [np.broadcast_to(source.p_max, hours.shape) for source in matched.problem.renewables]
+            unused = np.maximum(np.array(most) - flows["renewable"], 0.0)
+            figures["curtailed"] = ledger.column(np.nan, renewable=over_time(unused, hours))
+    if "storage" in flows:
+        figures["charged"] = ledger.column(np.nan, storage=over_time(np.asarray(result.charge), hours))
+        figures["discharged"] = ledger.column(np.nan, storage=over_time(np.asarray(result.discharge), hours))
+    if "market" in flows:
+        figures["bought"] = ledger.column(np.nan, market=over_time(flows["market"].clip(0.0), hours))
+        figures["sold"] = ledger.column(np.nan, market=over_time((0.0 - flows["market"]).clip(0.0), hours))
+
+
+def given(figures: dict[str, Floats]) -> Floats:
+    """The MWh that each row gave to the grid, whatever it took."""
+    energy = figures["energy"]
+    for heading in ("discharged", "bought"):
+        if heading in figures:
+            energy = np.where(np.isnan(figures[heading]), energy, figures[heading])
+    return np.where(np.isnan(figures["capacity"]), np.nan, energy)
+
+
+def _capacity(ledger: Ledger, matched: Matched) -> Floats:
+    most = {
+        kind: [max(float(np.max(getattr(record, limit))), 0.0) for record in getattr(matched.problem, field)]
+        for kind, (field, limit) in _LIMITS.items()
+    }
+    return ledger.column(np.nan, **most)
+
+
+def add_amounts(ledger: Ledger, matched: Matched) -> Floats:
+    """Fuel and emissions at the problem's rates. Returns what each row pays for its emissions."""
+    problem, audit = matched.problem, matched.audit
+    paid, burners = ledger.column(0.0), [k for k, unit in enumerate(problem.units) if unit.fuel_use is not None]
+    if not burners and not pollutants(problem):
+        return paid
+    amounts = audit.amounts or Amounts(problem, audit.schedule, audit.fleet)
+    names = np.array([member.name for member in amounts.members], dtype=object)
+    if burners:
+        burnt = amounts.of("fuel").sum(axis=1)
+        _add_by_measure(ledger, "fuel", ledger.named(names[burners].tolist(), burnt[burners], np.nan))
+        if lacking := len(problem.units) - len(burners):
+            ledger.notes.append(f"fuel_burnt leaves out {counted(lacking, 'unit')} without a heat rate or fuel_use")
+    for pollutant in pollutants(problem):
+        rows, table = [k for k, rates in enumerate(amounts.rates) if pollutant in rates], amounts.of(pollutant)
+        _add_by_measure(ledger, pollutant, ledger.named(names[rows].tolist(), table.sum(axis=1)[rows], np.nan))
+        if (price := (problem.emission_prices or {}).get(pollutant)) is not None:
+            paid += ledger.named(names.tolist(), over_time(table, price), 0.0)
+    return paid
+
+
+def add_stated_emissions(ledger: Ledger, result: Result) -> None:
+    """Those of a result without a problem."""
+    if result.on is not None and result.emitter_names:
+        for pollutant, table in (result.emissions or {}).items():
+            _add_by_measure(ledger, pollutant, ledger.named(result.emitter_names, np.sum(table, axis=1), np.nan))
+
+
+def _add_by_measure(ledger: Ledger, of: str, amounts: Floats) -> None:
+    """A column for each measure, so that GJ are never added to MMBtu.
+
+    A pollutant has one price and one cap, so the members that state no measure share the one that the others state.
+    """
+    heading = "fuel_burnt" if of == "fuel" else f"{of}_emitted"
+    own = np.array([row.measure(of) or "" for row in ledger.rows], dtype=object)
+    stated = list(dict.fromkeys(own[~np.isnan(amounts)]))
+    if of != "fuel" and len(stated) == 2 and "" in stated:
+        stated.remove("")
+        own[:] = stated[0]
+    for measure in stated:
+        ledger.figures[f"{heading} ({measure})" if measure else heading] = np.where(own == measure, amounts, np.nan)
