@@ -105,7 +105,6 @@ def test_bad_cells_of_the_row_are_refused(read_any, heading, cell, message):
     [
         (by_period("Dam.inflow (m3/s)"), "water counts as the energy"),
         ("demand,Dam.inflow\nMW,m³/s\n50,12\n", "cannot be given in 'm³/s'"),
-        (by_period("Dam.inflow (MWh)"), "divide an energy by its hours"),
         (by_period("Dam.inflow (pu)"), "cannot be given in 'pu'"),
         (by_period("Dam.inflow (MW)", second=""), "is empty; this column needs a number in every row"),
         (by_period("Dam.water_value"), "final_value cannot change with time"),

@@ -160,9 +160,8 @@ def test_a_fuel_price_beside_a_cost_in_money(read_any, caplog, optimum, heading,
         assert not caplog.records
 
 
-@pytest.mark.parametrize("measure", ["c/kWh", "c€/kWh", "c$/kWh"])
-def test_cents_are_not_taken_for_whole_money(refusal, measure):
-    assert f"cannot be given in {measure!r}" in refusal(f"name,p_min,p_max,linear_cost ({measure})\nA,0,99,5\n")
+def test_cents_are_not_taken_for_canadian_dollars(refusal):
+    assert "cannot be given in 'c$/kWh'" in refusal("name,p_min,p_max,linear_cost (c$/kWh)\nA,0,99,5\n")
 
 
 def test_a_price_of_fuel_is_refused_with_the_ways_out(refusal):

@@ -9,16 +9,17 @@ from collections.abc import Sequence
 from datetime import time, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from ucfast.errors import InputError
-from ucfast.files.tables import columns
+from ucfast.files.tables import bulk, columns, measures, money, scaling
 from ucfast.files.tables.grid import as_word, letters, shown
 from ucfast.files.tables.headings import Heading
 from ucfast.files.tables.measures import DELAY, ENERGY, HOURS, RAMP, WATER, Quantity, is_percent, parse_measure
 from ucfast.files.tables.numerals import Numeral, read_numeral
+from ucfast.files.tables.scaling import AS_WRITTEN, Scale
 from ucfast.files.tables.workbook import UNCALCULATED
 from ucfast.problem.fields import LARGEST, is_sequence
 
@@ -37,6 +38,7 @@ _FLAGS = {
 _AMOUNT = re.compile(
     r"%|\b(rate|prob\w*|freq\w*|e?ford?|count|number|events?|times|weeks?|years?|yr|share|fraction|cent)\b", re.I
 )
+_quantity, _whole_of = cache(columns.quantity), cache(columns.whole_of)
 
 
 class Column:
@@ -51,6 +53,7 @@ class Column:
         self.table, self.index, self.text, self.cells = table, index, text, cells
         self.written = written or text
         self.field, self.measure, self.owner = heading.field or "", heading.measure, heading.owner
+        self._scales: dict[tuple[str, str, str | None], Scale] = {}
 
     @property
     def label(self) -> str:
@@ -81,7 +84,8 @@ class Column:
 
     def states_size(self, row: int) -> bool:
         """Whether the cell is given in MW, kW or the like, and so neither bare nor as a share."""
-        return self.quantity.scale(self.measure_of(row)) is not None
+        scale = self._scale_of(self.measure_of(row))
+        return scale is not None and not scale.is_share
 
     def bare_figure(self, row: int) -> float | None:
         """The number as it is written, if the cell holds nothing else."""
@@ -123,24 +127,46 @@ class Column:
     def number(self, row: int, whole: float | None = None) -> float | None:
         """The cell in MW, hours and money. ``whole`` is the capacity or demand of which it may be a share."""
         cell = self.cells[row]
-        if self._needs_no_scale and self._is_plain(cell):
+        if self._scale == AS_WRITTEN and self._is_plain(cell):
             return float(cell)
+        if (found := self._scaled(row)) is None:
+            return None
+        value, scale = found
+        factor = self._factor(row, scale, whole) if value else 1
+        return value if factor == 1 else scaling.times(value, Fraction(factor))
+
+    def summand(self, row: int) -> float | None:
+        """As :meth:`number`, but the energy of a period stays in MWh, which is what a row of totals adds up."""
+        found = self._scaled(row) if self.measure_of(row) else None
+        return scaling.times(found[0], found[1].factor) if found and found[1].is_energy else self.number(row)
+
+    def _scaled(self, row: int) -> tuple[float, Scale] | None:
         cell = self._cell(row)
         if cell is None or self._means_nothing(cell):
             return None
         if self.quantity in (HOURS, DELAY) and (span := as_span(cell)) is not None:
-            return span / timedelta(hours=1)
-        scale, is_share = self._scale
+            return span / timedelta(hours=1), AS_WRITTEN
+        scale = self._scale
         value, measure = self._figure(row, cell)
-        if measure:
-            scale, is_share = self._own_scale(row, measure)
-        if is_share and value:
-            if whole is None:
-                raise self.fail(
-                    row, f"{shown(cell)} is a share of {self.whole}, which the {self._row_of}'s row does not give"
-                )
-            scale *= Fraction(repr(whole))
-        return value if scale == 1 else float(Fraction(repr(value)) * scale)
+        return value, self._own_scale(row, measure) if measure else scale
+
+    def _factor(self, row: int, scale: Scale, whole: float | None) -> Fraction:
+        if scale.is_energy:
+            return scale.factor / scaling.as_hours(self._widths[row])
+        if not scale.is_share:
+            return scale.factor
+        if whole is None:
+            what = "for each MW" if self.quantity is measures.MONEY else "a share"
+            cause = f"is {what} of {self.whole}, which the {self._row_of}'s row does not give"
+            raise self.fail(row, f"{shown(self.cells[row])} {cause}")
+        return scale.factor * scaling.as_written(whole)
+
+    @cached_property
+    def _widths(self) -> list[float]:
+        if (widths := self.table.widths) is None:
+            reading = "is read as the energy of an hour, since the table does not tell how wide its periods are"
+            self.doubt(None, "energy", f"{reading}; add a column of times, or a column 'hours' with their widths")
+        return widths or [1.0] * len(self.cells)
 
     def figure(self, row: int) -> tuple[float, str] | None:
         """The number as it is written, and the measure that the cell itself states."""
@@ -160,6 +186,24 @@ class Column:
 
     def series(self, low: float = -math.inf, wholes: Sequence[float | None] | None = None) -> list[float]:
         """A number in every row."""
+        self._check_width()
+        if (values := self._series_at_once(wholes)) is not None and min(values) >= low:
+            return values
+        return self._series_by_cell(low, wholes)
+
+    def _series_at_once(self, wholes: Sequence[float | None] | None) -> list[float] | None:
+        if (found := bulk.plain_numbers(self.cells, self._is_decimal_mark)) is None:
+            return None
+        values, measure = found
+        scale = self._own_scale(0, measure) if measure else self._scale
+        if scale.is_share and (not wholes or None in wholes):
+            return None
+        if len(set(self._widths if scale.is_energy else wholes or () if scale.is_share else ())) <= 1:
+            return scaling.all_times(values, self._factor(0, scale, wholes[0] if wholes else None))
+        factors = (self._factor(row, scale, wholes[row] if wholes else None) for row in range(len(values)))
+        return list(map(scaling.times, values.tolist(), factors))
+
+    def _series_by_cell(self, low: float, wholes: Sequence[float | None] | None) -> list[float]:
         values = []
         for row in range(len(self.cells)):
             if (value := self.number(row, wholes[row] if wholes else None)) is None:
@@ -169,14 +213,48 @@ class Column:
             values.append(value)
         return values
 
-    @cached_property
+    def _check_width(self) -> None:
+        """A heading such as "MWh per half hour" has to agree with the table's periods."""
+        if self.table.role != "demand" or (stated := measures.stated_width(self.measure)) is None or stated >= 1:
+            return
+        cause = f"is the energy of {float(60 * stated):g} minutes"
+        if (widths := self.table.widths) is None:
+            mend = f"add a column of times, or a column 'hours' that holds {float(stated):.4g}"
+            raise self.fail(None, f"{cause}, but the table does not tell that its periods are so wide; {mend}")
+        if not any(math.isclose(width, stated, rel_tol=1e-2) for width in widths):
+            by = next((self.table.columns[f] for f in ("hours", *columns.TIMES) if f in self.table.columns), None)
+            periods = f"{f'column {by.label}' if by else 'the table'} makes the periods {60 * widths[0]:g} minutes wide"
+            raise self.fail(None, f"{cause}, but {periods}; head it {self.headed('MWh')!r} if it is that of a period")
+
+    @property
     def quantity(self) -> Quantity:
-        return columns.quantity(self.field) or HOURS
+        return _quantity(self.field) or HOURS
 
     @property
     def whole(self) -> str | None:
         """The field of which this column may hold shares."""
-        return columns.whole_of(self.field, by_period=self.owner is not None)
+        if self.quantity is measures.MONEY:
+            return "p_max" if any(map(self.quantity.share_scale, (self.measure, *self._own_measures))) else None
+        return _whole_of(self.field, by_period=self.owner is not None)
+
+    @property
+    def conversion(self) -> str:
+        """What is done to its numbers, such as "kW to MW (× 0.001)", or the measure in which they are read."""
+        if _quantity(self.field) is None:
+            return ""
+        stated = [self._in_full(m) if self._overrides(m) else self.measure for m in self._own_measures] or [
+            self.measure
+        ]
+        words = (scaling.described(m, self._scale_of(m), self.quantity, self.whole) for m in stated)
+        return "; ".join(dict.fromkeys(words))
+
+    @cached_property
+    def _own_measures(self) -> list[str]:
+        """The measures that its cells state, with "" for those that state none."""
+        if found := bulk.plain_numbers(self.cells, lambda _: True):
+            return [found[1]]
+        numerals = (read_numeral(c) if isinstance(c, str) else c is not None and Numeral({}, "") for c in self.cells)
+        return list(dict.fromkeys(numeral.measure for numeral in numerals if numeral))
 
     @property
     def _row_of(self) -> str:
@@ -188,6 +266,9 @@ class Column:
             return type(cell) in (int, float) and abs(cell) <= LARGEST
         match = _PLAIN.fullmatch(cell)
         return match is not None and (match.end(1) - match.start(1) != 3 or self.table.decimal_marks == {"."})
+
+    def _is_decimal_mark(self, mark: str) -> bool:
+        return (self.table.decimal_marks or {"." if self.table.delimiter == "," else ""}) == {mark}
 
     def _cell(self, row: int) -> Any:
         cell = self.cells[row]
@@ -222,43 +303,69 @@ class Column:
             return "; divide an energy by its hours, or state them as in 'MWh/h' or 'GWh/day'"
         return ""
 
-    @cached_property
-    def _needs_no_scale(self) -> bool:
-        return self._scale == (1, False)
+    @property
+    def _scale(self) -> Scale:
+        """That of the heading. It is kept by meaning, since a column may be given another."""
+        if (meaning := (self.field, self.measure, self.owner)) not in self._scales:
+            self._scales[meaning] = self._heading_scale()
+        return self._scales[meaning]
 
-    @cached_property
-    def _scale(self) -> tuple[Fraction, bool]:
-        """What the heading's measure multiplies a number by, and whether the product is a share."""
-        if not self.measure or columns.quantity(self.field) is None:
-            return Fraction(1), False
+    def _heading_scale(self) -> Scale:
+        if not self.measure or _quantity(self.field) is None:
+            return AS_WRITTEN
         if (scale := self._scale_of(self.measure)) is None:
-            mend = f"give it as {self.quantity.measure}"
-            if self.whole:
-                by_time = "/h or %/min" if self.quantity is RAMP else " or %"
-                mend += f", or as a share of {self.whole} in pu{by_time}"
-            elif self.field == "fuel_price":
-                mend = (
-                    "it is a factor on the cost columns: head it 'fuel_price (factor)' if they hold amounts of fuel, "
-                    "or delete it if they hold money. A price per MMBtu, GJ or MWh_th goes with a column heat_rate"
-                )
-            raise self.fail(None, f"cannot be given in {self.measure!r}; {mend}{self._water_advice(self.measure)}")
+            raise self.fail(
+                None, f"cannot be given in {self.measure!r}; {self._mend}{self._water_advice(self.measure)}"
+            )
+        self._doubt_roman(None, self.measure)
         return scale
 
-    def _scale_of(self, measure: str) -> tuple[Fraction, bool] | None:
-        if (scale := self.quantity.scale(measure)) is not None:
-            return scale, False
-        scale = self.quantity.share_scale(measure) if self.whole else None
-        return None if scale is None else (scale, True)
+    @property
+    def _mend(self) -> str:
+        mend = f"give it as {self.quantity.measure}"
+        if self.field == "fuel_price":
+            return (
+                "it is a factor on the cost columns: head it 'fuel_price (factor)' if they hold amounts of fuel, "
+                "or delete it if they hold money. A price per MMBtu, GJ or MWh_th goes with a column heat_rate"
+            )
+        if money.is_ambiguous(self.measure):
+            return f"{mend}, or write c for cents, CAD for Canadian dollars, mills for thousandths or mn for millions"
+        if self.quantity is measures.MONEY:
+            return f"{mend}, or as money/MW of p_max"
+        by_time = "/h or %/min" if self.quantity is RAMP else " or %"
+        return f"{mend}, or as a share of {self.whole} in pu{by_time}" if self.whole else mend
 
-    def _own_scale(self, row: int, measure: str) -> tuple[Fraction, bool]:
+    def _doubt_roman(self, row: int | None, measure: str) -> None:
+        if money.may_be_roman(measure):
+            reading = f"{measure!r} is read as millions, but M is a thousand in some accounts"
+            self.doubt(row, "millions", f"{reading}; write '$000' for thousands, or else '$mn'")
+
+    def _scale_of(self, measure: str) -> Scale | None:
+        return scaling.scale_of(measure, self.quantity, self.whole, self.table.role == "demand")
+
+    def _overrides(self, measure: str) -> bool:
+        """Whether a cell's measure is more than a part of the heading's, as a bare currency is."""
+        return bool(measure) and not (parse_measure(measure) == (1, (1, 0, 0)) and self.quantity.dimensions[0][0])
+
+    def _in_full(self, measure: str) -> str:
+        """A % sign keeps the time of a heading such as "%/min"."""
+        outer = self._scale_of(self.measure)
+        if measure == "%" and outer and (outer.is_share or is_percent(self.measure)):
+            return measure + "".join(re.findall(r"(?:/|\bper\b).*", measures.split_whole(self.measure)[0]))
+        return measure
+
+    def _own_scale(self, row: int, measure: str) -> Scale:
         """A cell's own measure comes before the heading's, but a bare currency or % sign may be just a part of that."""
-        if parse_measure(measure) == (1, (1, 0, 0)) and self.quantity.dimensions[0][0]:
-            return self._scale
-        if measure == "%" and "/" in self.measure and (self._scale[1] or is_percent(self.measure)):
-            measure = f"%/{self.measure.partition('/')[2]}"
-        if (scale := self._scale_of(measure)) is None:
+        outer = self._scale
+        if not self._overrides(measure):
+            if money.is_in_coins(self.measure):
+                cause = f"is in whole money, but the heading says {self.measure!r}; mend one of them"
+                raise self.fail(row, f"{shown(self.cells[row])} {cause}")
+            return outer
+        if (scale := self._scale_of(self._in_full(measure))) is None:
             cause = f"{shown(self.cells[row])} is not a number in {self.quantity.measure}"
             raise self.fail(row, cause + self._water_advice(measure))
+        self._doubt_roman(row, measure)
         return scale
 
     def _reading(self, row: int, numeral: Numeral) -> float:

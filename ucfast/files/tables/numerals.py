@@ -5,9 +5,13 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable
+from itertools import islice
 from typing import Any, NamedTuple
 
-from ucfast.files.tables.measures import CURRENCY
+from ucfast.files.tables.measures import CURRENCY, parse_measure
+
+#: No longer text is a number.
+LONGEST = 80
 
 _SPELT = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<currency>{CURRENCY})? ?(?P<late_sign>[-+]?)"
@@ -19,6 +23,8 @@ _FORMS = {
     mark: re.compile(rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{other} '’])(?:[0-9]{{2,3}}\1)*[0-9]{{3}})(?:[{mark}][0-9]*)?")
     for mark, other in ((".", ","), (",", "."))
 }
+_TWICE = {mark: re.compile(rf"[{mark}]\d\d\d?[{mark}]") for mark in ".,"}
+_BATCH = 2048
 
 
 class Numeral(NamedTuple):
@@ -33,7 +39,7 @@ class Numeral(NamedTuple):
 
 
 def read_numeral(text: str) -> Numeral | None:
-    if len(text) > 80:
+    if len(text) > LONGEST:
         return None
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
     if text.startswith("(") and text.endswith(")"):  # How accounts show a negative number.
@@ -46,7 +52,10 @@ def read_numeral(text: str) -> Numeral | None:
         for mark, form in _FORMS.items()
         if form.fullmatch(match["digits"])
     }
-    return Numeral(readings, match["measure"] or match["currency"] or "") if readings else None
+    currency, measure = match["currency"] or "", match["measure"] or ""
+    if currency and (parsed := parse_measure(currency + measure)) and not parse_measure(measure) and parsed[1][0] == 1:
+        measure = currency + measure  # As in "$5k" and "€20/MWh".
+    return Numeral(readings, measure or currency) if readings else None
 
 
 def is_numeral(cell: Any) -> bool:
@@ -56,11 +65,21 @@ def is_numeral(cell: Any) -> bool:
 
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
     """The decimal marks that these cells prove to be in use, as "0,5" does and "1,500" does not."""
-    texts = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
     marks: set[str] = set()
-    for text in texts:
-        if marks == {"."} and "," not in text and text.count(".") == 1:
-            continue  # It can prove nothing new.
-        if (numeral := read_numeral(text)) is not None and len(numeral.readings) == 1:
-            marks.update(numeral.readings)
+    rest = iter(cells)
+    while len(marks) < 2 and (batch := list(islice(rest, _BATCH))):
+        kinds = set(map(type, batch))
+        if kinds <= {float, int}:
+            continue
+        texts = batch if kinds == {str} else [cell for cell in batch if isinstance(cell, str)]
+        if not _may_prove("\n".join(texts), marks):
+            continue
+        for text in set(texts):
+            if _may_prove(text, marks) and (numeral := read_numeral(text)) and len(numeral.readings) == 1:
+                marks.update(numeral.readings)
     return marks
+
+
+def _may_prove(text: str, marks: set[str]) -> bool:
+    """A mark can prove the other one only by standing twice in a cell, between thousands."""
+    return any(mark in text and (mark not in marks or _TWICE[mark].search(text)) for mark in ".,")

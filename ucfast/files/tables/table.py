@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
+
+import numpy as np
 
 from ucfast.errors import InputError
 from ucfast.files.tables import columns, header, legend
@@ -17,7 +19,7 @@ from ucfast.files.tables.electrical import Listed, is_ohms, stated_base
 from ucfast.files.tables.grid import Grid, Row, as_word, letters, shown
 from ucfast.files.tables.headings import Claim, Heading, field_of, key, read_heading, without_measure
 from ucfast.files.tables.hints import meant_field
-from ucfast.files.tables.measures import AMOUNT, FACTOR, POWER, PRICE, parse_measure
+from ucfast.files.tables.measures import AMOUNT, FACTOR, POWER, PRICE, energy_of_period, parse_measure
 from ucfast.files.tables.numerals import decimal_marks, is_numeral, read_numeral
 from ucfast.files.tables.totals import total_rows
 from ucfast.files.unmodelled import Unmodelled
@@ -85,7 +87,13 @@ class Table:
     @cached_property
     def decimal_marks(self) -> set[str]:
         numeric = [c for c in self.read if columns.quantity(c.field) or c.field == "hour"]
-        return decimal_marks(cell for column in numeric for cell in column.cells)
+        return decimal_marks(chain.from_iterable(column.cells for column in numeric))
+
+    @property
+    def widths(self) -> list[float] | None:
+        """The hours of each row, in a demand table that tells them."""
+        hours = getattr(self, "periods", {}).get("hours")
+        return None if hours is None else np.broadcast_to(hours, len(self.rows)).tolist()
 
     def place(self, row: int) -> str:
         return f"{self.source}, row {self.rows[row].label}" + (f" ({self.row_names[row]})" if self.row_names else "")
@@ -222,7 +230,10 @@ def _disagree(stated: str, below: str, heading: Heading) -> bool:
         if all(ratio and {ratio[0].kind, ratio[1].kind} & STUFF for ratio in ratios):
             return ratios[0] != ratios[1]
     own, other = parse_measure(stated), parse_measure(below)
-    return own is not None and other is not None and own[0] != other[0]
+    if own is None or other is None:
+        return False
+    is_power = columns.quantity(heading.field or "") in (POWER, None)
+    return own[0] != other[0] or (is_power and bool(energy_of_period(stated)) != bool(energy_of_period(below)))
 
 
 def _holds_shares(heading: Heading, cells: Sequence[Any]) -> bool:

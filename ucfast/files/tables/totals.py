@@ -189,7 +189,7 @@ class _Search:
 
         def number(row: int) -> float | None:
             try:
-                return column.number(row)
+                return column.summand(row)
             except InputError:
                 return None
 
