@@ -200,8 +200,11 @@ class Result:
 
         return summary(self, width, rows)
 
-    def to_dataframe(self, table: str = "schedule") -> DataFrame:
-        """One of the result's tables. Needs the extra ``pandas``.
+    def to_dataframe(self, table: str = "schedule", *, by: str | None = None) -> DataFrame:
+        """One of the result's tables. Needs the extra ``pandas``. docs/results.md defines their columns.
+
+        ``units`` has a row for each member, with its energy, starts, costs, fuel, emissions and revenue over the
+        horizon. ``fuels``, ``technologies`` and ``zones`` add those up by group, and so does ``units`` ``by`` any tag.
 
         ``schedule`` has a row for each source and period, and is empty if there is no schedule. ``periods``
         (demand and prices), ``power``, ``on`` and ``storage`` have a row a period, indexed by timestamp if there
@@ -216,21 +219,30 @@ class Result:
         ``products`` (awarded, shortfall, price) has a row for each reserve product and period, and ``awards`` one for
         each product, provider and period. ``emissions`` has a row for each pollutant, emitter and period, and
         ``budgets`` one for each budget. Each is empty if the result has nothing for it.
+
+        Timestamps that are dates come out as dates, with a time zone if they have UTC offsets.
         """
-        from ucfast.report.tables import dataframe
+        from ucfast.report.frames import dataframe
 
-        return dataframe(self, table)
+        return dataframe(self, table, by)
 
-    def write(self, path: str | PathLike[str]) -> None:
+    def write(self, path: str | PathLike[str], table: str | None = None, *, by: str | None = None) -> None:
         """Save the result, atomically, in the format that the file's ending names.
 
         ``.json`` holds everything and is what :func:`ucfast.read_result` reads. ``.csv`` holds the ``schedule``
         table of :meth:`to_dataframe`; ``.xlsx`` (extra ``excel``) holds a summary and the other tables, a sheet
-        each. A table with over a million rows goes on in further sheets, such as ``lines 2``.
+        each. A table with over a million rows goes on in further sheets, such as ``lines 2``. With ``table``
+        and ``by`` as for :meth:`to_dataframe`, either holds just that table. ``.html`` is the :meth:`report`.
         """
         from ucfast.report.export import write
 
-        write(self, path)
+        write(self, path, table, by)
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Save a report, atomically, as one HTML file that works offline. Needs the extra ``report``."""
+        from ucfast.report.html import write_report
+
+        write_report(self, path)
 
     def plot(self, path: str | PathLike[str] | None = None, *, kind: str = "schedule") -> Figure:
         """Draw the schedule and return the matplotlib figure. Needs the extra ``plot``.
@@ -246,6 +258,11 @@ class Result:
         from ucfast.report.plots import plot
 
         return plot(self, path, kind)
+
+    def _repr_html_(self) -> str | None:
+        from ucfast.report.html import notebook_summary
+
+        return notebook_summary(self)
 
     def __repr__(self) -> str:
         from ucfast.report.wording import money

@@ -43,7 +43,7 @@ def test_csv_with_other_alphabets_is_marked_for_excel(small, tmp_path):
 def test_xlsx_holds_every_table_and_no_formula(small, tmp_path):
     replace(small, names=("#REF!", "=1+1", "bell\a")).write(tmp_path / "r.xlsx")
     book = openpyxl.load_workbook(tmp_path / "r.xlsx")
-    assert book.sheetnames == ["summary", "periods", "power", "on", "storage"]
+    assert book.sheetnames == ["summary", "periods", "power", "on", "storage", "units", "fuels", "warnings"]
     assert dict(book["summary"].values)["cost"] == small.cost
     assert [(cell.value, cell.data_type) for cell in book["on"][1][2:]] == [
         (n, "s") for n in ("#REF!", "=1+1", r"bell\x07")

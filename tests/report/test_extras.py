@@ -112,7 +112,7 @@ def test_what_a_result_leaves_out_is_unknown(traded):
 def test_files_hold_the_tables_and_names_stay_text(traded, small, tmp_path):
     traded.write(tmp_path / "r.xlsx")
     book = openpyxl.load_workbook(tmp_path / "r.xlsx")
-    assert book.sheetnames[-4:] == list(TABLES)
+    assert book.sheetnames[-7:] == [*TABLES, "units", "fuels", "warnings"]
     assert (book["awards"]["B2"].value, book["awards"]["B2"].data_type) == ("=fast", "s")
     assert list(book["budgets"].values)[-1] == ("must take", "energy", 80, 100, None, -3)
     traded.write(tmp_path / "r.csv")

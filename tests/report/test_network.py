@@ -100,7 +100,7 @@ def test_they_are_empty_without_a_network_or_a_schedule(triangle, small, none, t
 def test_xlsx_keeps_names_as_text_and_no_limit_as_an_empty_cell(triangle, tmp_path):
     triangle.write(tmp_path / "r.xlsx")
     book = openpyxl.load_workbook(tmp_path / "r.xlsx")
-    assert book.sheetnames[-4:] == ["buses", "lines", "links", "binding"]
+    assert book.sheetnames[-7:] == ["buses", "lines", "links", "binding", "units", "fuels", "warnings"]
     assert [(cell.value, cell.data_type) for cell in book["buses"]["B"][1::3]] == [(n, "s") for n in triangle.bus_names]
     assert list(book["lines"].values)[1] == (1, "AB", 20, None, None, 0)
     assert list(book["binding"].values)[1] == (2, "+AC", None, 90, 90, 90)
@@ -111,8 +111,8 @@ def test_xlsx_keeps_names_as_text_and_no_limit_as_an_empty_cell(triangle, tmp_pa
 def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(triangle, tmp_path, monkeypatch):
     monkeypatch.setattr(export, "_ROWS_A_SHEET", 5)
     triangle.write(tmp_path / "r.xlsx")
-    sheets = pd.read_excel(tmp_path / "r.xlsx", sheet_name=None, dtype={"name": str})
-    assert list(sheets)[4:] == ["buses", "buses 2", "buses 3", "lines", "lines 2", "links", "binding"]
+    sheets = pd.read_excel(tmp_path / "r.xlsx", sheet_name=None, engine="openpyxl", dtype={"name": str})
+    assert list(sheets)[4:-3] == ["buses", "buses 2", "buses 3", "lines", "lines 2", "links", "binding"]
     whole = pd.concat([sheets[name] for name in ("buses", "buses 2", "buses 3")])
     assert whole.to_numpy().tolist() == triangle.to_dataframe("buses").to_numpy().tolist()
 

@@ -3,20 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ucfast.errors import InputError
-from ucfast.extras import require
 from ucfast.report.network import link_losses, loading
 from ucfast.report.product_summary import awarded, product_names
 from ucfast.report.timeline import period_count
 from ucfast.result import BY_PERIOD, BudgetUse, Result
-
-if TYPE_CHECKING:
-    import pandas
 
 #: Not a dict, since a unit may have the name of another column.
 Columns: TypeAlias = list[tuple[str, NDArray[Any]]]
@@ -191,18 +186,6 @@ LONG: dict[str, Callable[[Result], Columns]] = {
     "emissions": _emissions,
     "budgets": _budgets,
 }
-TABLES = ("schedule", *WIDE, *LONG)
-
-
-def dataframe(result: Result, table: str) -> pandas.DataFrame:
-    if table not in TABLES:
-        raise InputError(f"table must be one of {', '.join(TABLES)}, not {table!r}")
-    pd = require("pandas", "pandas")
-    if table == "schedule":
-        return pd.DataFrame(dict(long_table(result))).astype({"on": "boolean"})
-    if table in LONG:
-        return pd.DataFrame(dict(LONG[table](result)))
-    columns = WIDE[table](result)
-    heading, labels = period_labels(result)[-1]
-    frame = pd.DataFrame(dict(enumerate(values for _, values in columns)), index=pd.Index(labels, name=heading))
-    return frame.set_axis([heading for heading, _ in columns], axis="columns")
+#: The tables that add up the members, each with its tag.
+GROUPED = {"fuels": "fuel", "technologies": "technology", "zones": "zone"}
+TABLES = ("schedule", *WIDE, *LONG, "units", *GROUPED)

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ucfast.files.tables.moments import read_moment
 from ucfast.problem.fields import Floats
 from ucfast.problem.timezones import time_zone
 from ucfast.result import Result
 
 #: Spans in hours that a reader can place on a calendar.
 _ROUND_SPANS = (0.5, 1, 2, 3, 4, 6, 12, 24, 48, 168)
-#: ``fromisoformat`` alone would also take labels such as 20240101 and 2024-01-01-07 for dates.
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
+#: Three parts with a whole year at one end, and perhaps a time. So 20240101, 1.2.3 and 2024-01-01 07 are labels.
+_DATE = re.compile(
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|(\d\d?|[A-Za-z]{3,9})[-/. ](\d\d?|[A-Za-z]{3,9}),?[-/. ]\d{4})([T, ]+\d\d?:\d\d.*)?"
+)
 
 
 def period_count(result: Result) -> int:
@@ -32,18 +37,24 @@ def moments(result: Result) -> list[datetime] | None:
     Those with an offset are in the problem's time zone, if it has one. Python compares and subtracts the times of one
     zone by the clock, so take them to UTC first.
     """
-    stamps = result.timestamps
-    if not stamps or not all(_ISO_DATE.fullmatch(stamp) for stamp in stamps):
+    starts = _as_dates(result.timestamps or ())
+    if not starts or len({start.tzinfo is None for start in starts}) > 1:
         return None
-    name = None if result.problem is None else result.problem.timezone
-    zone = None if name is None else time_zone(name)
-    try:
-        starts = [datetime.fromisoformat(stamp) for stamp in stamps]
-        if len({start.tzinfo is None for start in starts}) > 1:
-            return None
-        return starts if zone is None or starts[0].tzinfo is None else [start.astimezone(zone) for start in starts]
-    except (ValueError, OverflowError):
+    if starts[0].tzinfo is None or result.problem is None or result.problem.timezone is None:
+        return starts
+    zone = time_zone(result.problem.timezone)
+    return [start.astimezone(zone) for start in starts]
+
+
+def _as_dates(stamps: Sequence[str]) -> list[datetime] | None:
+    """None also where it would take a guess: for 01/02/2024, or for spans that look like offsets, as 00:00-01:00."""
+    if not all(_DATE.fullmatch(stamp) for stamp in stamps):
         return None
+    if len(stamps) > 1 and all(a[-6] == "-" and a[-5:] == b[-11:-6] for a, b in pairwise(stamps)):
+        return None
+    readings = [[read_moment(stamp, day_first=first) for stamp in stamps] for first in (True, False)]
+    whole = [starts for own in readings if len(starts := [s for s in own if s and 1 < s.year < 9999]) == len(own)]
+    return whole[0] if whole and whole[0] == whole[-1] else None
 
 
 def widths(result: Result) -> Floats:

@@ -53,7 +53,8 @@ def match(problem: Problem, result: Result) -> Matched:
         raise _unfit("the problem has renewables, but the result has no renewable_power")
     names = {names: tuple(record.name for record in getattr(problem, field)) for field, names in KINDS.values()}
     fields: dict[str, Any] = {**names, **{field: getattr(found.schedule, field) for field in _FLOWS}}
-    return Matched(problem, replace(result, hours=np.asarray(problem.hours), demand=problem.demand, **fields), found)
+    fields |= {"hours": problem.hours, "demand": problem.demand}
+    return Matched(problem, replace(result, **fields), found)
 
 
 def _unfit(cause: str) -> InputError:
