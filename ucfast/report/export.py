@@ -101,13 +101,20 @@ def _accounts_and_warnings(result: Result) -> dict[str, Rows]:
     sheets: dict[str, Rows] = {}
     messages = {"warning": result.warnings, "ignored": result.ignored}
     if result.on is not None:
-        fitting, accounts = reconciled(result)
-        sheets["units"], messages["note"] = as_rows(accounts.by_unit()), accounts.notes
-        tags = {"fuel", *tags_of(fitting)}
-        sheets |= {name: as_rows(accounts.by_tag(tag)) for name, tag in GROUPED.items() if tag in tags}
+        try:
+            sheets, messages["note"] = _accounts(result)
+        except InputError as error:
+            messages["note"] = (f"there is no table by unit: {error}",)
     if rows := [[kind, message] for kind, own in messages.items() for message in own]:
         sheets["warnings"] = [["kind", "message"], *rows]
     return sheets
+
+
+def _accounts(result: Result) -> tuple[dict[str, Rows], tuple[str, ...]]:
+    result, accounts = reconciled(result)
+    tags = {"fuel", *tags_of(result)}
+    grouped: dict[str, Rows] = {name: as_rows(accounts.by_tag(tag)) for name, tag in GROUPED.items() if tag in tags}
+    return {"units": as_rows(accounts.by_unit()), **grouped}, accounts.notes
 
 
 def _paged(name: str, columns: Columns) -> dict[str, Rows]:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ucfast.errors import InputError
 from ucfast.problem.fields import Floats
 from ucfast.report.accounts.tags import Member
 
@@ -29,12 +30,19 @@ class Ledger:
         """The values of the rows of each kind, and ``otherwise`` in the rest."""
         column = np.full(len(self.rows), otherwise)
         for kind, values in by_kind.items():
-            column[self._kinds == kind] = values
+            rows = self._kinds == kind
+            if np.ndim(values) and np.size(values) != rows.sum():
+                raise InputError(
+                    f"the result names {rows.sum():,} {kind} members, but has rows for {np.size(values):,}"
+                )
+            column[rows] = values
         return column
 
     def named(self, names: Sequence[str], values: ArrayLike, otherwise: float) -> Floats:
         """The values of some members, and ``otherwise`` in the rest."""
         row = {member.name: k for k, member in enumerate(self.members)}
+        if strangers := [name for name in names if name not in row]:
+            raise InputError(f"the result has awards or emissions of {strangers[0]!r}, which is none of its members")
         column = np.full(len(self.rows), otherwise)
         column[[row[name] for name in names]] = values
         return column

@@ -21,6 +21,7 @@ from ucfast.result import Result
 
 #: With a violation of these kinds, the tables would not add up to what the result says. Other rules may be broken.
 _UNFIT = ("names", "shape", "cost", "costs", "emissions")
+_MOST_LISTED = 1000
 _FLOWS = ("on", "power", "renewable_power", "charge", "discharge", "market_power", "load_power", "link_flow")
 
 
@@ -36,7 +37,7 @@ def match(problem: Problem, result: Result) -> Matched:
     """Of a result that has a schedule. A problem that it was not solved for is refused."""
     if result.status == "no_solution" and 0 < period_count(result) < problem.periods:
         problem = _first_periods(problem, period_count(result))
-    findings = Findings(system_size(problem), most=1)
+    findings = Findings(system_size(problem), _MOST_LISTED)
     for field in ("hours", "demand"):
         stated, true = getattr(result, field), np.asarray(getattr(problem, field))
         if stated is not None and np.shape(stated) != true.shape:
@@ -45,6 +46,8 @@ def match(problem: Problem, result: Result) -> Matched:
             stated, true, SHARE_TOLERANCE, findings.tolerance * (field != "hours")
         ):
             raise _unfit(f"they differ in their {field}")
+    if result.bus_names and not problem.buses:
+        raise _unfit("it has buses, but the problem has none")
     found = audit(problem, result, findings)
     if faults := [each for each in findings.violations if found is None or each.kind in _UNFIT]:
         raise _unfit(faults[0].message)

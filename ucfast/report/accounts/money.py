@@ -76,7 +76,7 @@ def _for_energy(ledger: Ledger, result: Result, matched: Matched | None) -> Floa
     """Each member is paid the price at its own bus."""
     buses = result.bus_names or [bus.name for bus in (matched.problem.buses if matched else ())]
     prices = result.bus_price if buses else result.price
-    if not _known(prices) or (buses and not matched):
+    if not _known(prices) or (buses and not matched) or np.isnan(ledger.figures["energy"]).all():
         return None
     worth, place, earned = np.asarray(prices) * hours_of(result), {bus: k for k, bus in enumerate(buses)}, {}
     for kind, _, power in sources(result):

@@ -9,6 +9,7 @@ from ucfast.problem.budgets import pollutants
 from ucfast.problem.fields import Floats
 from ucfast.report.accounts.ledger import Ledger, over_time
 from ucfast.report.accounts.matching import Matched
+from ucfast.report.accounts.tags import KINDS
 from ucfast.report.network import link_losses
 from ucfast.report.noise import power_noise
 from ucfast.report.tables import sources
@@ -16,13 +17,8 @@ from ucfast.report.timeline import period_count
 from ucfast.report.wording import counted
 from ucfast.result import Result
 
-#: The kinds that give power, with their field in a problem and the field that caps what they give.
-_LIMITS = {
-    "thermal": ("units", "p_max"),
-    "renewable": ("renewables", "p_max"),
-    "storage": ("storage", "discharge_max"),
-    "market": ("markets", "buy_max"),
-}
+#: The field that caps what each kind of plant gives. A market has no capacity, since its limit often stands for none.
+_LIMITS = {"thermal": "p_max", "renewable": "p_max", "storage": "discharge_max"}
 
 
 def hours_of(result: Result) -> Floats:
@@ -39,23 +35,24 @@ def other_flows(result: Result) -> dict[str, Floats]:
 
 def add_operation(ledger: Ledger, result: Result, matched: Matched | None, others: dict[str, Floats]) -> None:
     hours, figures = hours_of(result), ledger.figures
-    flows = {kind: power for kind, _, power in sources(result) if kind in (*_LIMITS, "load")} | others
+    flows = {kind: power for kind, _, power in sources(result) if kind in KINDS} | others
     energy = {kind: over_time(power, hours) for kind, power in flows.items()}
-    on = np.zeros((0, 0), dtype=bool) if result.on is None else np.asarray(result.on, dtype=bool)
-    on = on.reshape(len(on), len(hours) if len(on) else 0)
+    on = np.asarray(result.on, dtype=bool) if ledger.members and result.names else np.zeros((0, len(hours)), dtype=bool)
     fleet = matched.audit.fleet if matched else None
     starts = fleet.starts() if fleet else on[:, 1:] & ~on[:, :-1]
 
     figures["capacity"] = _capacity(ledger, matched) if matched else ledger.unknown()
     figures["energy"] = ledger.column(np.nan, **energy)
-    figures["hours_on"] = ledger.column(np.nan, thermal=over_time(on, hours) if len(on) else [])
+    if np.isnan(figures["energy"][: len(ledger.members)]).any():
+        figures["energy"] = ledger.unknown()
+        ledger.notes.append(
+            "the result lacks the hours of its periods or the power of some members, so energy is empty"
+        )
+    figures["hours_on"] = ledger.column(np.nan, thermal=over_time(on, hours))
     figures["starts"] = ledger.column(np.nan, thermal=starts.sum(axis=1))
     if "renewable" in flows:
-        figures["curtailed"] = ledger.unknown()
-        if matched:
-            most = [np.broadcast_to(source.p_max, hours.shape) for source in matched.problem.renewables]
-            unused = np.maximum(np.array(most) - flows["renewable"], 0.0)
-            figures["curtailed"] = ledger.column(np.nan, renewable=over_time(unused, hours))
+        unused = over_time(_curtailment(matched, flows["renewable"]), hours) if matched else np.nan
+        figures["curtailed"] = ledger.column(np.nan, renewable=unused)
     if "storage" in flows:
         figures["charged"] = ledger.column(np.nan, storage=over_time(np.asarray(result.charge), hours))
         figures["discharged"] = ledger.column(np.nan, storage=over_time(np.asarray(result.discharge), hours))
@@ -65,18 +62,21 @@ def add_operation(ledger: Ledger, result: Result, matched: Matched | None, other
 
 
 def given(figures: dict[str, Floats]) -> Floats:
-    """The MWh that each row gave to the grid, whatever it took."""
-    energy = figures["energy"]
-    for heading in ("discharged", "bought"):
-        if heading in figures:
-            energy = np.where(np.isnan(figures[heading]), energy, figures[heading])
+    """The MWh that each row with a capacity gave to the grid, whatever it took."""
+    discharged = figures.get("discharged", np.nan)
+    energy = np.where(np.isnan(discharged), figures["energy"], discharged)
     return np.where(np.isnan(figures["capacity"]), np.nan, energy)
+
+
+def _curtailment(matched: Matched, output: Floats) -> Floats:
+    available = [np.broadcast_to(source.p_max, matched.problem.periods) for source in matched.problem.renewables]
+    return np.maximum(np.array(available) - output, 0.0)
 
 
 def _capacity(ledger: Ledger, matched: Matched) -> Floats:
     most = {
-        kind: [max(float(np.max(getattr(record, limit))), 0.0) for record in getattr(matched.problem, field)]
-        for kind, (field, limit) in _LIMITS.items()
+        kind: [np.max(getattr(record, limit)) for record in getattr(matched.problem, KINDS[kind][0])]
+        for kind, limit in _LIMITS.items()
     }
     return ledger.column(np.nan, **most)
 

@@ -29,9 +29,9 @@ from ucfast.result import Result
 #: The rows of what belongs to no member. Each is a kind of its own.
 OTHERS = ("unserved", "surplus", "links", "penalties")
 _NO_PROBLEM = (
-    "the result does not hold its problem, so tags, capacities, costs and fuel are empty, as is any revenue that "
-    "needs a bus or headroom, and starts in the first period are not counted; solve again, or add the problem with "
-    "dataclasses.replace(result, problem=...)"
+    "the result does not hold its problem, so tags, capacity, curtailment, costs and fuel are empty, as is any "
+    "revenue that needs a bus or headroom, and starts in the first period are not counted; solve again, or add the "
+    "problem with dataclasses.replace(result, problem=...)"
 )
 
 
@@ -108,8 +108,6 @@ def _add_money(ledger: Ledger, result: Result, matched: Matched | None) -> None:
 
 def _shortcomings(result: Result) -> list[str]:
     notes = [_NO_PROBLEM] if result.problem is None else []
-    if result.hours is None:
-        notes.append("the result does not hold the hours of its periods, so energy and hours on are empty")
     if result.status == "no_solution":
         whole = "" if result.problem is None else f" of {result.problem.periods:,}"
         notes.append(
