@@ -13,6 +13,8 @@ from ucfast.errors import InputError
 MAX_FILE_BYTES = 512 * 2**20
 #: Of a .gz or netCDF file, or of all members of a workbook together.
 MAX_UNPACKED_BYTES = 1024 * 2**20
+#: The rows times the columns of a sheet, not counting the empty ones.
+MAX_SHEET_CELLS = 100_000_000
 #: Lists and objects inside one another in a JSON file.
 MAX_NESTING = 32
 #: For formats that state their horizon as a number, by which a small file could ask for any amount of memory.
