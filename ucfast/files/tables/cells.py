@@ -87,6 +87,10 @@ class Column:
         scale = self._scale_of(self.measure_of(row))
         return scale is not None and not scale.is_share
 
+    @property
+    def has_bare_figures(self) -> bool:
+        return "" in self._own_measures
+
     def bare_figure(self, row: int) -> float | None:
         """The number as it is written, if the cell holds nothing else."""
         cell = self.cells[row]
@@ -187,7 +191,7 @@ class Column:
     def series(self, low: float = -math.inf, wholes: Sequence[float | None] | None = None) -> list[float]:
         """A number in every row."""
         self._check_width()
-        if (values := self._series_at_once(wholes)) is not None and min(values) >= low:
+        if (values := self._series_at_once(wholes)) is not None and (low == -math.inf or min(values) >= low):
             return values
         return self._series_by_cell(low, wholes)
 

@@ -9,17 +9,21 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from ucfast.errors import InputError
 from ucfast.files import limits
 from ucfast.files.tables.encoding import decode
-from ucfast.files.tables.grid import Grid
+from ucfast.files.tables.grid import Grid, Row, is_blank, trimmed
 from ucfast.files.tables.headings import HEADER_WITHIN, known_headings
 from ucfast.files.tables.saving import FORMULA
 
 _DELIMITERS = ",;\t|"
 #: Stands for the delimiter of a file with one column, in which "450,5" is one cell.
 _SINGLE_COLUMN = "\x1f"
+#: The header is within this many characters.
+_TOP = 2**20
+_LETTER = re.compile(r"[^\W\d_]")
 
 
 def read_delimited(path: Path, role: str | None = None) -> Grid:
@@ -31,36 +35,49 @@ def read_delimited(path: Path, role: str | None = None) -> Grid:
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = _delimiter(text, role)
-    rows: list[list[str]] = []
+    rows: list[list[Any]] = []
     try:
         for row in _split(text, delimiter):
-            rows.append([_unescaped(cell) for cell in row])
+            rows.append(row if _is_tidy(row) else [trimmed(_unescaped(cell)) for cell in row])
     except csv.Error as error:
         cause = "a quotation mark is not closed" if "end of data" in str(error) else error
         raise InputError(f"{path}, row {len(rows) + 1}: is not valid CSV: {cause}") from None
-    return Grid.of(str(path), enumerate(rows, 1), delimiter)
+    return Grid(str(path), [Row(k, row) for k, row in enumerate(rows, 1) if not is_blank(row)], delimiter)
+
+
+def _is_tidy(row: list[str]) -> bool:
+    """Whether no cell is empty, padded or escaped, as in nearly all rows of a long table."""
+    if "" in row or not (text := "|".join(row)).isascii() or not text.isprintable():
+        return False
+    return "'" not in text and "=" not in text and " |" not in f"{text}|" and "| " not in f"|{text}"
 
 
 def _split(text: str, delimiter: str) -> Iterator[list[str]]:
     # Strict reading finds unclosed quotes, but would also refuse the blanks that people put after closed ones.
-    text = re.sub(f'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text)
+    if '"' in text:
+        text = re.sub(f'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text)
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
 
 
 def _delimiter(text: str, role: str | None) -> str:
     """The delimiter that yields the most headings known to ucfast, or else words, and then the most cells."""
+    top = text[:_TOP]
 
     def merit(delimiter: str) -> tuple[int, int, int]:
         best = (0, 0, 0)
         with suppress(csv.Error):
-            for row in islice(filter(any, _split(text, delimiter)), HEADER_WITHIN):
-                known = known_headings(row, role)
+            for row in islice(filter(any, _split(top, delimiter)), HEADER_WITHIN):
+                known = known_headings(list(filter(_LETTER.search, row)), role)
                 best = max(best, (known, 0 if known else sum(cell[:1].isalpha() for cell in row), len(row)))
         return best
 
-    best = max(_SINGLE_COLUMN + _DELIMITERS, key=merit)
-    quoted = re.search(r'^"[^"\n]*,', text, re.MULTILINE)  # Only a file with commas between cells has to quote them.
-    return "," if best == _SINGLE_COLUMN and quoted else best
+    merits = {mark: merit(mark) for mark in _DELIMITERS if mark in top}
+    best = max(merits, key=merits.__getitem__, default=None)
+    # A lone column has at most one known heading.
+    if best is not None and (merits[best] > (1, 0, 1) or merits[best] > merit(_SINGLE_COLUMN)):
+        return best
+    # Only a file with commas between cells has to quote them.
+    return "," if re.search(r'^"[^"\n]*,', text, re.MULTILINE) else _SINGLE_COLUMN
 
 
 def _unescaped(cell: str) -> str:

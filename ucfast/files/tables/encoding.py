@@ -18,6 +18,7 @@ _READS_WELL = {
     "cp1252": re.compile(r"(?!.*[À-ÿ]{3})[\x00-\x7fÀ-ÿ€£¥°²·\xa0–—‘’“”]*", re.DOTALL),
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_HARMLESS = bytes(code for code in range(256) if not _CONTROL.match(chr(code)))
 
 
 def decode(data: bytes, source: object) -> str:
@@ -33,13 +34,18 @@ def decode(data: bytes, source: object) -> str:
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(f"{source}: line {line} is not UTF-8, as the rest is; type its text again") from None
         text = _legacy(data, source)
-    if control := _CONTROL.search(text):
+    if _may_hold_controls(data, encoding) and (control := _CONTROL.search(text)):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(
             f"{source}: is not a text file, since line {line} holds the control character {control[0]!r}; "
             "remove it, or save the table as CSV or xlsx"
         )
     return text.rstrip("\x1a")
+
+
+def _may_hold_controls(data: bytes, encoding: str) -> bool:
+    """It is far quicker to look among the bytes."""
+    return not encoding.startswith("utf-8") or bool(data.translate(None, _HARMLESS))
 
 
 def _legacy(data: bytes, source: object) -> str:

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from datetime import time
 from typing import NamedTuple
 
+import numpy as np
+
 from ucfast.files.tables import columns
 from ucfast.files.tables import measures as m
 from ucfast.files.tables.cells import Column, as_span
@@ -111,9 +113,17 @@ def check_percent(column: Column, rows: Sequence[int]) -> bool:
     if not m.is_percent(column.measure) or column.field == "standing_loss":
         return False
     most = 0.2 if columns.quantity(column.field) is m.RAMP else 5.0 if column.field == "fuel_price" else 1.0
-    figures = {row: figure for row in rows if (figure := column.bare_figure(row))}
-    if not figures or figures[row := max(figures, key=figures.__getitem__)] > most:
+    figures = {}
+    for row in rows:
+        if figure := column.bare_figure(row):
+            if figure > most:
+                return False
+            figures[row] = figure
+        elif figure is None and not column.has_bare_figures:
+            break
+    if not figures:
         return False
+    row = max(figures, key=figures.__getitem__)
     share = "/".join(["pu", *column.measure.split("/")[1:]])
     column.doubt(
         row,
@@ -149,7 +159,7 @@ def _check_ramps(column: Column, bare: list[Reading]) -> None:
 
 
 def _peak(values: Sequence[float], whole: float) -> Reading:
-    row = max(range(len(values)), key=values.__getitem__)
+    row = values.index(max(values)) if isinstance(values, list) else int(np.argmax(values))
     return Reading(row, values[row], whole)
 
 

@@ -68,13 +68,12 @@ def decimal_marks(cells: Iterable[Any]) -> set[str]:
     marks: set[str] = set()
     rest = iter(cells)
     while len(marks) < 2 and (batch := list(islice(rest, _BATCH))):
-        kinds = set(map(type, batch))
-        if kinds <= {float, int}:
-            continue
-        texts = batch if kinds == {str} else [cell for cell in batch if isinstance(cell, str)]
-        if not _may_prove("\n".join(texts), marks):
-            continue
-        for text in set(texts):
+        try:
+            texts, joined = batch, "\n".join(batch)
+        except TypeError:
+            texts = [] if set(map(type, batch)) <= {float, int} else [c for c in batch if isinstance(c, str)]
+            joined = "\n".join(texts)
+        for text in set(texts) if _may_prove(joined, marks) else ():
             if _may_prove(text, marks) and (numeral := read_numeral(text)) and len(numeral.readings) == 1:
                 marks.update(numeral.readings)
     return marks

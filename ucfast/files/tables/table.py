@@ -16,7 +16,7 @@ from ucfast.files.tables.amounts import STUFF, parse_ratio
 from ucfast.files.tables.cells import DASHES, Column
 from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.electrical import Listed, is_ohms, stated_base
-from ucfast.files.tables.grid import Grid, Row, as_word, letters, shown
+from ucfast.files.tables.grid import Grid, Row, as_word, filled_columns, is_blank, letters, shown
 from ucfast.files.tables.headings import Claim, Heading, field_of, key, read_heading, without_measure
 from ucfast.files.tables.hints import meant_field
 from ucfast.files.tables.measures import AMOUNT, FACTOR, POWER, PRICE, energy_of_period, parse_measure
@@ -70,8 +70,7 @@ class Table:
         if not self.rows and role == "demand":
             raise InputError(f"{self.source}: has a header but no rows")
         self._check_widths(top)
-        for index in range(max(len(row.cells) for row in (top, *self.rows))):
-            cells = [_at(row.cells, index) for row in self.rows]
+        for index, cells in filled_columns(self.rows):
             self._add(index, _at(top.cells, index), _at(measures, index), cells)
         totals, names = total_rows(self), self.columns.get("name")
         self.totals = {str(names.cells[row]) for row in totals} if names else set()
@@ -147,7 +146,7 @@ class Table:
             return
         width = len(top.cells)
         for k, row in enumerate(self.rows):
-            if any(cell is not None for cell in row.cells[width:]):
+            if not is_blank(row.cells[width:]):
                 raise InputError(
                     f"{self.place(k)}: has {len(row.cells)} cells, but the header has {width}; "
                     f"a {self.delimiter!r} inside a name or number needs quotation marks around the cell"
@@ -182,8 +181,6 @@ class Table:
         return Heading("notes" if "timestamp" in self.headed else "timestamp")
 
     def _add(self, index: int, title: Any, measure: str | None, cells: list[Any]) -> None:
-        if all(cell is None for cell in cells):
-            return
         text = "" if title is None or re.fullmatch(r"Unnamed: \d+(_level_\d+)?", str(title)) else str(title)
         heading = read_heading(text, self.role) if text else self._unnamed(index, title, cells)
         if claimed := self._claim and text and self._claim(as_word(title)):
@@ -246,8 +243,10 @@ def _at(cells: Sequence[Any], index: int) -> Any:
 
 
 def _is_comment(row: Row) -> bool:
-    first, *others = (cell for cell in row.cells if cell is not None)
-    return isinstance(first, str) and bool(re.match(r"#+(\s|$)", first)) and not any(map(is_numeral, others))
+    filled = (cell for cell in row.cells if cell is not None)
+    if not isinstance(first := next(filled, None), str) or first[:1] != "#":
+        return False
+    return bool(re.match(r"#+(\s|$)", first)) and not any(map(is_numeral, filled))
 
 
 def _counts_up(cells: Sequence[Any]) -> bool:

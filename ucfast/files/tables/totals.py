@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ucfast.errors import InputError
-from ucfast.files.tables import columns
+from ucfast.files.tables import bulk, columns
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.grid import shown
 from ucfast.files.tables.headings import key
@@ -90,9 +90,8 @@ class _Search:
     def _find_labels(self) -> dict[int, Column]:
         labels: dict[int, Column] = {}
         for column in self._texts:
-            texts = {cell for cell in column.cells if isinstance(cell, str) and re.search(r"[^\d\s:./+T-]", cell)}
-            found = {text for text in texts if _mentions(text, f"{_TOTAL}|{_MAYBE_TOTAL}")}
-            for row, cell in enumerate(column.cells):
+            found = {text for text in bulk.words(column.cells) if _mentions(text, f"{_TOTAL}|{_MAYBE_TOTAL}")}
+            for row, cell in enumerate(column.cells if found else ()):
                 # A remark that mentions a total in passing is no label.
                 if isinstance(cell, str) and cell in found and (column in self._names or len(cell.split()) <= 2):
                     labels.setdefault(row, column)
@@ -117,8 +116,9 @@ class _Search:
         """A period that has a time is no total, and nor is one in the middle. The loads of buses add up by chance."""
         if self._table.role == "buses":
             return False
-        untimed = all(column.cells[row] is None for column in self._names)
-        return self._table.role != "demand" or (untimed and row in (0, self._rows[-1]))
+        if self._table.role != "demand":
+            return True
+        return row in (0, self._rows[-1]) and all(column.cells[row] is None for column in self._names)
 
     def _is_named_like(self, row: int, parts: list[int]) -> bool:
         names = self._names[0].cells if self._names else None
