@@ -20,6 +20,7 @@ STEAM = Unit(
     min_down=4,
     ramp_up=90,
     ramp_down=90,
+    tags={"fuel": "Coal", "technology": "STEAM"},
 )
 TURBINE = Unit(
     "1_CT_1",
@@ -31,13 +32,25 @@ TURBINE = Unit(
     min_down=2.5,
     ramp_up=180,
     ramp_down=180,
+    tags={"fuel": "NG", "technology": "CT"},
 )
 WHOLE = Problem(
     [STEAM, TURBINE],
     [120.5, 100, 90],
-    renewables=[Renewable("2_WIND_1", p_max=[30, 12.5, 0]), Renewable("2_HYDRO_1", p_min=[5, 6, 7], p_max=[5, 6, 7])],
+    renewables=[
+        Renewable("2_WIND_1", p_max=[30, 12.5, 0], tags={"fuel": "Wind", "technology": "WIND"}),
+        Renewable("2_HYDRO_1", p_min=[5, 6, 7], p_max=[5, 6, 7], tags={"fuel": "Hydro", "technology": "HYDRO"}),
+    ],
     storage=[
-        Storage("2_STORAGE_1", charge_max=12, discharge_max=15, energy_max=40, initial_energy=10, charge_efficiency=0.8)
+        Storage(
+            "2_STORAGE_1",
+            charge_max=12,
+            discharge_max=15,
+            energy_max=40,
+            initial_energy=10,
+            charge_efficiency=0.8,
+            tags={"fuel": "Storage", "technology": "STORAGE"},
+        )
     ],
     timestamps=["2020-02-28 22:00:00", "2020-02-28 23:00:00", "2020-02-29 00:00:00"],
     name="gen",

@@ -11,9 +11,9 @@ from ucfast import Bus, InputError, Line, Link
 
 GRID = replace(
     WHOLE,
-    units=[replace(unit, bus="1") for unit in WHOLE.units],
-    renewables=[replace(plant, bus="2") for plant in WHOLE.renewables],
-    storage=[replace(store, bus="2") for store in WHOLE.storage],
+    units=[replace(unit, bus="1", tags=unit.tags | {"zone": "1"}) for unit in WHOLE.units],
+    renewables=[replace(plant, bus="2", tags=plant.tags | {"zone": "2"}) for plant in WHOLE.renewables],
+    storage=[replace(store, bus="2", tags=store.tags | {"zone": "2"}) for store in WHOLE.storage],
     buses=[Bus("1", [52.5, 45, 41.25]), Bus("2", [50.5, 40, 35]), Bus("3", [17.5, 15, 13.75]), Bus("4")],
     lines=[
         Line("A1", "1", "2", 0.1, limit=20, emergency_limit=30),

@@ -33,6 +33,12 @@ def thermal_fields(line: Line) -> dict[str, Any]:
     }
 
 
+def tags(line: Line, zone: str | None) -> dict[str, str]:
+    """``zone`` is the area of its bus."""
+    found = {"fuel": line.text("Fuel", None), "technology": line.text("Unit Type"), "zone": zone}
+    return {tag: text for tag, text in found.items() if text}
+
+
 def _cost_curve(line: Line) -> list[tuple[float, float]]:
     """An average heat rate up to the first point, and incremental ones from there on, in BTU/kWh."""
     p_min, p_max, price = line.number("PMin MW"), line.number("PMax MW"), line.number(_PRICE)

@@ -64,6 +64,10 @@ class Network:
             raise row.fail(heading, f"{shown(name)} is no Bus ID of bus.csv")
         return name
 
+    def area(self, bus: str) -> str | None:
+        row = self._buses[bus]
+        return row.label("Area") if row.text("Area", None) else None
+
     def fields(self, areas: Sequence[tuple[str, Floats]]) -> dict[str, Any]:
         """The arguments of Problem. Without the loads of ``areas``, all buses share the problem's demand."""
         loads = np.array([row.number("MW Load") for row in self._buses.values()])

@@ -25,7 +25,7 @@ class SeriesFile:
     def __init__(self, sheet: Sheet, doubts: Doubts) -> None:
         self._sheet, path = sheet, sheet.path
         self._doubts = doubts
-        years, months, days, periods = map(sheet.numbers, TIME_COLUMNS)
+        years, months, days, periods = (sheet.numbers(heading).tolist() for heading in TIME_COLUMNS)
         if len(set(zip(months, days, strict=True))) > 1:
             per_day = max(*periods, 1)
         else:
@@ -33,17 +33,21 @@ class SeriesFile:
             if periods[0] == 1 and len(periods) in (48, 96) and "REAL_TIME" not in path.name.upper():
                 reading = f"is read as the last of {len(periods)} periods of 5 minutes, not as the end of the day"
                 mend = "put REAL_TIME in the file's name if that is meant, or else give a demand table with timestamps"
-                doubts.add("times", list(sheet)[-1].doubt("Period", f"{reading}; {mend}"))
+                doubts.add("times", sheet.line(-1).doubt("Period", f"{reading}; {mend}"))
         self.hours, step = 24 / per_day, timedelta(days=1) / per_day
         self.times: list[datetime] = []
-        for line, year, month, day, period in zip(sheet, years, months, days, periods, strict=True):
+        for row, (year, month, day, period) in enumerate(zip(years, months, days, periods, strict=True)):
             try:
                 time = datetime(int(year), int(month), int(day)) + (period - 1) * step
             except (ValueError, OverflowError):
-                raise InputError(f"{line.place}: {year:g}-{month:g}-{day:g}, period {period:g} is no time") from None
-            if self.times and time - self.times[-1] != step:
-                raise InputError(f"{line.place}: does not follow the row above; a row is missing or out of order")
+                cause = f"{year:g}-{month:g}-{day:g}, period {period:g} is no time"
+                raise InputError(f"{sheet.line(row).place}: {cause}") from None
+            if row and time - self.times[-1] != step:
+                cause = "does not follow the row above; a row is missing or out of order"
+                raise InputError(f"{sheet.line(row).place}: {cause}")
             self.times.append(time)
+        self._asked: Sequence[datetime] = ()
+        self._rows = np.empty(0, int)
 
     def areas(self) -> list[tuple[str, Floats]]:
         """The columns of MW with their headings: a lone one, or one for each numbered area."""
@@ -53,7 +57,7 @@ class SeriesFile:
         for heading in columns:
             if len(columns) > 1 and self._sheet.parse(heading) is None:
                 raise InputError(f"{self._sheet.path}: column {heading!r} is not the number of an area of the load")
-        return [(heading, np.array(self._sheet.numbers(heading))) for heading in columns]
+        return [(heading, self._sheet.numbers(heading)) for heading in columns]
 
     def output(self, name: str, capacity: float, times: Sequence[datetime]) -> Floats:
         """The MW of a plant, from a column headed NAME or "NAME (MW)", or "NAME (pu)" for shares of its capacity."""
@@ -61,22 +65,24 @@ class SeriesFile:
             if name not in self._sheet and heading in self._sheet:
                 return scale * self.during(heading, times)
         values = self._sheet.numbers(name)
-        peak = max(values)
+        peak = values.max()
         if may_be_share_profile(peak, capacity) or 0 < OVER_CAPACITY * capacity < peak:
             reading = f"is read as MW, but is the peak of a plant with PMax MW {capacity:g}"
             mend = f"head the column '{name} (pu)' if it holds shares, or '{name} (MW)' if it holds MW"
-            self._doubts.add("size", list(self._sheet)[values.index(peak)].doubt(name, f"{reading}; {mend}"))
+            self._doubts.add("size", self._sheet.line(int(values.argmax())).doubt(name, f"{reading}; {mend}"))
         return self._at(values, times)
 
     def during(self, heading: str, times: Sequence[datetime]) -> Floats:
         return self._at(self._sheet.numbers(heading), times)
 
-    def _at(self, values: Sequence[float], times: Sequence[datetime]) -> Floats:
-        by_time = dict(zip(self.times, values, strict=True))
-        try:
-            return np.array([by_time[time] for time in times])
-        except KeyError as error:
-            raise InputError(f"{self._sheet.path}: has no row for {error.args[0]}") from None
+    def _at(self, values: Floats, times: Sequence[datetime]) -> Floats:
+        if times is not self._asked:  # Every column is asked for the same times.
+            by_time = {time: row for row, time in enumerate(self.times)}
+            try:
+                self._asked, self._rows = times, np.array([by_time[time] for time in times], int)
+            except KeyError as error:
+                raise InputError(f"{self._sheet.path}: has no row for {error.args[0]}") from None
+        return values[self._rows]
 
 
 def _by_day(sheet: Sheet, hours: float, times: Sequence[datetime]) -> Floats:
@@ -91,7 +97,7 @@ def _by_day(sheet: Sheet, hours: float, times: Sequence[datetime]) -> Floats:
             raise InputError(f"{line.place}: is the same day as row {first.row.label}")
     values = []
     for time in times:
-        period, rest = divmod(time - time.replace(hour=0, minute=0, second=0, microsecond=0), step)
+        period, rest = divmod(time - datetime(time.year, time.month, time.day, tzinfo=time.tzinfo), step)
         if rest or (day := days.get((time.year, time.month, time.day))) is None:
             raise InputError(f"{path}: has no row for {time}")
         values.append(day.number(str(period + 1)))

@@ -7,18 +7,22 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ucfast.errors import InputError
 from ucfast.files.entry import REQUIRED
+from ucfast.files.tables.bulk import plain_numbers
 from ucfast.files.tables.delimited import read_delimited
 from ucfast.files.tables.grid import Row, shown
 from ucfast.files.tables.headings import key
 from ucfast.files.tables.measures import parse_measure
 from ucfast.files.tables.numerals import decimal_marks, read_numeral
 from ucfast.files.tables.totals import is_just_total
+from ucfast.problem.fields import Floats
 
 _EMPTY = ("na", "n/a", "nan")
 _NOTES = re.compile(r"notes?|remarks?|comments?")
@@ -43,6 +47,7 @@ def or_without(name: str, aim: str) -> Iterator[None]:
         raise InputError(f"{error}. {aim}, pass ignore={[name]!r}, or on the command line --ignore {name!r}") from None
 
 
+@lru_cache(maxsize=4096)
 def _key(heading: str) -> str:
     return key(_whole(heading))
 
@@ -52,6 +57,7 @@ def _whole(label: str) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", label)
 
 
+@lru_cache(maxsize=4096)
 def loosely(name: str) -> str:
     """A name in any letter case and punctuation, in which 1_CT_11 is still not 1_CT_1_1."""
     return " ".join(map(key, re.findall(r"[^\W_]+", _whole(name))))
@@ -80,9 +86,9 @@ class Sheet:
             raise InputError(f"{path}: has a header but no rows")
         width = max(self._columns.values()) + 1
         for row in self._rows:
-            filled = [cell for cell in row.cells if cell is not None]
-            if is_just_total(filled[0]) or all(parse_measure(cell) for cell in filled):
-                what = "totals" if is_just_total(filled[0]) else "measures, which are fixed in these files"
+            first = next(filter(None, row.cells))
+            if not first.isdigit() and (is_just_total(first) or all(map(parse_measure, filter(None, row.cells)))):
+                what = "totals" if is_just_total(first) else "measures, which are fixed in these files"
                 raise InputError(f"{path}, row {row.label}: is a row of {what}; delete it")
             if len(row.cells) < width or any(row.cells[width:]):
                 raise InputError(f"{path}, row {row.label}: has {len(row.cells)} cells, but the header has {width}")
@@ -99,23 +105,32 @@ class Sheet:
         return [heading for heading in others if any(line.text(heading, None) for line in self)]
 
     def index(self, heading: str) -> int:
-        if heading not in self:
+        if (index := self._columns.get(_key(heading))) is None:
             raise InputError(f"{self.path}: has no column {heading!r}")
-        return self._columns[_key(heading)]
+        return index
 
-    def numbers(self, heading: str) -> list[float]:
-        index = self.index(heading)
-        values = [self.parse(row.cells[index] or "") for row in self._rows]
-        return [
-            Line(self, row).number(heading) if value is None else value
-            for row, value in zip(self._rows, values, strict=True)
-        ]
+    def line(self, row: int) -> Line:
+        return Line(self, self._rows[row])
+
+    def numbers(self, heading: str) -> Floats:
+        """One in every row."""
+        found = plain_numbers(self._by_column[self.index(heading)], self._is_decimal_mark)
+        return found[0] if found and not found[1] else np.array([line.number(heading) for line in self])
+
+    @cached_property
+    def _by_column(self) -> list[tuple[Any, ...]]:
+        return list(zip(*(row.cells for row in self._rows), strict=False))
+
+    def _is_decimal_mark(self, mark: str) -> bool:
+        return (self._delimiter, mark) == (",", ".") or self._marks == {mark}
 
     def parse(self, cell: str) -> float | None:
         """The finite number in a cell, or None if there is none or it is ambiguous."""
         if self._delimiter == ",":
-            with suppress(ValueError):
+            try:
                 return number if math.isfinite(number := float(cell)) else None
+            except ValueError:
+                pass
         numeral = read_numeral(cell)
         if numeral is None or numeral.measure:
             return None

@@ -14,7 +14,7 @@ import numpy as np
 
 from ucfast.errors import InputError
 from ucfast.files.entry import located
-from ucfast.files.rts.generators import storage_fields, thermal_fields
+from ucfast.files.rts.generators import storage_fields, tags, thermal_fields
 from ucfast.files.rts.network import Network, has_network, or_one_bus
 from ucfast.files.rts.reserves import Reserves
 from ucfast.files.rts.series import TIME_COLUMNS, Pointers, SeriesFile
@@ -90,8 +90,9 @@ def _problem(path: Path, demand: Path | None, ignore: Ignore, doubts: Doubts, ti
                 _check_reservoirs(line, profiles, doubts)
             with or_one_bus():
                 bus = network.bus(line, "Bus ID") if network else None
+            zone = network.area(bus) if network and bus else None
             with located(line.place):
-                members[member[0]].append(member[0](name, bus=bus, **member[1]))
+                members[member[0]].append(member[0](name, bus=bus, tags=tags(line, zone), **member[1]))
     with located(path):
         problem = Problem(
             members[Unit], renewables=members[Renewable], storage=members[Storage], name=path.stem, **fields
