@@ -22,6 +22,7 @@ SUITES = (
     "storage",
     "rules",
     "settings",
+    "reading",
 )
 
 

@@ -9,6 +9,7 @@ from bench.extras import everyday_with_rules, with_budgets, with_cap, with_produ
 from bench.fleets import everyday
 from bench.grids import congested
 from bench.kernels import inputs, stepper
+from bench.reading import as_csv, as_workbook
 from ucfast.recursion import INSTRUCTION_SETS
 from ucfast.solver.dispatch.merit import merit_dispatch
 from ucfast.solver.lagrangian.bundle import Bundle
@@ -117,6 +118,12 @@ def test_bundle_method(benchmark, ferc):
 def test_merit_order(benchmark, ferc):
     on = evaluate(ferc, first_prices(ferc)).committed.decisions
     assert benchmark(merit_dispatch, ferc, on).cost > 0
+
+
+@pytest.mark.parametrize("write", [as_csv, as_workbook])
+def test_reading_a_week(benchmark, tmp_path, write):
+    problem = benchmark(write(tmp_path, 168))
+    assert (problem.periods, len(problem.renewables)) == (168, 100)
 
 
 @pytest.mark.parametrize("name", SOLVES)
