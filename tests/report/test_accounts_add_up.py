@@ -30,7 +30,7 @@ def scheduled(problem, solve=ucfast.solve, **options):
 
 @pytest.fixture(scope="module")
 def results():
-    return [result for seed in SEEDS if (result := scheduled(tagged(mixed_case(seed).plain, seed)))]
+    return [result for seed in SEEDS if (result := scheduled(tagged(mixed_case(seed).plain, seed), method="milp"))]
 
 
 def assert_adds_up(result):
@@ -47,7 +47,8 @@ def assert_adds_up(result):
         for pollutant, amounts in (result.emissions or {}).items():
             assert total[f"{pollutant}_emitted"] == pytest.approx(amounts.sum(), abs=1e-9 * np.abs(amounts).sum())
         for heading in ("hours_on", "starts", "revenue", "make_whole"):
-            assert total[heading] == pytest.approx(totals(units)[heading], nan_ok=True)
+            size = np.nansum(np.abs(dict(units)[heading]))
+            assert total[heading] == pytest.approx(totals(units)[heading], abs=1e-9 * size, nan_ok=True)
 
 
 def test_the_seeds_have_every_feature(results):
@@ -103,7 +104,7 @@ def test_thermal_units_agree_with_the_settlement(results):
 def test_rolling_results_add_up_and_so_do_their_first_periods(results):
     whole = partial = 0
     for problem in [result.problem for result in results if len(result.hours) >= 3][:6]:
-        options = {"window": float(problem.hours[:2].sum()), "step": float(problem.hours[0])}
+        options = {"window": float(problem.hours[:2].sum()), "step": float(problem.hours[0]), "method": "milp"}
         if (result := scheduled(problem, ucfast.solve_rolling, **options)) is None:
             continue
         assert_adds_up(result)

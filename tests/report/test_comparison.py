@@ -80,7 +80,7 @@ def test_parts_that_cancel_prove_nothing_by_their_rounding():
 
 def test_the_proven_range_holds_the_difference_of_the_optima():
     problems = [random_problem(seed, units=(3, 5), periods=(3, 5)) for seed in range(7)]
-    pairs = [(ucfast.solve(each, gap=0.2, threads=1), ucfast.solve(each, gap=0, threads=1)) for each in problems]
+    pairs = [(ucfast.solve(each, gap=0.2, threads=1), ucfast.solve(each, gap=0, method="milp")) for each in problems]
     pairs = [(rough, exact) for rough, exact in pairs if exact.cost is not None]
     assert all(ucfast.check(result.problem, result).ok for pair in pairs for result in pair)
     for verdict, (_, exact) in zip(compare([rough for rough, _ in pairs]).verdicts, pairs[1:], strict=True):
