@@ -128,8 +128,9 @@ def _area(rows: bytes) -> int | None:
         return None
     column, row, at = b"Z", b"999", 0
     while True:
-        within = rb'%s%s"%s>' % (_up_to(column, b"A", b"[A-Z]"), _up_to(row, b"1", rb"\d"), _ATTRIBUTES)
-        pattern = re.compile(rb'<c(?![a-z])(?! r="(?:(?![A-Z]+0)%s|[^>]*+(?<=/)>))' % within)
+        within = _up_to(column, b"A", b"Z", b"A") + _up_to(row, b"1", b"9", b"0")
+        # The commonest endings come first, only for speed.
+        pattern = re.compile(rb'<c(?! r="%s"(?:>| t="n">|%s>)|[a-z]| r="[^>]*+(?<=/)>)' % (within, _ATTRIBUTES))
         if (other := pattern.search(rows, at)) is None:
             return (_index(column) + 1) * int(row)
         if (cell := _USUAL.match(rows, at := other.start())) is None:
@@ -138,10 +139,11 @@ def _area(rows: bytes) -> int | None:
         row = max(row, cell[2][:1].ljust(len(cell[2]), b"9"), key=int)
 
 
-def _up_to(most: bytes, least: bytes, digit: bytes) -> bytes:
-    """A pattern for the columns or rows up to one such as DZ or 8999."""
-    shorter = b"|%s{1,%d}" % (digit, len(most) - 1) if len(most) > 1 else b""
-    return b"(?:[%s-%s]%s{%d}%s)" % (least, most[:1], digit, len(most) - 1, shorter)
+def _up_to(most: bytes, first: bytes, last: bytes, zero: bytes) -> bytes:
+    """A pattern for the columns or rows from ``first`` up to one such as DZ or 8999."""
+    digit, more = b"[%s-%s]" % (zero, last), len(most) - 1
+    shorter = b"|[%s-%s]%s{0,%d}+" % (first, last, digit, more - 1) if more else b""
+    return b"(?:[%s-%s]%s%s)" % (first, most[:1], digit * more, shorter)
 
 
 def _in_usual_form(sheet: bytes) -> bytes:
