@@ -35,6 +35,11 @@ def test_a_cell_may_state_its_money(read, cell, cost):
     assert read(UNIT.format("start_cost", cell)).units[0].start_cost == cost
 
 
+def test_only_a_bare_currency_leaves_the_scale_to_the_heading(read):
+    costs = [read(UNIT.format("start_cost ($000)", cell)).units[0].start_cost for cell in ("$5", "$5/start")]
+    assert costs == [5000, 5]
+
+
 @pytest.mark.parametrize("measure", ["$M", "M$"])
 def test_an_m_that_may_be_a_thousand_is_pointed_out(read, caplog, measure):
     assert read(UNIT.format(f"start_cost ({measure})", 2)).units[0].start_cost == 2e6

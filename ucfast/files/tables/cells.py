@@ -8,16 +8,16 @@ import unicodedata
 from collections.abc import Sequence
 from datetime import time, timedelta
 from decimal import Decimal
-from fractions import Fraction
-from functools import cache, cached_property
+from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from ucfast.errors import InputError
-from ucfast.files.tables import bulk, columns, measures, money, scaling
+from ucfast.files.tables import bulk, columns, scaling
+from ucfast.files.tables.conversion import Conversion
 from ucfast.files.tables.grid import as_word, letters, shown
 from ucfast.files.tables.headings import Heading
-from ucfast.files.tables.measures import DELAY, ENERGY, HOURS, RAMP, WATER, Quantity, is_percent, parse_measure
+from ucfast.files.tables.measures import DELAY, HOURS, Quantity, parse_measure
 from ucfast.files.tables.numerals import Numeral, read_numeral
 from ucfast.files.tables.scaling import AS_WRITTEN, Scale
 from ucfast.files.tables.workbook import UNCALCULATED
@@ -38,7 +38,6 @@ _FLAGS = {
 _AMOUNT = re.compile(
     r"%|\b(rate|prob\w*|freq\w*|e?ford?|count|number|events?|times|weeks?|years?|yr|share|fraction|cent)\b", re.I
 )
-_quantity, _whole_of = cache(columns.quantity), cache(columns.whole_of)
 
 
 class Column:
@@ -53,7 +52,7 @@ class Column:
         self.table, self.index, self.text, self.cells = table, index, text, cells
         self.written = written or text
         self.field, self.measure, self.owner = heading.field or "", heading.measure, heading.owner
-        self._scales: dict[tuple[str, str, str | None], Scale] = {}
+        self._conversions: dict[tuple[str, str, str | None], Conversion] = {}
 
     @property
     def label(self) -> str:
@@ -84,12 +83,12 @@ class Column:
 
     def states_size(self, row: int) -> bool:
         """Whether the cell is given in MW, kW or the like, and so neither bare nor as a share."""
-        scale = self._scale_of(self.measure_of(row))
+        scale = self._converter.scale_of(self.measure_of(row))
         return scale is not None and not scale.is_share
 
     @property
     def has_bare_figures(self) -> bool:
-        return "" in self._own_measures
+        return "" in self._converter.in_cells
 
     def bare_figure(self, row: int) -> float | None:
         """The number as it is written, if the cell holds nothing else."""
@@ -131,13 +130,14 @@ class Column:
     def number(self, row: int, whole: float | None = None) -> float | None:
         """The cell in MW, hours and money. ``whole`` is the capacity or demand of which it may be a share."""
         cell = self.cells[row]
-        if self._scale == AS_WRITTEN and self._is_plain(cell):
+        if self._converter.of_heading == AS_WRITTEN and self._is_plain(cell):
             return float(cell)
         if (found := self._scaled(row)) is None:
             return None
         value, scale = found
-        factor = self._factor(row, scale, whole) if value else 1
-        return value if factor == 1 else scaling.times(value, Fraction(factor))
+        if not value or scale == AS_WRITTEN:
+            return value
+        return scaling.times(value, self._converter.factor(row, scale, whole))
 
     def summand(self, row: int) -> float | None:
         """As :meth:`number`, but the energy of a period stays in MWh, which is what a row of totals adds up."""
@@ -150,27 +150,8 @@ class Column:
             return None
         if self.quantity in (HOURS, DELAY) and (span := as_span(cell)) is not None:
             return span / timedelta(hours=1), AS_WRITTEN
-        scale = self._scale
         value, measure = self._figure(row, cell)
-        return value, self._own_scale(row, measure) if measure else scale
-
-    def _factor(self, row: int, scale: Scale, whole: float | None) -> Fraction:
-        if scale.is_energy:
-            return scale.factor / scaling.as_hours(self._widths[row])
-        if not scale.is_share:
-            return scale.factor
-        if whole is None:
-            what = "for each MW" if self.quantity is measures.MONEY else "a share"
-            cause = f"is {what} of {self.whole}, which the {self._row_of}'s row does not give"
-            raise self.fail(row, f"{shown(self.cells[row])} {cause}")
-        return scale.factor * scaling.as_written(whole)
-
-    @cached_property
-    def _widths(self) -> list[float]:
-        if (widths := self.table.widths) is None:
-            reading = "is read as the energy of an hour, since the table does not tell how wide its periods are"
-            self.doubt(None, "energy", f"{reading}; add a column of times, or a column 'hours' with their widths")
-        return widths or [1.0] * len(self.cells)
+        return value, self._converter.of_cell(row, measure)
 
     def figure(self, row: int) -> tuple[float, str] | None:
         """The number as it is written, and the measure that the cell itself states."""
@@ -190,7 +171,7 @@ class Column:
 
     def series(self, low: float = -math.inf, wholes: Sequence[float | None] | None = None) -> list[float]:
         """A number in every row."""
-        self._check_width()
+        self._converter.check_width()
         if (values := self._series_at_once(wholes)) is not None and (low == -math.inf or min(values) >= low):
             return values
         return self._series_by_cell(low, wholes)
@@ -198,14 +179,15 @@ class Column:
     def _series_at_once(self, wholes: Sequence[float | None] | None) -> list[float] | None:
         if (found := bulk.plain_numbers(self.cells, self._is_decimal_mark)) is None:
             return None
-        values, measure = found
-        scale = self._own_scale(0, measure) if measure else self._scale
+        (values, measure), converter = found, self._converter
+        scale = converter.of_cell(0, measure)
         if scale.is_share and (not wholes or None in wholes):
             return None
-        if len(set(self._widths if scale.is_energy else wholes or () if scale.is_share else ())) <= 1:
-            return scaling.all_times(values, self._factor(0, scale, wholes[0] if wholes else None))
-        factors = (self._factor(row, scale, wholes[row] if wholes else None) for row in range(len(values)))
-        return list(map(scaling.times, values.tolist(), factors))
+        factors = (converter.factor(row, scale, wholes[row] if wholes else None) for row in range(len(values)))
+        varies = (scale.is_energy and len(set(converter.widths)) > 1) or (scale.is_share and len(set(wholes or ())) > 1)
+        return (
+            list(map(scaling.times, values.tolist(), factors)) if varies else scaling.all_times(values, next(factors))
+        )
 
     def _series_by_cell(self, low: float, wholes: Sequence[float | None] | None) -> list[float]:
         values = []
@@ -217,52 +199,26 @@ class Column:
             values.append(value)
         return values
 
-    def _check_width(self) -> None:
-        """A heading such as "MWh per half hour" has to agree with the table's periods."""
-        if self.table.role != "demand" or (stated := measures.stated_width(self.measure)) is None or stated >= 1:
-            return
-        cause = f"is the energy of {float(60 * stated):g} minutes"
-        if (widths := self.table.widths) is None:
-            mend = f"add a column of times, or a column 'hours' that holds {float(stated):.4g}"
-            raise self.fail(None, f"{cause}, but the table does not tell that its periods are so wide; {mend}")
-        if not any(math.isclose(width, stated, rel_tol=1e-2) for width in widths):
-            by = next((self.table.columns[f] for f in ("hours", *columns.TIMES) if f in self.table.columns), None)
-            periods = f"{f'column {by.label}' if by else 'the table'} makes the periods {60 * widths[0]:g} minutes wide"
-            raise self.fail(None, f"{cause}, but {periods}; head it {self.headed('MWh')!r} if it is that of a period")
-
     @property
     def quantity(self) -> Quantity:
-        return _quantity(self.field) or HOURS
+        return self._converter.quantity
 
     @property
     def whole(self) -> str | None:
         """The field of which this column may hold shares."""
-        if self.quantity is measures.MONEY:
-            return "p_max" if any(map(self.quantity.share_scale, (self.measure, *self._own_measures))) else None
-        return _whole_of(self.field, by_period=self.owner is not None)
+        return self._converter.whole
 
     @property
     def conversion(self) -> str:
         """What is done to its numbers, such as "kW to MW (× 0.001)", or the measure in which they are read."""
-        if _quantity(self.field) is None:
-            return ""
-        stated = [self._in_full(m) if self._overrides(m) else self.measure for m in self._own_measures] or [
-            self.measure
-        ]
-        words = (scaling.described(m, self._scale_of(m), self.quantity, self.whole) for m in stated)
-        return "; ".join(dict.fromkeys(words))
-
-    @cached_property
-    def _own_measures(self) -> list[str]:
-        """The measures that its cells state, with "" for those that state none."""
-        if found := bulk.plain_numbers(self.cells, lambda _: True):
-            return [found[1]]
-        numerals = (read_numeral(c) if isinstance(c, str) else c is not None and Numeral({}, "") for c in self.cells)
-        return list(dict.fromkeys(numeral.measure for numeral in numerals if numeral))
+        return self._converter.in_words()
 
     @property
-    def _row_of(self) -> str:
-        return {"limit": "line", "demand": "bus"}.get(self.whole or "", "plant")
+    def _converter(self) -> Conversion:
+        """There is one for each meaning, since a column may be given another."""
+        if (meaning := (self.field, self.measure, self.owner)) not in self._conversions:
+            self._conversions[meaning] = Conversion(self)
+        return self._conversions[meaning]
 
     def _is_plain(self, cell: Any) -> bool:
         """Whether ``float`` reads the cell rightly, as it does nearly every cell of a long table."""
@@ -299,78 +255,6 @@ class Column:
         """An empty spill_max is not "no limit", so no word for that may stand for an empty cell."""
         advice = "; write the most MW that may be spilled, or give no spill_max to allow just the inflow or release_min"
         return advice if self.field == "spill_max" else ""
-
-    def _water_advice(self, measure: str) -> str:
-        if WATER.search(measure):
-            return "; water counts as the energy that it yields, so convert it with the plant's MWh per m³"
-        if self.field in columns.FLOWS and ENERGY.scale(measure.partition("/")[0]) is not None:
-            return "; divide an energy by its hours, or state them as in 'MWh/h' or 'GWh/day'"
-        return ""
-
-    @property
-    def _scale(self) -> Scale:
-        """That of the heading. It is kept by meaning, since a column may be given another."""
-        if (meaning := (self.field, self.measure, self.owner)) not in self._scales:
-            self._scales[meaning] = self._heading_scale()
-        return self._scales[meaning]
-
-    def _heading_scale(self) -> Scale:
-        if not self.measure or _quantity(self.field) is None:
-            return AS_WRITTEN
-        if (scale := self._scale_of(self.measure)) is None:
-            raise self.fail(
-                None, f"cannot be given in {self.measure!r}; {self._mend}{self._water_advice(self.measure)}"
-            )
-        self._doubt_roman(None, self.measure)
-        return scale
-
-    @property
-    def _mend(self) -> str:
-        mend = f"give it as {self.quantity.measure}"
-        if self.field == "fuel_price":
-            return (
-                "it is a factor on the cost columns: head it 'fuel_price (factor)' if they hold amounts of fuel, "
-                "or delete it if they hold money. A price per MMBtu, GJ or MWh_th goes with a column heat_rate"
-            )
-        if money.is_ambiguous(self.measure):
-            return f"{mend}, or write c for cents, CAD for Canadian dollars, mills for thousandths or mn for millions"
-        if self.quantity is measures.MONEY:
-            return f"{mend}, or as money/MW of p_max"
-        by_time = "/h or %/min" if self.quantity is RAMP else " or %"
-        return f"{mend}, or as a share of {self.whole} in pu{by_time}" if self.whole else mend
-
-    def _doubt_roman(self, row: int | None, measure: str) -> None:
-        if money.may_be_roman(measure):
-            reading = f"{measure!r} is read as millions, but M is a thousand in some accounts"
-            self.doubt(row, "millions", f"{reading}; write '$000' for thousands, or else '$mn'")
-
-    def _scale_of(self, measure: str) -> Scale | None:
-        return scaling.scale_of(measure, self.quantity, self.whole, self.table.role == "demand")
-
-    def _overrides(self, measure: str) -> bool:
-        """Whether a cell's measure is more than a part of the heading's, as a bare currency is."""
-        return bool(measure) and not (parse_measure(measure) == (1, (1, 0, 0)) and self.quantity.dimensions[0][0])
-
-    def _in_full(self, measure: str) -> str:
-        """A % sign keeps the time of a heading such as "%/min"."""
-        outer = self._scale_of(self.measure)
-        if measure == "%" and outer and (outer.is_share or is_percent(self.measure)):
-            return measure + "".join(re.findall(r"(?:/|\bper\b).*", measures.split_whole(self.measure)[0]))
-        return measure
-
-    def _own_scale(self, row: int, measure: str) -> Scale:
-        """A cell's own measure comes before the heading's, but a bare currency or % sign may be just a part of that."""
-        outer = self._scale
-        if not self._overrides(measure):
-            if money.is_in_coins(self.measure):
-                cause = f"is in whole money, but the heading says {self.measure!r}; mend one of them"
-                raise self.fail(row, f"{shown(self.cells[row])} {cause}")
-            return outer
-        if (scale := self._scale_of(self._in_full(measure))) is None:
-            cause = f"{shown(self.cells[row])} is not a number in {self.quantity.measure}"
-            raise self.fail(row, cause + self._water_advice(measure))
-        self._doubt_roman(row, measure)
-        return scale
 
     def _reading(self, row: int, numeral: Numeral) -> float:
         if not numeral.is_ambiguous:
