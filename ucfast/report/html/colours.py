@@ -1,0 +1,70 @@
+"""Colours: the conventional one of a fuel, and otherwise the next that is free."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+INK, BLUE, ORANGE, RED = "#1c2733", "#2f6fa8", "#d9782d", "#d81e35"
+#: For lines, which need more contrast than areas do.
+LINES = (BLUE, ORANGE, "#2a9d8f", "#8266b3", "#c9557a", "#8c7a3c", "#5aa9dd", "#6a9a3a", "#8c5a3c", "#7c848c")
+_AREAS = (
+    *("#3d6b99", "#e3a857", "#6fb1a8", "#c9705f", "#8fb4d9", "#a98bbd", "#b5b86a"),
+    *("#8c6d55", "#dba3b5", "#7d8791", "#4f8f6b", "#d8c9a3"),
+)
+#: The first pattern that a name has gives its colour.
+_FUELS = (
+    (r"nuclear|uranium", "#9a7fb8"),
+    (r"lignite|brown coal|peat", "#8a6a50"),
+    (r"\bcoal|anthracite", "#626b75"),
+    (r"\bbio|\bwood|waste", "#6f9a56"),
+    (r"\boil|diesel|distillate|\b[hl]fo\b", "#a8584c"),
+    (r"ocgt|peak|\b[cg]t\b", "#d9743f"),
+    (r"\bgas|ccgt|\bl?ng\b|\bcc\b", "#eba05f"),
+    (r"hydrogen", "#67c2c9"),
+    (r"batter|storage|pump|\bbess\b", "#d17fa6"),
+    (r"hydro|water|\bror\b|reservoir", "#4a8fcb"),
+    (r"wind", "#74bfb0"),
+    (r"solar|\b(rt)?pv\b|\bsun\b", "#f4d15e"),
+    (r"geotherm", "#b5835a"),
+    (r"renewable", "#86c07c"),
+    (r"market|import|purchase", "#a9ab62"),
+)
+#: Shares of white, or of black if negative, for the second gas and those after it.
+_SHADES = (0.0, -0.2, 0.35, -0.38, 0.6)
+
+
+class Palette:
+    """Gives a name the same colour wherever it is asked for, and other names other colours."""
+
+    def __init__(self, conventional: bool = True) -> None:
+        self._fuels = _FUELS if conventional else ()
+        self._given: dict[str, str] = {}
+        self._uses: Counter[str] = Counter()
+
+    def colour(self, name: str) -> str:
+        if name not in self._given:
+            words = re.sub(r"[\d_]", " ", name.lower())
+            usual = [colour for pattern, colour in self._fuels if re.search(pattern, words)]
+            self._given[name] = self._shade(usual[:1] or _AREAS)
+        return self._given[name]
+
+    def _shade(self, choices: Sequence[str]) -> str:
+        base = min(choices, key=self._uses.__getitem__)
+        self._uses[base] += 1
+        return tinted(base, _SHADES[(self._uses[base] - 1) % len(_SHADES)])
+
+
+class Palettes(dict[str, Palette]):
+    """One for each tag, shared by the pages of a report. A zone called Windsor is no wind."""
+
+    def __missing__(self, tag: str) -> Palette:
+        self[tag] = Palette(conventional=tag in ("fuel", "technology", "kind", "name"))
+        return self[tag]
+
+
+def tinted(colour: str, share: float) -> str:
+    """Mixed with a share of white, or of black if that is negative."""
+    parts = (part + abs(share) * (255 * (share > 0) - part) for part in bytes.fromhex(colour[1:]))
+    return "#" + bytes(map(round, parts)).hex()

@@ -1,0 +1,81 @@
+"""The charts of the dispatch and of the commitment."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ucfast.problem.fields import Floats
+from ucfast.report.html.colours import INK, RED, tinted
+from ucfast.report.html.grouping import Flow, Grouping, flows
+from ucfast.report.html.parts import Chart, Section, Series, View, charts
+from ucfast.report.network import link_losses
+from ucfast.report.noise import power_noise
+from ucfast.report.timeline import time_mean
+from ucfast.report.trade import is_self_schedule
+from ucfast.result import Result
+
+#: As in assets/commitment.js.
+_MOST_NAMED_ROWS = 60
+_ROWS_A_PART = 50
+#: Beyond this many units times periods, the commitment chart tells on and off, but no output.
+_MOST_OUTPUTS = 400_000
+
+
+def dispatch_section(result: Result, groupings: Sequence[Grouping]) -> Section:
+    if result.names and result.power is None:
+        return Section("Dispatch")
+    own, noise, losses = flows(result), power_noise(result), link_losses(result)
+    others = [
+        Series("Link gains", "#a9d6cf", "above", _part(losses, -1)),
+        Series("Unserved", RED, "above", _part(result.unserved, 1)),
+        Series("Link losses", "#565c64", "below", -_part(losses, 1)),
+        Series("Surplus", "#f59aa3", "below", -_part(result.surplus, 1)),
+    ]
+    has_demand = result.demand is not None and not is_self_schedule(result)
+    demand = [Series("Demand", INK, "line", np.asarray(result.demand), extremes=True)] if has_demand else []
+
+    def view(grouping: Grouping) -> View:
+        layers = [layer for layer in (*_layers(own, grouping), *others) if np.abs(layer.values).max() > noise]
+        layers.sort(key=lambda layer: layer.style)
+        return View(grouping.name, "MW", [*demand, *layers], grouping.note)
+
+    return Section("Dispatch", charts("Dispatch", list(map(view, groupings)), size="tall"))
+
+
+def _part(power: Floats | None, sign: int) -> Floats:
+    return np.zeros(1) if power is None else np.maximum(sign * power, 0.0)
+
+
+def _layers(own: Sequence[Flow], grouping: Grouping) -> Iterator[Series]:
+    for group in grouping.groups:
+        if given := [group.total(flow.names, flow.power) for flow in own if not flow.taken]:
+            yield Series(group.name, group.colour, "above", np.sum(given, axis=0))
+        for place, flow in enumerate(flow for flow in own if flow.taken):
+            colour = tinted(group.colour, 0.45 - 0.15 * place)
+            yield Series(f"{group.name}, {flow.taken}", colour, "below", -group.total(flow.names, flow.power))
+
+
+def commitment_section(result: Result, grouping: Grouping) -> Section:
+    """The units are in the order of the dispatch's stack, and within a group the most used come first."""
+    if not result.names:
+        return Section("Commitment")
+    on, names = np.asarray(result.on), result.names
+    groups = [group for group in grouping.groups if not group.members.isdisjoint(names)]
+    place = {member: k for k, group in enumerate(groups) for member in group.members}
+    share = time_mean(result, on).round(12)
+    order = sorted(range(len(names)), key=lambda unit: (place[names[unit]], -share[unit]))
+    power = result.power if on.size <= _MOST_OUTPUTS else None
+    units = [
+        {"name": names[k], "group": place[names[k]], "flags": k, "power": None if power is None else power[k]}
+        for k in order
+    ]
+    views = [View(f"All {len(names):,} units", "", rows=range(len(names)))]
+    for first in range(0, len(names), _ROWS_A_PART) if len(names) > _MOST_NAMED_ROWS else ():
+        rows = range(first, min(first + _ROWS_A_PART, len(names)))
+        kinds = dict.fromkeys(groups[place[names[order[row]]]].name for row in (rows[0], rows[-1]))
+        views.append(View(f"{first + 1:,} to {rows.stop:,}: {' to '.join(kinds)}", "", rows=rows))
+    legend = [{"name": group.name, "colour": group.colour} for group in groups]
+    more = {"units": units, "groups": legend, "hasLegend": len(groups) < len(names)}
+    return Section("Commitment", [Chart("Commitment", views, "commitment", more)])
