@@ -259,7 +259,7 @@ class Result:
 
         return plot(self, path, kind)
 
-    def _repr_html_(self) -> str | None:
+    def _repr_html_(self) -> str:
         from ucfast.report.html import notebook_summary
 
         return notebook_summary(self)

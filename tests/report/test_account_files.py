@@ -11,6 +11,7 @@ import ucfast
 from tests.report.studies import solved, study
 from ucfast import Problem, Unit
 from ucfast.files.tables import saving
+from ucfast.report.comparison import compare
 from ucfast.report.tables import TABLES
 
 NAMES = ["=1+1", "</script><b>", "@x", "-1"]
@@ -106,3 +107,13 @@ def test_a_failed_write_leaves_the_old_files(result, tmp_path, monkeypatch):
         with pytest.raises(ucfast.InputError, match=cause):
             subject.write(tmp_path / name, **options)
     assert {path: path.read_text() for path in tmp_path.iterdir()} == dict.fromkeys(paths, "old")
+
+
+def test_the_report_is_reached_from_a_result_and_a_comparison(result, tmp_path):
+    result.write(tmp_path / "written.HTML")
+    result.report(tmp_path / "report.html")
+    compare({"first case": result, "second case": result}).write(tmp_path / "both.html")
+    pages = {path.stem: path.read_text(encoding="utf-8") for path in tmp_path.iterdir()}
+    assert all("ocgt" in page and "17,826" in page for page in pages.values())
+    assert [name for name, page in pages.items() if "second case" in page] == ["both"]
+    assert "17,826" in result._repr_html_()
