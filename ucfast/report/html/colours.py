@@ -8,14 +8,14 @@ from collections.abc import Sequence
 
 INK, BLUE, ORANGE, RED = "#1c2733", "#2f6fa8", "#d9782d", "#d81e35"
 #: For lines, which need more contrast than areas do.
-LINES = (BLUE, ORANGE, "#2a9d8f", "#8266b3", "#c9557a", "#8c7a3c", "#5aa9dd", "#6a9a3a", "#8c5a3c", "#7c848c")
+LINES = (BLUE, ORANGE, "#2a9d8f", "#8266b3", "#c9557a", "#8c7a3c", "#5aa9dd", "#6a9a3a")
 _AREAS = (
     *("#3d6b99", "#e3a857", "#6fb1a8", "#c9705f", "#8fb4d9", "#a98bbd", "#b5b86a"),
     *("#8c6d55", "#dba3b5", "#7d8791", "#4f8f6b", "#d8c9a3"),
 )
 #: The first pattern that a name has gives its colour.
 _FUELS = (
-    (r"nuclear|uranium", "#9a7fb8"),
+    (r"nuclear|uranium", "#a794c4"),
     (r"lignite|brown coal|peat", "#8a6a50"),
     (r"\bcoal|anthracite", "#626b75"),
     (r"\bbio|\bwood|waste", "#6f9a56"),

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ucfast.problem.fields import Floats
 from ucfast.report.html.cells import figures, words
 from ucfast.report.html.colours import INK, LINES
 from ucfast.report.html.lines import MOST_LINES, top_lines
@@ -15,7 +16,7 @@ from ucfast.report.network_summary import network_facts
 from ucfast.report.timeline import period_count, time_mean, widths
 from ucfast.result import Result
 
-_MOST_ROWS = 100
+_MOST_LINES_LISTED, _MOST_LIMITS_LISTED = 15, 100
 _AT_LIMIT = 1 - 1e-6
 
 
@@ -47,14 +48,14 @@ def _labelled(result: Result) -> list[tuple[str, str]]:
     return facts
 
 
-def _most_loaded(result: Result, shares: np.ndarray) -> list[int]:
+def _most_loaded(result: Result, shares: Floats) -> list[int]:
     """The lines that have a limit, by their highest loading and then by their mean."""
     known = np.nan_to_num(shares, posinf=1e9)
     order = np.lexsort((-time_mean(result, known), -known.max(axis=1).round(6)))
     return [int(row) for row in order[~np.isnan(shares).all(axis=1)[order]]]
 
 
-def _loading(result: Result, shares: np.ndarray, rows: Sequence[int]) -> View:
+def _loading(result: Result, shares: Floats, rows: Sequence[int]) -> View:
     lines = [Series(result.line_names[k], c, "line", 100 * shares[k]) for k, c in zip(rows, LINES, strict=False)]
     limit = Series("Limit", INK, "dashed", np.full(period_count(result), 100.0))
     note = f"The {MOST_LINES} most loaded of {len(rows):,} lines with a limit." * (len(rows) > MOST_LINES)
@@ -71,8 +72,8 @@ def _shadow_prices(result: Result, limits: Sequence[Limit]) -> View:
     return View("Shadow prices", "per MWh", series, note)
 
 
-def _line_table(result: Result, shares: np.ndarray, rows: Sequence[int]) -> Table:
-    shown, hours = list(rows[:_MOST_ROWS]), widths(result)
+def _line_table(result: Result, shares: Floats, rows: Sequence[int]) -> Table:
+    shown, hours = list(rows[:_MOST_LINES_LISTED]), widths(result)
     columns = [
         words("Line", [result.line_names[row] for row in shown]),
         figures("Highest flow (MW)", np.abs(np.asarray(result.flow)[shown]).max(axis=1)),
@@ -85,7 +86,7 @@ def _line_table(result: Result, shares: np.ndarray, rows: Sequence[int]) -> Tabl
 
 
 def _limit_table(result: Result, limits: Sequence[Limit]) -> Table:
-    shown, hours = limits[:_MOST_ROWS], widths(result)
+    shown, hours = limits[:_MOST_LIMITS_LISTED], widths(result)
     prices = np.array([limit.shadow_prices(len(hours)) for limit in shown])
     columns = [
         words("Line", [limit.line for limit in shown]),

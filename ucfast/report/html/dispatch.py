@@ -14,6 +14,7 @@ from ucfast.report.network import link_losses
 from ucfast.report.noise import power_noise
 from ucfast.report.timeline import time_mean
 from ucfast.report.trade import is_self_schedule
+from ucfast.report.wording import counted
 from ucfast.result import Result
 
 #: As in assets/commitment.js.
@@ -65,17 +66,30 @@ def commitment_section(result: Result, grouping: Grouping) -> Section:
     groups = [group for group in grouping.groups if not group.members.isdisjoint(names)]
     place = {member: k for k, group in enumerate(groups) for member in group.members}
     share = time_mean(result, on).round(12)
-    order = sorted(range(len(names)), key=lambda unit: (place[names[unit]], -share[unit]))
+    # In a large fleet, the units that never run come last, and the first view leaves them out.
+    idle = ~on.any(axis=1) & (len(names) > _MOST_NAMED_ROWS and on.any())
+    order = sorted(range(len(names)), key=lambda unit: (idle[unit], place[names[unit]], -share[unit]))
     power = result.power if on.size <= _MOST_OUTPUTS else None
     units = [
         {"name": names[k], "group": place[names[k]], "flags": k, "power": None if power is None else power[k]}
         for k in order
     ]
-    views = [View(f"All {len(names):,} units", "", rows=range(len(names)))]
-    for first in range(0, len(names), _ROWS_A_PART) if len(names) > _MOST_NAMED_ROWS else ():
-        rows = range(first, min(first + _ROWS_A_PART, len(names)))
-        kinds = dict.fromkeys(groups[place[names[order[row]]]].name for row in (rows[0], rows[-1]))
-        views.append(View(f"{first + 1:,} to {rows.stop:,}: {' to '.join(kinds)}", "", rows=rows))
+    views = _parts([groups[place[names[k]]].name for k in order], len(names) - int(idle.sum()))
     legend = [{"name": group.name, "colour": group.colour} for group in groups]
     more = {"units": units, "groups": legend, "hasLegend": len(groups) < len(names)}
     return Section("Commitment", [Chart("Commitment", views, "commitment", more)])
+
+
+def _parts(groups: Sequence[str], running: int) -> list[View]:
+    """From the group of each row: the first ``running`` rows, and then all rows in parts that have room for names."""
+    idle = len(groups) - running
+    note = f"Not shown: {counted(idle, 'unit')} never on." * bool(idle)
+    views = [View("All units that run" if idle else "All units", "", note=note, rows=range(running))]
+    if len(groups) > _MOST_NAMED_ROWS:
+        for first in (*range(0, running, _ROWS_A_PART), *range(running, len(groups), _ROWS_A_PART)):
+            rows = range(first, min(first + _ROWS_A_PART, running if first < running else len(groups)))
+            kinds = " … ".join(dict.fromkeys(groups[row] for row in (first, rows[-1])))
+            views.append(
+                View(f"{first + 1:,} to {rows.stop:,}: {kinds if first < running else 'never on'}", "", rows=rows)
+            )
+    return views

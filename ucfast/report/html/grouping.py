@@ -92,7 +92,7 @@ def _by_use(result: Result, kinds: Mapping[str, str]) -> dict[str, str]:
     if result.names:
         for name, share in zip(result.names, time_mean(result, np.asarray(result.on)).round(12), strict=True):
             low = 25 * min(int(4 * share), 3)
-            group_of[name] = "Always on" if share == 1 else f"On {low} to {low + 25}% of the time"
+            group_of[name] = {0: "Never on", 1: "Always on"}.get(share, f"On {low} to {low + 25}% of the time")
     return group_of
 
 

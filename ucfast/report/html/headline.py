@@ -9,6 +9,7 @@ from datetime import datetime
 import numpy as np
 
 from ucfast.checker import Report
+from ucfast.problem.fields import Floats
 from ucfast.report.accounts import measures
 from ucfast.report.html.packing import utc_offset
 from ucfast.report.html.parts import Figure, Tone
@@ -95,7 +96,7 @@ def total_figures(result: Result) -> Iterator[Figure]:
         yield Figure(f"{pollutant} emitted", total, f"and {counted(len(others), 'other pollutant')}" * bool(others))
 
 
-def _prices(price: np.ndarray) -> str:
+def _prices(price: Floats) -> str:
     return f"{money_span(price.round(2) if np.abs(price).max() >= 1 else price)} per MWh"
 
 

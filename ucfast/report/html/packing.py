@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ucfast.errors import InputError
 from ucfast.report.html.parts import Bars, Chart, Series
-from ucfast.report.timeline import moments, widths
+from ucfast.report.timeline import moments, period_count, widths
 from ucfast.report.wording import printable
 from ucfast.result import Result
 
@@ -21,7 +22,7 @@ _EPOCH = datetime(1970, 1, 1)
 
 def packed(charts: Sequence[Chart], result: Result | None = None) -> dict[str, Any]:
     """Ready for JSON. Users' names are values and never keys. Charts over time need their ``result``."""
-    rows = _Rows()
+    rows = _Rows(0 if result is None else period_count(result))
     data: dict[str, Any] = {"charts": [_chart(chart, rows) for chart in charts]}
     if result is not None and charts:
         on = np.zeros((0, 0), dtype=bool) if result.on is None else np.asarray(result.on, dtype=bool)
@@ -33,10 +34,13 @@ def packed(charts: Sequence[Chart], result: Result | None = None) -> dict[str, A
 class _Rows:
     """Series as 32-bit floats, each kept once."""
 
-    def __init__(self) -> None:
+    def __init__(self, periods: int) -> None:
+        self._periods = periods
         self._places: dict[bytes, int] = {}
 
     def place(self, values: ArrayLike) -> int:
+        if np.shape(values) != (self._periods,):
+            raise InputError(f"the result has {self._periods:,} periods, but an array of it has {np.size(values):,}")
         return self._places.setdefault(np.asarray(values, dtype="<f4").tobytes(), len(self._places))
 
     def deflated(self) -> str:

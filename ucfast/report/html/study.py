@@ -37,6 +37,7 @@ class Study:
 
     def __init__(self, result: Result, palettes: Palettes) -> None:
         self.report = report = _checked(result)
+        result = _named(result)
         self.status = headline.status(result, report)
         self.figures = [*headline.cost_figures(result, report), headline.check_figure(result, report)]
         self.outline = headline.outline(result)
@@ -56,6 +57,15 @@ def _checked(result: Result) -> Report | None:
     return (
         None if result.on is None and result.status in ("infeasible", "no_solution") else check(result.problem, result)
     )
+
+
+def _named(result: Result) -> Result:
+    """A result made by hand may give its units by position."""
+    if result.names or result.on is None:
+        return result
+    names = [unit.name for unit in result.problem.units] if result.problem else []
+    fits = len(names) == len(result.on)
+    return replace(result, names=tuple(names if fits else (f"unit {k + 1}" for k in range(len(result.on)))))
 
 
 def _sections(result: Result, accounts: Accounts, palettes: Palettes) -> Iterator[Section]:

@@ -22,6 +22,7 @@ _HEADINGS = {
         for name in ("energy", "curtailed", "charged", "discharged", "bought", "sold")
     },
 }
+_WITHOUT_CENTS = 100_000
 _ALWAYS = ("energy", "starts", "cost")
 _MONEY = ("cost", "revenue", "profit", "make_whole")
 
@@ -29,7 +30,7 @@ _MONEY = ("cost", "revenue", "profit", "make_whole")
 def table_section(result: Result, accounts: Accounts) -> Section:
     tables = [_table(f"By {tag}", "groups", accounts.by_tag(tag)) for tag in tags_of(result)[:_MOST_TAGS]]
     tables = tables or [_table("By kind", "groups", accounts.by_tag("kind"))]
-    return Section("Tables", tables=[*_cost_parts(result), *tables, _table("By unit", "units", accounts.by_unit())])
+    return Section("Totals", tables=[*_cost_parts(result), *tables, _table("By unit", "units", accounts.by_unit())])
 
 
 def _cost_parts(result: Result) -> list[Table]:
@@ -45,6 +46,7 @@ def _cost_parts(result: Result) -> list[Table]:
 def _table(title: str, name: str, columns: Columns) -> Table:
     """Columns that hold nothing but zeros are left out, and so is a revenue that is the whole of it."""
     total, own = totals(columns), dict(columns)
+    cents = 0 if abs(total["cost"]) >= _WITHOUT_CENTS else 2
     shown: list[Column] = []
     for heading, values in columns:
         if values.dtype == object:
@@ -52,7 +54,7 @@ def _table(title: str, name: str, columns: Columns) -> Table:
         elif heading == "energy_revenue" and np.array_equal(values, own["revenue"], equal_nan=True):
             continue
         elif np.nan_to_num(values).any() or (heading in _ALWAYS and not np.isnan(values).all()):
-            scale, places = 100 if heading == "capacity_factor" else 1, 2 if heading.endswith(_MONEY) else 1
+            scale, places = 100 if heading == "capacity_factor" else 1, cents if heading.endswith(_MONEY) else 1
             shown.append(figures(_HEADINGS.get(heading) or _figure(heading), scale * values, places, total[heading]))
     return Table(title, name, shown)
 

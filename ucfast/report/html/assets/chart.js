@@ -96,6 +96,7 @@ function nameAxis(names, letters) {
     tickmode: "array",
     tickvals: names.map((_, row) => row),
     ticktext: names.map((name) => literal(shortened(name, letters))),
+    ticks: "",
     ticklabelstandoff: 4,
     showgrid: false,
     zeroline: false,

@@ -23,9 +23,9 @@ class TimeChart extends Chart {
     const xaxis = {
       ...{ type: "linear", range: time.range(span), gridcolor: GRID, zeroline: false, tickangle: 0 },
       ...{ ticks: "outside", ticklen: 4, tickcolor: "#c9d1d9", tickmode: "array", tickvals: ticks.map(([x]) => x) },
-      // Plotly words a place on the axis as a number, which an alias replaces. Ticks and hover differ in their places.
-      ...{ tickformat: ".7f", hoverformat: ".8f" },
-      labelalias: Object.fromEntries(ticks.map(([x, label]) => [x.toFixed(7), label])),
+      // Plotly words a place on the axis as a number, which an alias replaces: here for ticks, and later for hover.
+      ...{ tickformat: ".8f", hoverformat: ".8f" },
+      labelalias: Object.fromEntries(ticks.map(([x, label]) => [x.toFixed(8), label])),
     };
     const titles = spans.map((bin) => time.describe(bin).map(literal).join("<br>"));
     return { spans, titles, pixels, isBinned: hours > 0, layout: { margin, xaxis, dragmode: !IS_TOUCH && "zoom" } };

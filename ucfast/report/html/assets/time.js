@@ -7,7 +7,6 @@ const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "
 const BIN_HOURS = [0.25, 0.5, 1, 2, 3, 4, 6, 24, 48, 168];
 const TICK_HOURS = [0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 168, 336];
 const TICK_MONTHS = [1, 2, 3, 6, 12, 24, 60, 120];
-const TICK_PIXELS = 64;
 // Weeks begin on a Monday, and 1970 began on a Thursday.
 const HOURS_SINCE_MONDAY = 72;
 
@@ -90,7 +89,7 @@ class Timeline {
 
   /** The place and the label of each tick. */
   ticks(span, pixels) {
-    const room = (TICK_PIXELS * this.length(span)) / pixels;
+    const room = ((pixels > 700 ? 88 : 60) * this.length(span)) / pixels;
     if (!this.clock && !this.labels && this.timed) return this.hourMarks(span, room);
     return (this.clock && this.calendarMarks(span, room)) || this.periodMarks(span, (this.clock || this.labels ? 1.7 : 1) * room);
   }
