@@ -6,6 +6,7 @@ the seeds that have markets, flexible loads, reserve products, emissions, budget
 
 import logging
 import sys
+import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
@@ -36,6 +37,8 @@ _DRY = (2, 6)
 _NETWORKS = (5, 7, 8, 10)
 #: Seeds that leave these remainders of 13 have the features of tests/extras.py. None of the pinned ones does.
 _EXTRAS = (0, 3, 4, 5, 8, 9)
+#: Seeds that leave these remainders of 17 have VOM. None of the pinned ones does.
+_HEAT_RATES = (2, 5, 8, 9, 10)
 #: The methods that take every problem.
 _GENERAL = ("auto", "decomposition", "milp")
 #: A typical fuel price of the generator, per MWh.
@@ -83,6 +86,8 @@ def mixed_case(seed):
             products = [_steeper(product, "shortfall_price", rng) for product in plain.reserve_products]
             budgets = [_steeper(budget, "penalty", rng) for budget in plain.budgets]
             plain = replace(plain, reserve_products=products, budgets=budgets)
+    if seed % 17 in _HEAT_RATES:
+        plain = _with_heat_rates(plain, np.random.default_rng([seed, 5]))
     problem = plain
     if rng.random() < 0.05 and all(np.max(market.sell_max) < UNLIMITED for market in plain.markets):
         plain, problem = _with_backstop(plain, rng)
@@ -91,6 +96,21 @@ def mixed_case(seed):
         power, money = (10 ** rng.choice([0, rng.uniform(*ends), *ends], p=[0.2, 0.6, 0.1, 0.1]) for ends in _SCALES)
         with suppress(ucfast.InputError):
             return Case(plain, rescaled(problem, power, money, mass), power, money, mass)
+
+
+def _with_heat_rates(problem, rng):
+    """VOM beside the fuel cost, and fuel use that goes partly by that cost."""
+
+    def changed(unit):
+        vom = rng.uniform(0, 15, [None, problem.periods][rng.integers(2)]) * (rng.random() < 0.7)
+        if unit.fuel_use is None or rng.random() < 0.3:
+            return replace(unit, vom=vom)
+        use = replace(unit.fuel_use, per_mwh=0.3 * unit.fuel_use.per_mwh, per_fuel=rng.uniform(0.3, 1))
+        return replace(unit, vom=vom, fuel_use=use)
+
+    with suppress(ucfast.InputError), warnings.catch_warnings(action="ignore"):  # A minimum on bent fuel is refused.
+        return replace(problem, units=list(map(changed, problem.units)))
+    return problem
 
 
 def _steeper(record, name, rng):

@@ -17,7 +17,7 @@ _MEASURES = {
     # The same angles then drive flows that are ``power`` times as large, those of phase shifts too.
     (-1, 0): "reactance",
     (0, 1): "no_load_cost start_cost stop_cost banking_cost cold fixed",
-    (-1, 1): "linear_cost charge_cost discharge_cost spill_cost final_value "
+    (-1, 1): "linear_cost vom charge_cost discharge_cost spill_cost final_value "
     "unserved_price surplus_price reserve_shortfall_price overload_price price value shortfall_price offer_price",
     (-2, 1): "quadratic_cost",
 }

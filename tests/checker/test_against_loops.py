@@ -27,6 +27,7 @@ def random_unit(rng, name):
         by_period(80, 100),
         **pick(curve, polynomial),
         fuel_price=by_period(1, 4),
+        vom=pick(0, by_period(1, 5)),
         start_cost=pick(40, [(1, 10), (2.5, 70)], Cooling(90, 3, 4)),
         stop_cost=pick(0, 13),
         banking_cost=pick(0, 2),
@@ -88,7 +89,7 @@ def walk(unit, hours, on, power):
             reserve[t] = max(min(caps.values()) - p, 0) * unit.provides_reserve
             fuel = at("no_load_cost", t) + at("linear_cost", t) * p + at("quadratic_cost", t) * p * p
             fuel += np.interp(p, *zip(*unit.cost_curve, strict=True)) if unit.cost_curve else 0
-            cost += width * at("fuel_price", t) * fuel
+            cost += width * (at("fuel_price", t) * fuel + at("vom", t) * p)
         else:
             cost += width * unit.banking_cost + was_on * unit.stop_cost
             rules["must_run"] = at("must_run", t) and not out and since_outage >= unit.min_down

@@ -240,8 +240,45 @@ def test_result_with_products_and_budgets_opens_and_passes_the_check():
     assert (report.violations, report.cost) == ((), pytest.approx(result.cost))
 
 
-@pytest.mark.parametrize("name", ["result-v1.json", "result-v1-reservoirs.json", "result-v2.json", "result-v3.json"])
-def test_no_value_of_the_result_is_lost(name):
+TAGGED = Problem(
+    [
+        Unit(
+            "gas",
+            *(50, 200),
+            cost_curve=[(50, 500), (150, 1100), (200, 1500)],
+            fuel_price=[4, 5],
+            vom=[3, 2],
+            fuel_use=Rate(per_start=100, per_fuel=1),
+            tags={"fuel": "Gas", "zone": "South"},
+        )
+    ],
+    [120, 190],
+    renewables=[Renewable("wind", p_max=20, tags={"fuel": "Wind"})],
+    storage=[Storage("battery", charge_max=5, discharge_max=5, energy_max=5, tags={"owner": "Co-op"})],
+    markets=[Market("spot", price=90, buy_max=10, tags={"zone": "North"})],
+    loads=[FlexibleLoad("boiler", p_max=10, value=1, tags={"technology": "Heat"})],
+    timestamps=["2025-10-26 02:00:00+02:00", "2025-10-26 02:00:00+01:00"],
+    timezone="Europe/Berlin",
+    measures={"money": "EUR", "fuel": "GJ"},
+)
+
+
+def test_problem_with_tags_opens():
+    problem = ucfast.read(SAMPLES / "problem-v4.json")
+    assert (problem, problem.measures) == (TAGGED, TAGGED.measures)
+    assert problem_to_dict(TAGGED) == sample("problem-v4.json")
+
+
+def test_result_with_its_problem_opens_and_passes_the_check():
+    result = ucfast.read_result(SAMPLES / "result-with-problem.json")
+    assert (result.problem, result.warnings, result.ignored) == (TAGGED, ("a doubt",), ("ignoring 'Colour'",))
+    report = ucfast.check(TAGGED, result)
+    assert (report.violations, report.cost) == ((), pytest.approx(result.cost))
+
+
+@pytest.mark.parametrize("part", ["v1", "v1-reservoirs", "v2", "v3", "with-problem"])
+def test_no_value_of_the_result_is_lost(part):
+    name = f"result-{part}.json"
     written = result_to_dict(ucfast.read_result(SAMPLES / name))
     frozen = sample(name)
     assert {key: written[key] for key in frozen} == frozen
@@ -264,9 +301,9 @@ def test_no_value_of_the_result_is_lost(name):
     ],
 )
 def test_the_problem_samples_have_every_field(kind, key):
-    documents = [sample(f"problem-{part}.json") for part in ("v1", "v1-runs", "v1-reservoirs", "v2", "v3")]
+    documents = [sample(f"problem-{part}.json") for part in ("v1", "v1-runs", "v1-reservoirs", "v2", "v3", "v4")]
     records = [record for document in documents for record in (document.get(key, []) if key else [document])]
-    assert set().union(*records) >= {field.name for field in dataclasses.fields(kind)}
+    assert set().union(*records) >= {field.name for field in dataclasses.fields(kind)} - {"warnings", "ignored"}
 
 
 def test_the_result_samples_have_every_field():
@@ -276,7 +313,8 @@ def test_the_result_samples_have_every_field():
 
     network = {"bus_price", "bus_demand", "bus_unserved", "bus_surplus", "flow", "flow_limit", "overload", "link_flow"}
     newest = {"market_power", "load_power", "awards", "product_price", "product_shortfall", "emissions", "budgets"}
-    assert unknown("result-v1.json") == {"labels", "spill", "water_value", *network, *newest}
-    assert unknown("result-v1-reservoirs.json") == {"labels", "timestamps", *network, *newest}
+    assert "problem" not in unknown("result-with-problem.json")
+    assert unknown("result-v1.json") == {"labels", "problem", "spill", "water_value", *network, *newest}
+    assert unknown("result-v1-reservoirs.json") == {"labels", "problem", "timestamps", *network, *newest}
     assert unknown("result-v2.json").isdisjoint(network)
     assert unknown("result-v3.json").isdisjoint(newest)

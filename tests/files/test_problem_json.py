@@ -159,7 +159,7 @@ def test_null_is_the_default(tmp_path):
 @pytest.mark.parametrize(
     ("route", "value", "message"),
     [
-        ("format_version", 4, "format_version is 4, but this release reads up to 3; upgrade"),
+        ("format_version", 5, "format_version is 5, but this release reads up to 4; upgrade"),
         ("format_version", "1", "format_version must be a whole number"),
         ("format_version", math.nan, "format_version must be a whole number"),
         ("format_version", REMOVE, "format_version is missing"),

@@ -24,7 +24,10 @@ def amount(of, member, t, width, power, part):
     counted = width * at(rate.per_mwh, t) * power
     if part is not None:
         counted = counted + width * rate.per_hour * part.running[t] + rate.per_start * part.starting[t]
-    return counted + rate.per_fuel * amount("fuel", member, t, width, power, part) if rate.per_fuel else counted
+    if not rate.per_fuel:
+        return counted
+    fuel = width * part.fuel[t] if of == "fuel" else amount("fuel", member, t, width, power, part)
+    return counted + rate.per_fuel * fuel
 
 
 def _rates(member):

@@ -85,10 +85,10 @@ class Programme:
         prices = self.problem.emission_prices or {}
         for part in self.units.values():
             unit = part.unit
-            rates = {} if unit.fuel_use is not None else unit.emissions or {}
+            rates, burnt = unit.emissions or {}, 1.0 if unit.fuel_use is None else unit.fuel_use.per_fuel
             for *term, t in part.squares:
                 emitted = sum(rate.per_fuel * at(prices.get(name, 0.0), t) for name, rate in rates.items())
-                yield *term, part.hours[t] * (at(unit.fuel_price, t) + emitted)
+                yield *term, part.hours[t] * (at(unit.fuel_price, t) + burnt * emitted)
 
     def _awards(self, member, t):
         products = [product for product in self.problem.reserve_products if may_provide(member, product)]

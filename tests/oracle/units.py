@@ -34,7 +34,7 @@ class UnitModel:
             self.starting.append(self._by_pattern(lambda on, t=t: starts(unit, on, t)))
             self._add_output(t, self._spinning(t, awards[t]) if awards else {})
             self._add_fuel(t)
-            self.cost = self.cost + width * at(unit.fuel_price, t) * self.fuel[t]
+            self.cost = self.cost + width * (at(unit.fuel_price, t) * self.fuel[t] + at(unit.vom, t) * self.power[t])
 
     def _by_pattern(self, value):
         nothing = 0.0 * next(iter(self.chosen.values()))

@@ -60,7 +60,8 @@ def refusal(kind, **fields):
     ids=lambda value: getattr(value, "__name__", value),
 )
 def test_no_field_takes_junk(kind, field):
-    for junk in (math.nan, -math.inf, 1e16, " " if field == "of" else "12", 1j, {"a": "12"}, {1: 1}, object()):
+    by_name = {"a": " " if field in ("tags", "measures") else "12"}
+    for junk in (math.nan, -math.inf, 1e16, " " if field == "of" else "12", 1j, by_name, {1: 1}, object()):
         assert refusal(kind, **{field: junk}).startswith(f"{PLACES[kind]}: {field} ")
 
 
@@ -119,7 +120,7 @@ def test_no_field_takes_junk(kind, field):
         (Unit, {"emissions": 0.4}, "emissions must map the name of each pollutant to its value, not be 0.4"),
         (Unit, {"emissions": {"CO2": [1, math.nan]}}, "emissions of 'CO2' in period 2 must be a finite number"),
         (Unit, {"emissions": {"fuel": 1}}, "emissions names 'fuel', which a budget would not take for a pollutant"),
-        (Unit, {"fuel_use": Rate(per_fuel=1)}, "fuel_use cannot itself be per_fuel"),
+        (Unit, {"vom": -1}, "vom must be at least 0"),
         (Rate, {"per_start": -1}, "per_start must be at least 0"),
         (Rate, {"per_fuel": -1}, "per_fuel must be at least 0"),
         (Renewable, {"emissions": {"CO2": Rate(per_hour=1)}}, "emissions of 'CO2' can only be per MWh"),

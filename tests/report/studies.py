@@ -5,7 +5,7 @@ from dataclasses import replace
 import ucfast
 from ucfast import Problem, Rate, Renewable, Storage, Unit
 
-GAS = {"fuel": "Gas", "zone": "South", "fuel_measure": "MMBtu", "measure of CO2": "t"}
+GAS = {"fuel": "Gas", "zone": "South"}
 
 
 def study(**changes):
@@ -35,6 +35,7 @@ def study(**changes):
         renewables=[Renewable("wind", p_max=[40, 10, 0], linear_cost=1, tags={"technology": "Wind"})],
         storage=[Storage("pump", charge_max=10, discharge_max=10, energy_max=8, charge_efficiency=0.8, charge_cost=2)],
         emission_prices={"CO2": 10},
+        measures={"fuel": "MMBtu", "CO2": "t"},
     )
     return replace(problem, **changes)
 

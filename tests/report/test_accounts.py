@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ucfast
-from tests.report.studies import GAS, filled, rows, solved, study
+from tests.report.studies import filled, rows, solved, study
 from ucfast import Problem, Unit
 from ucfast.report.accounts import Accounts, by_tag, by_unit, groups, measures, tags_of, totals
 
@@ -85,8 +85,6 @@ def test_groups_fall_back_to_the_kind(result):
     assert measures(result) == {"fuel": "MMBtu", "CO2": "t"}
     with pytest.raises(ucfast.InputError, match=r"no member has the tag 'ownr'.*'owner'"):
         by_tag(result, "ownr")
-    with pytest.raises(ucfast.InputError, match="no member has the tag 'fuel_measure'"):
-        groups(result, "fuel_measure")
 
 
 def test_totals_leave_out_what_cannot_be_added(result):
@@ -98,14 +96,6 @@ def test_totals_leave_out_what_cannot_be_added(result):
 def retagged(result, **tags):
     units = [replace(unit, tags=tags.get(unit.name, unit.tags)) for unit in result.problem.units]
     return replace(result, problem=replace(result.problem, units=units))
-
-
-def test_different_measures_are_never_added(result):
-    mixed = retagged(result, ocgt=GAS | {"fuel_measure": "GJ"}, coal={"measure of CO2": "kg"})
-    gas = rows(by_tag(mixed, "fuel"))["Gas"]
-    assert (gas["fuel_burnt (MMBtu)"], gas["fuel_burnt (GJ)"]) == pytest.approx((830, 384))
-    assert (gas["CO2_emitted (t)"], gas["CO2_emitted (kg)"]) == (pytest.approx(41.5), None)
-    assert measures(mixed) == {}
 
 
 def test_a_tag_may_have_the_name_of_a_column(result):

@@ -13,6 +13,8 @@ from ucfast.checker.schedule import Schedule
 from ucfast.checker.units import Fleet
 from ucfast.problem import Problem, Rate
 
+_BY_COST = Rate(per_fuel=1.0)
+
 
 class Amounts:
     """Tables are (members, periods).
@@ -44,20 +46,22 @@ class Amounts:
 
     @cached_property
     def _fuel(self) -> Array:
-        fuel = self._at([unit.fuel_use for unit in self._units])
-        if self._fleet and (by_cost := [k for k, unit in enumerate(self._units) if unit.fuel_use is None]):
-            fuel[by_cost] = self._fleet.hourly_fuel()[by_cost] * self._hours
-        return fuel
+        rates = [unit.fuel_use or _BY_COST for unit in self._units]
+        fleet = self._fleet if any(vars(rate)["per_fuel"] for rate in rates) else None
+        return self._at(rates, fleet.hourly_fuel() * self._hours if fleet else None)
 
-    def _at(self, rates: Sequence[Any]) -> Array:
-        """The amounts of the first members at these rates, of which some may be None."""
+    def _at(self, rates: Sequence[Any], fuel: Array | None = None) -> Array:
+        """The amounts of the first members at these rates, of which some may be None.
+
+        ``per_fuel`` is for each of their ``fuel``, or without that for each of the fuel that they burn.
+        """
         energy, starts = self._known["energy"], self._known["starts"]
         table = np.zeros(energy.shape)
         for k, rate in enumerate(rates):
             if rate is not None:
                 table[k] = rate.per_mwh * energy[k] + rate.per_hour * self._hours_on[k] + rate.per_start * starts[k]
                 if rate.per_fuel:
-                    table[k] += rate.per_fuel * self._fuel[k]
+                    table[k] += rate.per_fuel * (self._fuel if fuel is None else fuel)[k]
         return table
 
     def _padded(self, of_units: Array) -> Array:

@@ -81,16 +81,21 @@ def rate_per_mwh(member: Any, of: str, size: float, hours: float) -> float:
     if of == "starts":
         return 1 / (hours * power)
     if of == "fuel" and member.fuel_use is None:
-        if member.cost_curve is not None:
-            mw, cost = np.array(member.cost_curve).T
-            return abs(float(np.interp(power, mw, cost))) / power
-        slope = _greatest(member.linear_cost) + power * _greatest(member.quadratic_cost)
-        return _greatest(member.no_load_cost) / power + slope
+        return _fuel_cost_per_mwh(member, power)
     rate: Rate | None = member.fuel_use if of == "fuel" else (getattr(member, "emissions", None) or {}).get(of)
     if rate is None:
         return 0.0
-    burnt = rate.per_fuel and rate.per_fuel * rate_per_mwh(member, "fuel", size, hours)
+    burnt = rate.per_fuel and rate.per_fuel * (
+        _fuel_cost_per_mwh(member, power) if of == "fuel" else rate_per_mwh(member, "fuel", size, hours)
+    )
     return _greatest(rate.per_mwh) + (abs(rate.per_hour) + rate.per_start / hours) / power + burnt
+
+
+def _fuel_cost_per_mwh(unit: Unit, power: float) -> float:
+    if unit.cost_curve is not None:
+        mw, cost = np.array(unit.cost_curve).T
+        return abs(float(np.interp(power, mw, cost))) / power
+    return _greatest(unit.no_load_cost) / power + _greatest(unit.linear_cost) + power * _greatest(unit.quadratic_cost)
 
 
 def money_floor(problem: Problem, size: float) -> float:
@@ -125,7 +130,9 @@ def _unit_price(unit: Unit, size: float, hours: float) -> float:
         start = [cost for _, cost in start]
     surcharge = max((_greatest(extra) for _, extra in unit.start_surcharge or ()), default=0.0)
     switching = _greatest(start) + surcharge + abs(unit.stop_cost)
-    return (fuel * _greatest(unit.fuel_price) + abs(unit.banking_cost) + switching / hours) / power
+    return (fuel * _greatest(unit.fuel_price) + abs(unit.banking_cost) + switching / hours) / power + _greatest(
+        unit.vom
+    )
 
 
 def _greatest(values: Any) -> float:

@@ -20,7 +20,7 @@ _LONG_AGO = 1e9
 _FIELDS = (
     *("p_min", "p_max", "ramp_up", "ramp_down", "start_limit", "stop_limit", "provides_reserve"),
     *("min_up", "min_down", "must_run", "outage", "commitment", "initial_hours", "initial_power"),
-    *("no_load_cost", "linear_cost", "quadratic_cost", "cost_curve", "fuel_price"),
+    *("no_load_cost", "linear_cost", "quadratic_cost", "cost_curve", "fuel_price", "vom"),
     *("start_cost", "start_surcharge", "stop_cost", "banking_cost"),
     *("stop_output_limit", "start_min", "stop_min"),
 )
@@ -199,6 +199,8 @@ class Fleet:
         hourly = self.hourly_fuel()
         if (price := self._units.unless("fuel_price", 1.0)) is not None:
             hourly *= price
+        if (vom := self._units.unless("vom", 0.0)) is not None:
+            hourly += vom * self._power * self._on
         return self._over_time(hourly)
 
     def hourly_fuel(self) -> Array:

@@ -27,8 +27,8 @@ from ucfast.problem.fields import holds_flags
 from ucfast.problem.grid import by_period
 
 FORMAT = "ucfast-problem"
-#: Version 2 adds the network, and version 4 tags and the time zone. A problem is written as the lowest version that
-#: holds it, for older releases to read.
+#: Version 2 adds the network, and version 4 tags, measures, the time zone and vom. A problem is written as the
+#: lowest version that holds it, for older releases to read.
 FORMAT_VERSION = 4
 
 #: For each list of records: their class, and what a message calls one.
@@ -47,6 +47,9 @@ _MEMBERS = {
 #: The keys that version 3 adds to the top level, and to units, renewables and stores.
 _VERSION_3_KEYS = frozenset(("markets", "loads", "reserve_products", "budgets", "emission_prices"))
 _VERSION_3_MEMBER_KEYS = frozenset(("emissions", "fuel_use", "start_time", "exclusive"))
+_VERSION_4_KEYS = frozenset(("timezone", "measures", "tags", "vom"))
+#: Fields that tell how a problem was read, and that its file does not hold.
+_NOTICES = ("warnings", "ignored")
 _FLAG_LISTS = ("must_run", "outage", "commitment")
 
 
@@ -81,11 +84,15 @@ def _lowest_version(fields: dict[str, Any]) -> int:
     members = [
         member for key in ("units", "renewables", "storage", "markets", "loads") for member in fields.get(key, ())
     ]
-    if "timezone" in fields or any("tags" in member for member in members):
+    if not all(map(_VERSION_4_KEYS.isdisjoint, (fields, *members))) or any(map(_burns_by_cost, members)):
         return 4
     if _VERSION_3_KEYS.isdisjoint(fields) and all(map(_VERSION_3_MEMBER_KEYS.isdisjoint, members)):
         return 2 if "buses" in fields else 1
     return 3
+
+
+def _burns_by_cost(member: dict[str, Any]) -> bool:
+    return isinstance(member.get("fuel_use"), dict) and "per_fuel" in member["fuel_use"]
 
 
 def _buses_tell_demand(problem: Problem) -> bool:
@@ -95,7 +102,9 @@ def _buses_tell_demand(problem: Problem) -> bool:
 
 
 def _record_to_dict(record: Any) -> dict[str, Any]:
-    values = ((field, getattr(record, field.name)) for field in dataclasses.fields(record) if field.compare)
+    values = (
+        (field, getattr(record, field.name)) for field in dataclasses.fields(record) if field.name not in _NOTICES
+    )
     return {
         field.name: _plain(value) for field, value in values if isinstance(value, np.ndarray) or value != field.default
     }
@@ -140,7 +149,7 @@ def _rate(value: Any, place: str) -> Any:
 
 def _arguments(entry: Entry, kind: type) -> dict[str, Any]:
     """The keyword arguments for ``kind``, which checks their values itself."""
-    fields = [field for field in dataclasses.fields(kind) if field.compare]
+    fields = [field for field in dataclasses.fields(kind) if field.name not in _NOTICES]
     # A misspelt key is reported before the key that is missing because of it.
     entry.skip("notes", *(field.name for field in fields))
     entry.refuse_unread()

@@ -40,8 +40,8 @@ def terms(member: Counted, of: str) -> Terms:
     own = Terms(rate.per_mwh, rate.per_hour, rate.per_start, rate.per_fuel)
     if fuel is None or not rate.per_fuel:
         return own
-    burnt = (fuel.per_mwh, fuel.per_hour, fuel.per_start)
-    return Terms(*(direct + rate.per_fuel * term for direct, term in zip(own[:3], burnt, strict=True)))
+    burnt = (fuel.per_mwh, fuel.per_hour, fuel.per_start, fuel.per_fuel)
+    return Terms(*(term + rate.per_fuel * of_fuel for term, of_fuel in zip((*own[:3], 0.0), burnt, strict=True)))
 
 
 def emission_charge(problem: Problem, member: Counted) -> Terms:

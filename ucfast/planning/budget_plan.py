@@ -155,7 +155,7 @@ class BudgetPlan:
         self._usable[unit.name] = usable = forced != 0
         self._weights[unit.name] = np.empty((2 if has_straight_cost(unit) else _POINTS, 0), dtype=np.intp)
         mw, charge = self._outputs(unit, slice(None)), emission_charge(self._problem, unit)
-        cost = unit.fuel_price * fuel_cost(unit, mw) - unit.banking_cost + hourly(unit, charge, mw)
+        cost = unit.fuel_price * fuel_cost(unit, mw) + unit.vom * mw - unit.banking_cost + hourly(unit, charge, mw)
         mw, cost = (np.array([blocks.mean(row, usable) for row in values]) for values in (mw, cost))
         self._weights[unit.name] = weights = model.columns(cost * blocks.hours / self._money, 0.0, 1.0)
         model.rows(blocks.mean(forced == 1), blocks.mean(usable), *((row, 1.0) for row in weights))

@@ -27,7 +27,7 @@ _MEMBERS = {
     "reserve_products": "reserve product",
     "budgets": "budget",
 }
-_LABELS = ("name", "timestamps", "timezone", "tags", "warnings", "ignored")
+_LABELS = ("name", "timestamps", "timezone", "tags", "measures", "warnings", "ignored")
 
 
 def fingerprint(problem: Problem) -> dict[str, str]:

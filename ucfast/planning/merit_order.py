@@ -107,7 +107,7 @@ def _unit_segments(unit: Unit, most: Floats, charge: Terms) -> tuple[Floats, Flo
         fuel = unit.no_load_cost + mw * (unit.linear_cost + mw * unit.quadratic_cost)
     else:
         fuel = np.interp(mw, *np.array(unit.cost_curve).T)
-    fuel = fuel * unit.fuel_price - unit.banking_cost + hourly(unit, charge, mw)
+    fuel = fuel * unit.fuel_price + unit.vom * mw - unit.banking_cost + hourly(unit, charge, mw)
     width = np.diff(mw, axis=0, prepend=0.0)
     price = np.divide(np.diff(fuel, axis=0, prepend=0.0), width, out=np.zeros_like(mw), where=width > 0)
     # A unit that may stop sells nothing below its best average cost.

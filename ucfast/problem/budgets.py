@@ -10,7 +10,7 @@ from ucfast.problem.fields import Fields, Record, kind_of
 from ucfast.problem.rates import QUANTITIES, Rate
 from ucfast.problem.resources import Renewable
 from ucfast.problem.trade import FlexibleLoad, Market
-from ucfast.problem.unit import Unit, has_straight_cost
+from ucfast.problem.unit import Unit, fuel_rate, has_straight_cost
 
 if TYPE_CHECKING:
     from ucfast.problem.problem import Problem
@@ -142,4 +142,4 @@ def _check_spelling(fields: Fields, field: str, pollutant: str, members: Iterabl
 def _burns_along_a_curve(unit: Unit, of: str) -> bool:
     rate = emission_rate(unit, of)
     burns = of == "fuel" or (rate is not None and rate.per_fuel > 0)
-    return burns and unit.fuel_use is None and not has_straight_cost(unit)
+    return burns and fuel_rate(unit).per_fuel > 0 and not has_straight_cost(unit)

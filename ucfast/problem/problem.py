@@ -56,6 +56,8 @@ class Problem(Record):
         reserve_products, budgets: Further reserves, and limits on totals such as emissions; stored as tuples.
         emission_prices: By pollutant, the price of each measure; one value, or one a period.
         timezone: The IANA name of the zone in which tables and reports show ``timestamps`` that have a UTC offset.
+        measures: What ``money``, ``fuel`` and each pollutant are counted in, for the headings of tables and reports.
+            ``==`` passes over them.
         warnings, ignored: What was doubtful when the problem was read or built, and what was left out of its input.
             Results and reports repeat them. They are no part of the problem: ``==`` and its files pass over them.
     """
@@ -82,6 +84,7 @@ class Problem(Record):
     budgets: Sequence[Budget] = ()
     emission_prices: Mapping[str, Series] | None = None
     timezone: str | None = None
+    measures: Mapping[str, str] | None = dataclasses.field(default=None, compare=False)
     warnings: Sequence[str] = dataclasses.field(default=(), compare=False)
     ignored: Sequence[str] = dataclasses.field(default=(), compare=False)
     _grid: InitVar[Grid | None] = None
@@ -130,6 +133,7 @@ class Problem(Record):
             fields.store("timestamps", tuple(str(stamp) for stamp in self.timestamps))
         if self.timezone is not None:
             fields.store("timezone", time_zone(self.timezone, "problem: timezone").key)
+        fields.by_name("measures", "quantity", Fields.as_text)
         for field in ("warnings", "ignored"):
             if (messages := getattr(self, field)) is not _NONE:
                 if not is_sequence(messages):

@@ -20,7 +20,7 @@ class Rate(Record):
         per_mwh: For each MWh of output; one value, or one a period. It may be negative.
         per_hour: For each hour on.
         per_start: For each start.
-        per_fuel: For each measure of the unit's fuel.
+        per_fuel: For each measure of the unit's fuel. In ``fuel_use``, for each of its fuel cost before ``fuel_price``.
     """
 
     per_mwh: Series = 0.0

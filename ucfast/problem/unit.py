@@ -18,6 +18,7 @@ from ucfast.problem.rates import Emissions, Rate, as_rate, check_emissions
 CONVEXITY_TOLERANCE = 1e-4
 #: A cost curve may fall short of p_min or p_max by this share of p_max; its end segment is then extended.
 _END_TOLERANCE = 1e-9
+_BY_COST = Rate(per_fuel=1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +68,9 @@ class Unit(Record):
         bus: The name of its bus, in a problem that has buses.
         emissions: By pollutant, a :class:`Rate` or the amount per MWh.
         fuel_use: The fuel that budgets and emissions count: a :class:`Rate`, or the amount per MWh. None takes the
-            fuel cost before ``fuel_price``.
+            fuel cost before ``fuel_price``, and so does the rate's ``per_fuel``.
+        vom: Variable operation and maintenance, per MWh; one value, or one a period. It is paid beside either form of
+            the fuel cost, ``fuel_price`` does not multiply it, and it counts as no fuel.
         start_time: The hours that a start takes. With one, the unit can hold reserve that is not spinning while off.
         tags: Text by which results can be grouped, such as ``{"fuel": "Gas", "technology": "CCGT", "zone": "South"}``.
             No part of the model.
@@ -105,6 +108,7 @@ class Unit(Record):
     emissions: Emissions | None = None
     fuel_use: Rate | Series | None = None
     start_time: float | None = None
+    vom: Series = 0.0
     tags: Tags | None = None
 
     def __post_init__(self) -> None:
@@ -133,6 +137,7 @@ class Unit(Record):
         fields.series("linear_cost")
         fields.series("quadratic_cost", 0.0)
         fields.series("fuel_price", 0.0)
+        fields.series("vom", 0.0)
         fields.number("stop_cost")
         fields.number("banking_cost")
         if is_sequence(self.start_cost):
@@ -147,9 +152,7 @@ class Unit(Record):
     def _check_rates(self, fields: Fields) -> None:
         check_emissions(fields, is_unit=True)
         if self.fuel_use is not None:
-            fields.store("fuel_use", rate := as_rate(fields, "fuel_use", self.fuel_use))
-            if rate.per_fuel:
-                raise fields.fail("fuel_use", "cannot itself be per_fuel")
+            fields.store("fuel_use", as_rate(fields, "fuel_use", self.fuel_use))
 
     def _check_curve(self, fields: Fields) -> None:
         points = fields.pairs("cost_curve", "MW", "cost")
@@ -222,6 +225,12 @@ class Unit(Record):
 def has_straight_cost(unit: Unit) -> bool:
     """Whether its fuel cost rises at one slope."""
     return not np.any(unit.quadratic_cost) and (unit.cost_curve is None or len(convex_hull(unit.cost_curve)) <= 2)
+
+
+def fuel_rate(unit: Unit) -> Rate:
+    """Its ``per_fuel`` is for each of the fuel cost before ``fuel_price``."""
+    rate: Rate = vars(unit)["fuel_use"] or _BY_COST
+    return rate
 
 
 def convex_hull(points: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:

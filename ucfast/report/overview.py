@@ -46,6 +46,8 @@ def _facts(problem: Problem) -> Iterator[tuple[str, str]]:
     for label, field in (("must run", "must_run"), ("outages", "outage")):
         if count := sum(bool(np.any(getattr(unit, field))) for unit in problem.units):
             yield label, counted(count, "unit")
+    if problem.measures:
+        yield "counted in", ", ".join(f"{name} in {measure}" for name, measure in problem.measures.items())
     if problem.renewables:
         yield "renewables", f"{len(problem.renewables):,}, with {total(problem.renewables, 'p_max')} MW"
     if problem.storage:
@@ -108,7 +110,7 @@ def _full_load_cost(unit: Unit) -> float | None:
         fuel = np.add(unit.no_load_cost, power * np.add(unit.linear_cost, np.multiply(unit.quadratic_cost, power)))
     if not power:
         return None
-    cost = float(np.mean(np.multiply(fuel, unit.fuel_price))) / power
+    cost = float(np.mean(np.multiply(fuel, unit.fuel_price))) / power + float(np.mean(unit.vom))
     return round(cost, 2) if abs(cost) >= 10 else float(f"{cost:.4g}")
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ucfast.checker.amounts import Amounts
+from ucfast.problem import Problem
 from ucfast.problem.budgets import pollutants
 from ucfast.problem.fields import Floats
 from ucfast.report.accounts.ledger import Ledger, over_time
@@ -91,12 +92,14 @@ def add_amounts(ledger: Ledger, matched: Matched) -> Floats:
     names = np.array([member.name for member in amounts.members], dtype=object)
     if burners:
         burnt = amounts.of("fuel").sum(axis=1)
-        _add_by_measure(ledger, "fuel", ledger.named(names[burners].tolist(), burnt[burners], np.nan))
+        ledger.figures[_heading(problem, "fuel")] = ledger.named(names[burners].tolist(), burnt[burners], np.nan)
         if lacking := len(problem.units) - len(burners):
             ledger.notes.append(f"fuel_burnt leaves out {counted(lacking, 'unit')} without a heat rate or fuel_use")
     for pollutant in pollutants(problem):
         rows, table = [k for k, rates in enumerate(amounts.rates) if pollutant in rates], amounts.of(pollutant)
-        _add_by_measure(ledger, pollutant, ledger.named(names[rows].tolist(), table.sum(axis=1)[rows], np.nan))
+        ledger.figures[_heading(problem, pollutant)] = ledger.named(
+            names[rows].tolist(), table.sum(axis=1)[rows], np.nan
+        )
         if (price := (problem.emission_prices or {}).get(pollutant)) is not None:
             paid += ledger.named(names.tolist(), over_time(table, price), 0.0)
     return paid
@@ -106,19 +109,9 @@ def add_stated_emissions(ledger: Ledger, result: Result) -> None:
     """Those of a result without a problem."""
     if result.on is not None and result.emitter_names:
         for pollutant, table in (result.emissions or {}).items():
-            _add_by_measure(ledger, pollutant, ledger.named(result.emitter_names, np.sum(table, axis=1), np.nan))
+            ledger.figures[f"{pollutant}_emitted"] = ledger.named(result.emitter_names, np.sum(table, axis=1), np.nan)
 
 
-def _add_by_measure(ledger: Ledger, of: str, amounts: Floats) -> None:
-    """A column for each measure, so that GJ are never added to MMBtu.
-
-    A pollutant has one price and one cap, so the members that state no measure share the one that the others state.
-    """
-    heading = "fuel_burnt" if of == "fuel" else f"{of}_emitted"
-    own = np.array([row.measure(of) or "" for row in ledger.rows], dtype=object)
-    stated = list(dict.fromkeys(own[~np.isnan(amounts)]))
-    if of != "fuel" and len(stated) == 2 and "" in stated:
-        stated.remove("")
-        own[:] = stated[0]
-    for measure in stated:
-        ledger.figures[f"{heading} ({measure})" if measure else heading] = np.where(own == measure, amounts, np.nan)
+def _heading(problem: Problem, of: str) -> str:
+    heading, measure = "fuel_burnt" if of == "fuel" else f"{of}_emitted", (problem.measures or {}).get(of)
+    return f"{heading} ({measure})" if measure else heading

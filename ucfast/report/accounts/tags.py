@@ -19,7 +19,6 @@ KINDS = {
 }
 #: Every result can be grouped by these, whether or not a member has them.
 USUAL_TAGS = ("fuel", "technology", "zone")
-_FUEL_MEASURE, _MEASURE_OF = "fuel_measure", "measure of "
 
 
 class Member(NamedTuple):
@@ -31,10 +30,6 @@ class Member(NamedTuple):
     def group(self, tag: str) -> str:
         otherwise = {"fuel": self.tags.get("technology"), "zone": self.bus, "bus": self.bus}.get(tag)
         return self.tags.get(tag) or otherwise or self.kind
-
-    def measure(self, of: str) -> str | None:
-        """That of ``fuel`` or of a pollutant, if it is stated."""
-        return self.tags.get(_FUEL_MEASURE if of == "fuel" else _MEASURE_OF + of)
 
 
 def members_of(result: Result) -> list[Member]:
@@ -49,9 +44,9 @@ def members_of(result: Result) -> list[Member]:
 
 
 def given_tags(members: list[Member]) -> list[str]:
-    """Those that some member has, the usual ones first. Tags that state a measure are left out."""
+    """Those that some member has, the usual ones first."""
     given = dict.fromkeys(tag for member in members for tag in member.tags)
-    others = (tag for tag in given if tag not in (*USUAL_TAGS, _FUEL_MEASURE) and not tag.startswith(_MEASURE_OF))
+    others = (tag for tag in given if tag not in USUAL_TAGS)
     return [*(tag for tag in USUAL_TAGS if tag in given), *others]
 
 
@@ -82,9 +77,5 @@ def check_tag(members: list[Member], tag: str) -> None:
 
 
 def measures(result: Result) -> dict[str, str]:
-    """The measure of ``fuel`` and of each pollutant, where some members state one and they agree."""
-    members = members_of(result)
-    tags = dict.fromkeys(tag for member in members for tag in member.tags)
-    quantities = ["fuel", *(tag.removeprefix(_MEASURE_OF) for tag in tags if tag.startswith(_MEASURE_OF))]
-    stated = {of: {measure for member in members if (measure := member.measure(of))} for of in quantities}
-    return {of: min(found) for of, found in stated.items() if len(found) == 1}
+    """Those of ``money``, of ``fuel`` and of each pollutant, as far as the problem states them."""
+    return {} if result.problem is None else dict(result.problem.measures or {})

@@ -43,9 +43,14 @@ def use_of(member: Counted, of: str) -> Use:
 
 
 def _fuel(unit: Unit) -> Use:
+    if (rate := vars(unit)["fuel_use"]) is None:
+        return _fuel_cost(unit)
+    own = Use(rate.per_mwh, rate.per_hour, rate.per_start)
+    return own.plus(_fuel_cost(unit), rate.per_fuel) if rate.per_fuel else own
+
+
+def _fuel_cost(unit: Unit) -> Use:
     fields = vars(unit)
-    if (rate := fields["fuel_use"]) is not None:
-        return Use(rate.per_mwh, rate.per_hour, rate.per_start)
     if not has_straight_cost(unit):
         return Use(per_curve=1.0)
     if unit.cost_curve is None:

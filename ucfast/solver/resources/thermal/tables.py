@@ -20,14 +20,14 @@ from ucfast.solver.scale import Scale
 
 _SERIES = ("p_min", "p_max", "no_load_cost", "linear_cost", "quadratic_cost", "fuel_price")
 _series = attrgetter(*_SERIES)
-_constants = attrgetter(*_SERIES, "start_limit")
+_constants = attrgetter(*_SERIES, "start_limit", "vom")
 _costs = attrgetter("cost_curve", "start_cost")
 #: Values written between two ticks.
 _BATCH = 2_000_000
 
 
 class UnitSeries(NamedTuple):
-    """(units, periods) each. The three terms of the fuel cost are multiplied by ``fuel_price`` already."""
+    """(units, periods) each. The three terms of the fuel cost are multiplied by ``fuel_price``, and hold ``vom``."""
 
     p_min: Floats
     p_max: Floats
@@ -66,7 +66,7 @@ class UnitTables:
     """A list that differs in length between units is packed: where each unit's part begins, and then all the parts.
 
     ``charges`` are further costs, as from :func:`ucfast.solver.resources.charges.charges`. Unless ``priced``, the
-    fuel price is 1.
+    fuel price is 1 and there is no VOM.
 
     Attributes:
         series, scalars: Views of the two blocks that the kernels read.
@@ -100,6 +100,9 @@ class UnitTables:
             for term in (series.no_load, series.linear, series.quadratic):
                 term *= series.fuel_price
                 tick()
+        voms = [unit.vom for unit in units]
+        if priced and (np.ndarray in map(type, voms) or any(voms)):
+            series.linear[:] += _rows(voms, periods, tick)
         if charges is not None:
             series.linear[:] += charges[0]
             series.no_load[:] += charges[1]
@@ -113,7 +116,7 @@ class UnitTables:
         if steps := list(chain.from_iterable(extras)):
             first, (hours,) = _pack([[(hours,) for hours, _ in own] for own in extras], 1)
             self.surcharges = first, hours, _rows([extra for _, extra in steps], periods, tick)
-        self._constant = not steps and np.ndarray not in map(type, chain(values, limits))
+        self._constant = not steps and np.ndarray not in map(type, chain(values, limits, voms))
 
     def divide(self, scale: Scale, tick: Callable[[], object]) -> None:
         """Convert to the units of ``scale``."""
@@ -157,7 +160,7 @@ def _charge_starts(
 
 
 def _by_value(unit: Unit) -> tuple[object, ...]:
-    values = (*_series(unit), unit.start_limit, *chain.from_iterable(unit.start_surcharge or ()))
+    values = (*_series(unit), unit.start_limit, unit.vom, *chain.from_iterable(unit.start_surcharge or ()))
     return tuple(value.tobytes() if isinstance(value, np.ndarray) else value for value in values)
 
 
