@@ -58,7 +58,7 @@ _MEMBERS = {
     "Index/Document.iwa": _WORKBOOK,
     "word/document.xml": _NO_CASE.format("a Word document"),
 }
-_RESULT_SHEETS = {b"summary", b"periods", b"power", b"on", b"storage"}
+_RESULT_SHEETS, _DEMAND_SHEETS = {b"summary", b"periods"}, {b"demand", b"load", b"prices"}
 #: Text that no table and no JSON holds.
 _PHRASES = {
     r"^[ \t]*(function\s+mpc\s*=|mpc\.(bus|gen|baseMVA|version)\s*=)": _MATPOWER,
@@ -68,6 +68,7 @@ _PHRASES = {
     r"(?i:\A\s*<(!doctype html|html))": "is a web page; download the raw file, not the page that shows it",
     r"\A\s*<(\?xml|\w+ xmlns)": _NOT_JSON.format("XML"),
     r"\Aperiod([,;\t])(\w+\1)?name\1kind\1on\1power\b": RESULT,
+    r"\A[^\n]*([,;\t])hours_on\1starts\1": RESULT,
     r"\Aversion https://git-lfs": "is a Git LFS pointer; fetch the file itself with git lfs pull",
 }
 #: For content that tells nothing.
@@ -177,7 +178,7 @@ def _zipped(data: bytes) -> str | None:
             if "xl/workbook.xml" in names:
                 with archive.open("xl/workbook.xml") as member:
                     titles = set(re.findall(rb'<sheet [^>]*name="([^"]*)"', member.read(HEAD_BYTES)))
-                if {b"summary", b"periods"} <= titles <= _RESULT_SHEETS:
+                if titles >= _RESULT_SHEETS and _DEMAND_SHEETS.isdisjoint(map(bytes.lower, titles)):
                     return RESULT
     except Exception:  # A damaged archive raises whatever zipfile or a decompressor met first.
         return _BROKEN_ZIP

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -22,6 +23,7 @@ from ucfast.files.ucjl import problem_from_ucjl
 from ucfast.files.unmodelled import Ignore, Unmodelled
 from ucfast.notices import keeps_notices
 from ucfast.problem import Problem
+from ucfast.problem.timezones import time_zone
 from ucfast.result import Result
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -39,6 +41,8 @@ def read(
     demand: PathLike | None = None,
     ignore: Ignore = (),
     ramp_floors: bool = False,
+    fuels: PathLike | None = None,
+    columns: Mapping[str, str] | None = None,
     timezone: str | None = None,
 ) -> Problem:
     """Read a problem.
@@ -53,15 +57,34 @@ def read(
             modelled can be left out too, and True includes them: "Transmission lines" makes a file of
             UnitCommitment.jl, RTS-GMLC or MATPOWER one bus. docs/formats.md lists them.
         ramp_floors: For a PyPSA network, as in :func:`ucfast.from_pypsa`. No other format has such floors.
+        fuels: The table of fuels and their prices that goes with a unit table.
+        columns: For a heading of a table, the one to read in its place, as in ``{"Nameplate": "p_max (kW)"}``. A
+            measure alone, as in ``"(kW)"``, keeps the heading's words.
+        timezone: The IANA name of the zone on whose clock the demand table tells the time, such as "Europe/Berlin".
     """
     path = _as_path(path)
-    demand = None if demand is None else _as_path(demand)
+    demand, fuels = (None if file is None else _as_path(file) for file in (demand, fuels))
+    if timezone is not None:
+        timezone = time_zone(timezone).key
+    if columns is None:
+        return _read(path, demand, fuels, ignore, ramp_floors, timezone)
+    from ucfast.files.tables.legend import naming
+
+    with naming(columns):
+        return _read(path, demand, fuels, ignore, ramp_floors, timezone)
+
+
+def _read(
+    path: Path, demand: Path | None, fuels: Path | None, ignore: Ignore, ramp_floors: bool, timezone: str | None
+) -> Problem:
     unmodelled = Unmodelled(ignore, path)
-    if path.suffix.lower() == ".nc" or _is_pypsa_folder(path):
+    is_pypsa = path.suffix.lower() == ".nc" or _is_pypsa_folder(path)
+    if not is_pypsa and (os.path.isdir(path) or (path.suffix.lower() in _TABLES_READ and not _holds_json(path))):
+        return _read_tables(path, demand, fuels, ignore, timezone)
+    _refuse_table_options(path, demand, fuels, timezone)
+    if is_pypsa:
         _refuse_demand(path, demand)
         problem = _read_pypsa(path, unmodelled, ramp_floors)
-    elif os.path.isdir(path) or (path.suffix.lower() in _TABLES_READ and not _holds_json(path)):
-        return _read_tables(path, demand, ignore, timezone)
     elif is_case(path):
         return read_matpower(path, demand, ignore, timezone)
     elif path.suffix.lower() in _SPREADSHEETS_NOT_READ:
@@ -116,16 +139,17 @@ def _holds_json(path: Path) -> bool:
     return False
 
 
-def _read_tables(path: Path, demand: Path | None, ignore: Ignore, timezone: str | None) -> Problem:
+def _read_tables(path: Path, demand: Path | None, fuels: Path | None, ignore: Ignore, timezone: str | None) -> Problem:
     from ucfast.files.rts import gen_csv, read_rts
     from ucfast.files.tables import read_tables
 
     try:
         if (generators := gen_csv(path)) is not None:
+            _refuse_table_options(path, demand, fuels, timezone)
             return read_rts(generators, demand, ignore, timezone)
-        return read_tables(path, demand=demand, ignore=ignore, timezone=timezone)
+        return read_tables(path, demand=demand, fuels=fuels, ignore=ignore, timezone=timezone)
     except InputError as error:
-        for file in filter(None, (path, demand)):
+        for file in filter(None, (path, demand, fuels)):
             at_fault = os.path.isfile(file) and str(error).startswith(str(file))
             if at_fault and (cause := foreign.not_a_table(file, limits.read_bytes(file))) is not None:
                 raise InputError(f"{file}: {cause}") from None
@@ -174,6 +198,13 @@ def _refuse_demand(path: Path, demand: PathLike | None) -> None:
         raise InputError(
             f"{path}: holds its own demand; a demand file goes only with a table of units or a MATPOWER case"
         )
+
+
+def _refuse_table_options(path: Path, demand: Path | None, fuels: Path | None, timezone: str | None) -> None:
+    if fuels is not None:
+        raise InputError(f"{path}: holds its own costs; a table of fuels goes only with a table of units")
+    if timezone is not None and demand is None:
+        raise InputError(f"{path}: holds its own times; a time zone goes only with a demand table")
 
 
 def _as_path(path: Any) -> Path:

@@ -49,7 +49,11 @@ class Unmodelled:
 
     def ignores(self, name: str) -> bool:
         """Whether the user has asked to leave ``name`` out."""
-        return self._all or name.strip().casefold() in self._ignored
+        return self._all or self.names(name)
+
+    def names(self, name: str) -> bool:
+        """Whether the user has asked for that by its name, and not just for all."""
+        return name.strip().casefold() in self._ignored
 
     def settle(self) -> None:
         """Raise an InputError if anything found is not ignored; otherwise log a warning for each name."""

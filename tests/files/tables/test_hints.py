@@ -27,11 +27,11 @@ def test_a_slip_gets_its_hint(refusal, heading, meant):
 @pytest.mark.parametrize(
     "heading",
     [
-        *("hot_cost", "cold_start_cost", "status", "Zone", "node", "q_max", "max_up", "max_down_time", "fuel_cost"),
+        *("hot_cost", "cold_start_cost", "status", "node", "q_max", "max_up", "max_down_time", "fuel_cost"),
         *(
             "outage_rate",
             "Outages",
-            "ramp_rate",
+            "ramp_time",
             "Units",
             "p_maks",
             "pmaxx",

@@ -152,9 +152,8 @@ def test_measures_that_do_not_fit_together(read, demand, message):
         read(demand=demand)
 
 
-def test_pence_beside_euros_are_two_currencies(read, caplog):
-    read("name,p_min,p_max,linear_cost (p/kWh),start_cost (k€)\nA,10,100,2,5\n")
-    assert "another currency" in caplog.text
+def test_pence_beside_euros_are_two_currencies(refusal):
+    assert "another currency" in refusal("name,p_min,p_max,linear_cost (p/kWh),start_cost (k€)\nA,10,100,2,5\n")
 
 
 @pytest.mark.parametrize(

@@ -222,7 +222,7 @@ def test_phase_shifts_become_degrees(heading, cell, caplog):
         ({"demand": "hour,B,C\n1,5,\n2,5,5\n"}, r"row 2, column C \(C\): is empty"),
         ({"demand": "C,C.load\n5,5\n"}, "gives demand of 'C' a second time"),
         ({"demand": "C,D.demand\n5,5\n"}, "no bus is called 'D'"),
-        ({"demand": "hour,Load C\n1,5\n"}, "the demand of a bus is headed 'C.demand'"),
+        ({"demand": "hour,LoadC\n1,5\n"}, "the demand of a bus is headed 'C.demand'"),
         ({"demand": "C,AC.x\n5,0.2\n"}, "reactance cannot change with time"),
         ({"demand": "C,AC.outage\n5,1\n"}, "cannot change with time"),
         ({"demand": "C,AC.limit\n5,1\n5,-1\n"}, r"row 3, column B \(AC.limit\): line 'AC': limit in period 2"),
@@ -290,7 +290,7 @@ def test_frames_may_hold_the_names_in_their_index():
         ucfast.from_dataframes(units.drop(columns="bus"), [50], buses=buses)
 
 
-@pytest.mark.parametrize("heading", ["bus", "Node", "zone"])
+@pytest.mark.parametrize("heading", ["bus", "Node", "bus_id"])
 def test_a_column_of_buses_without_a_network_is_refused_unless_ignored(heading, caplog):
     tables = {"units": TABLES["units"].replace("bus", heading), "demand": SYSTEM, "buses": None, "lines": None}
     with pytest.raises(InputError, match=f"a network needs a table of buses.*--ignore {heading}"):

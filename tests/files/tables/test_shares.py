@@ -205,6 +205,9 @@ def test_ordinary_fleets_of_any_size_bring_no_warning(read, caplog, size):
 
 
 @pytest.mark.parametrize(("other", "differs"), [("€", True), ("kEUR", True), ("USD", False), ("k$", False)])
-def test_two_currencies_are_pointed_out(read, caplog, other, differs):
-    read(f"name,p_min,p_max,linear_cost ($/MWh),start_cost ({other})\nA,10,100,20,5\n")
-    assert ("is in another currency than column D" in caplog.text) == differs
+def test_two_currencies_are_refused(read, refusal, other, differs):
+    units = f"name,p_min,p_max,linear_cost ($/MWh),start_cost ({other})\nA,10,100,20,5\n"
+    if differs:
+        assert f"column E (start_cost ({other})): is in another currency than column D" in refusal(units)
+    else:
+        assert read(units).measures == {"money": "$"}

@@ -117,7 +117,7 @@ def test_an_inflow_that_would_be_read_as_a_profile_is_refused():
 
 def test_every_field_of_the_model_has_a_column():
     known = {"name", "bus", *columns.MEMBER_NUMBERS, *columns.MEMBER_FLAGS, *columns.PAIRS}
-    known |= {*columns.EXTRAS, *columns.TRADE_NUMBERS, "emissions", "fuel_use"}
+    known |= {*columns.EXTRAS, *columns.TRADE_NUMBERS, "emissions", "fuel_use", "tags"}
     for kind in columns.KINDS.values():
         assert {field.name for field in fields(kind)} <= known
         assert {f.name for f in fields(kind) if f.type in ("Series", "Series | None", "Flags")} <= set(

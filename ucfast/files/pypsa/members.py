@@ -114,6 +114,7 @@ class Members:
             for member in members:
                 changes: dict[str, Any] = {"bus": component.text("bus")} if has_grid else {}
                 changes |= {"emissions": rates} if (rates := totals.tallies.rates.get(member.name)) else {}
+                changes |= {"tags": {"fuel": carrier}} if (carrier := component.carrier).strip() else {}
                 fields[_FIELDS[type(member)]].append(replace(member, **changes) if changes else member)
         return fields | {"budgets": totals.tallies.budgets}
 

@@ -8,9 +8,10 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Mapping
 
-from ucfast.files.tables import trade
+from ucfast.files.tables import tags, trade
+from ucfast.files.tables.amounts import STUFF, parse_ratio, without_basis
 from ucfast.files.tables.cells import Column
-from ucfast.files.tables.headings import owned_headings, read_heading
+from ucfast.files.tables.headings import Heading, key, owned_headings, read_heading, without_measure
 from ucfast.files.tables.names import Names, bare_name
 from ucfast.files.tables.plant import Plant
 from ucfast.files.tables.rates import Rates
@@ -20,10 +21,23 @@ from ucfast.files.tables.table import Table
 def adopt_in_fleet(table: Table, rates: Rates, leaves_out: Callable[[str], bool]) -> None:
     trade.adopt_fields(table)
     for column in list(table.unknown):
-        if (heading := read_heading(column.text, "extras")).field is not None:
+        heading = read_heading(without_basis(column.text), "extras")
+        if _prices_fuel(column) and "fuel_price" not in table.columns:
+            if table.adopt(column, Heading("fuel_price", without_measure(without_basis(column.text))[1]), leaves_out):
+                table.adopted.remove(column)
+                table.columns["fuel_price"] = column
+        elif heading.field is not None:
             table.adopt(column, heading, leaves_out)
-        else:
-            rates.adopt(column, column.text)
+        elif not tags.adopt(column, leaves_out):
+            rates.adopt_in_fleet(column)
+
+
+def _prices_fuel(column: Column) -> bool:
+    """ "Fuel cost ($/MMBtu)" is a price of fuel, where "Fuel cost ($/MWh)" is a cost of the output."""
+    word, measure = without_measure(without_basis(column.text))
+    ratio = parse_ratio(measure or column.measure)
+    is_price = ratio is not None and ratio[0].kind == "money" and ratio[1].kind in STUFF
+    return is_price and key(word) in ("fuel", "fuelcost", "fuelprice")
 
 
 def adopt_by_period(
@@ -40,7 +54,7 @@ def adopt_by_period(
         else:
             any(rates.adopt(column, rest, owner) for owner, rest in owners(column.text, names))
     for column in demand.adopted:
-        if column.field != "rate":
+        if column.field != "rate" and column.owner in plants:
             plants[str(column.owner)].add_series(column)
 
 

@@ -78,6 +78,10 @@ MEMBER_FLAGS = ("must_run", "outage", "commitment", "provides_reserve", "cyclic"
 EXTRA_NUMBERS = {
     "start_time": m.DELAY,
     "vom": m.PRICE,
+    "vom_extra": m.PRICE,
+    "fuel_cost": m.PRICE,
+    "heat_content": m.AMOUNT,
+    "ramp_limit": m.RAMP,
     "max_starts": m.COUNT,
     "min_energy": m.ENERGY,
     "max_energy": m.ENERGY,
@@ -97,7 +101,7 @@ PAIRS = {
 CAPACITIES = ("p_max", "charge_max", "discharge_max", "energy_max", "limit", "demand")
 #: The columns that may be given as a share, and what they are then a share of.
 SHARE_OF = {
-    **dict.fromkeys(("p_min", "ramp_up", "ramp_down", "initial_power", "curve_mw_"), "p_max"),
+    **dict.fromkeys(("p_min", "ramp_up", "ramp_down", "ramp_limit", "initial_power", "curve_mw_"), "p_max"),
     **dict.fromkeys(("start_limit", "stop_limit", "stop_output_limit", "start_min", "stop_min"), "p_max"),
     **dict.fromkeys(("energy_min", "initial_energy", "final_energy", "final_energy_max"), "energy_max"),
     "reserve": "demand",
@@ -109,6 +113,7 @@ SHARE_OF = {
 OPTIONAL = (
     "ramp_up",
     "ramp_down",
+    "ramp_limit",
     "start_limit",
     "stop_limit",
     "stop_output_limit",
@@ -129,7 +134,7 @@ BY_PERIOD = (
     *("start_limit", "surcharge_cost_", "must_run", "outage", "commitment"),
     *("charge_max", "discharge_max", "energy_max", "energy_min", "charge_cost", "discharge_cost"),
     *(*FLOWS, "spill_cost"),
-    *("vom", *TRADE_NUMBERS),
+    *("vom", "vom_extra", "fuel_cost", *TRADE_NUMBERS),
 )
 
 SYSTEM_NUMBERS = {
@@ -142,6 +147,7 @@ SYSTEM_NUMBERS = {
 }
 TIMES = tuple(TIME_SYNONYMS)
 
+_REMARKS = ("note", "comment", "comments", "remark", "remarks", "description")
 #: Other names in common use. Letter case, spaces and punctuation never matter.
 SYNONYMS = {
     "name": ("unit", "unit_name", "unit_id", "id", "generator", "gen", "plant"),
@@ -163,7 +169,17 @@ SYNONYMS = {
     "release_min": ("min_release", "minimum_release", "min_outflow", "minimum_outflow", "environmental_flow"),
     "final_value": ("water_value", "final_water_value", "end_water_value", "terminal_value"),
     "start_time": ("startup_time", "time_to_start"),
-    "vom": ("vom_cost", "variable_om", "variable_om_cost", "var_om"),
+    "vom": (
+        "vom_cost",
+        "variable_om",
+        "variable_om_cost",
+        "var_om",
+        "variable_o_and_m",
+        "vom_charge",
+        "non_fuel_variable_cost",
+    ),
+    "heat_content": ("heating_value", "calorific_value"),
+    "ramp_limit": ("ramp", "ramp_rate", "max_ramp", "max_ramp_rate", "ramping_rate"),
     "max_starts": ("maximum_starts", "starts_max", "max_startups", "max_number_of_starts"),
     "min_energy": ("minimum_energy", "min_generation"),
     "max_energy": ("maximum_energy", "max_generation", "energy_limit", "energy_budget"),
@@ -178,8 +194,29 @@ SYNONYMS = {
     "hours": ("duration", "width"),
     "reserve": ("reserves", "spinning_reserve"),
     **TIME_SYNONYMS,
-    "notes": ("note", "comment", "comments", "remark", "remarks", "description", "fuel_type", "technology", "owner"),
+    "notes": (*_REMARKS, "fuel_type", "technology", "owner"),
 }
+#: Terms of the trade that mean one of these fields too. Unlike a synonym, such a column can be ignored.
+TERMS = {
+    "name": ("generator_name", "plant_name", "station", "station_name", "resource_name"),
+    "p_min": (
+        *("min_stable_level", "minimum_stable_level", "min_stable_generation", "minimum_stable_generation", "msl"),
+        *("min_load", "minimum_load", "min_capacity", "minimum_capacity", "eco_min"),
+    ),
+    "p_max": (
+        *("p_nom", "installed_capacity", "nameplate_capacity", "max_capacity", "maximum_capacity", "power_capacity"),
+        *("net_capacity", "rated_capacity", "eco_max"),
+    ),
+    "min_up": ("min_run_time", "minimum_run_time", "min_on_time", "minimum_on_time"),
+    "min_down": ("min_off_time", "minimum_off_time"),
+    "ramp_up": ("max_ramp_up", "ramp_rate_up"),
+    "ramp_down": ("max_ramp_down", "ramp_rate_down"),
+    "demand": (
+        *("system_load", "total_load", "system_demand", "total_demand", "national_demand", "consumption"),
+        *("load_forecast", "demand_forecast", "actual_load", "actual_total_load", "day_ahead_total_load_forecast"),
+    ),
+}
+NEEDED = {"units": ("name", "p_min", "p_max"), "demand": ("demand",)}
 
 #: The tables of a network, and what a row of each is.
 NETWORK = {"buses": "bus", "lines": "line", "links": "link"}
@@ -305,6 +342,15 @@ RULE_COLUMNS: dict[str, dict[str, tuple[str, ...]]] = {
     },
     "emission_prices": {"name": ("pollutant",), "price": ("tax",), "notes": SYNONYMS["notes"]},
 }
+#: The table of fuels has a row for each fuel, for each fuel and date, or with a column a fuel for each date.
+FUEL_COLUMNS: dict[str, tuple[str, ...]] = {
+    "name": ("fuel", "fuel_name", "fuel_type", "commodity"),
+    "price": ("fuel_price", "cost", "fuel_cost"),
+    "measure": ("unit", "units", "uom", "unit_of_measure"),
+    "date": ("from", "valid_from", "start", "day", "week", "month", "year", "timestamp"),
+    "heat_content": SYNONYMS["heat_content"],
+    "notes": _REMARKS,
+}
 OFFERS = ("offer_max", "offer_price")
 #: The fields that the demand table may give by period, for the rows of each table that is not of plants.
 ROW_BY_PERIOD = NETWORK_BY_PERIOD | {
@@ -321,7 +367,7 @@ def quantity(field: str) -> Quantity | None:
 
 def row_of(role: str) -> str:
     """What a row of a table with this role is."""
-    return "period" if role == "demand" else (NETWORK | RULES).get(role, "plant")
+    return "period" if role == "demand" else (NETWORK | RULES | {"fuels": "fuel"}).get(role, "plant")
 
 
 def whole_of(field: str, *, by_period: bool = False) -> str | None:

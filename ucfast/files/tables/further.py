@@ -1,4 +1,4 @@
-"""Finding the tables of markets, loads and rules. Ignoring the title of one leaves it out."""
+"""Finding the tables of markets, loads, fuels and rules. Ignoring the title of one leaves it out."""
 
 from __future__ import annotations
 
@@ -18,7 +18,8 @@ from ucfast.files.tables.parts import Part, file_part, pass_over
 from ucfast.files.unmodelled import Unmodelled
 
 #: The role that each title tells. Other programs have files with the titles that only a sheet may have.
-FURTHER_FILES = {key(role): role for role in ("markets", "loads", *RULES)} | {"flexibleloads": "loads"}
+FURTHER_FILES = {key(role): role for role in ("markets", "loads", "fuels", *RULES)}
+FURTHER_FILES |= {"flexibleloads": "loads", "fuelprices": "fuels"}
 FURTHER_SHEETS = {
     **FURTHER_FILES,
     **dict.fromkeys(("reserves", "products"), "reserve_products"),
@@ -29,6 +30,7 @@ FURTHER_SHEETS = {
 FURTHER: dict[str, list[tuple[str, ...]]] = {
     "markets": [("buy_max", "sell_max")],
     "loads": [("value",), ("p_max",)],
+    "fuels": [("name", "date"), ("price", "date")],
     "reserve_products": [("name",), ("requirement", "direction", "response_time")],
     "budgets": [("of",), ("minimum", "maximum")],
     "emission_prices": [("name",), ("price",)],

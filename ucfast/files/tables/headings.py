@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from ucfast.files.tables import columns
@@ -35,8 +36,12 @@ def key(text: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
+def _names_of(field: str) -> tuple[str, ...]:
+    return (field, *columns.SYNONYMS.get(field, ()), *columns.TERMS.get(field, ()))
+
+
 def _vocabulary(fields: Iterable[str]) -> dict[str, str]:
-    return {key(word): field for field in fields for word in (field, *columns.SYNONYMS.get(field, ()))}
+    return {key(word): field for field in fields for word in _names_of(field)}
 
 
 _PLAIN_NUMBERS = [field for field in columns.MEMBER_NUMBERS if not field.endswith("_")]
@@ -47,7 +52,7 @@ _NUMBERED = {key(field): field for pair in columns.PAIRS.values() for field in p
 _SYSTEM = _vocabulary([*columns.SYSTEM_NUMBERS, *columns.TIMES, "is_total", "notes"])
 _SPELLINGS = {
     role: {word: field for field, others in fields.items() for word in (field, *others)}
-    for role, fields in (columns.NETWORK_COLUMNS | columns.RULE_COLUMNS).items()
+    for role, fields in (columns.NETWORK_COLUMNS | columns.RULE_COLUMNS | {"fuels": columns.FUEL_COLUMNS}).items()
 }
 _OF_ROLE = {
     "demand": _SYSTEM,
@@ -58,6 +63,7 @@ _OF_ROLE = {
 }
 
 
+@lru_cache(maxsize=4096)
 def read_heading(text: str, role: str) -> Heading:
     """The meaning of a heading in a table with this role. The role ``extras`` has just those columns of plants."""
     if len(text) > _LONGEST or not _LETTER.search(text):
@@ -78,6 +84,13 @@ def owned_headings(text: str, role: str) -> Iterator[Heading]:
 
 def field_of(text: str, role: str) -> str | None:
     return read_heading(text, role).field
+
+
+def is_term(text: str, heading: Heading, role: str) -> bool:
+    """Whether the heading has its meaning as one of the terms of the trade."""
+    terms = tuple(map(key, columns.TERMS.get(heading.field or "", ()))) if role not in _SPELLINGS else ()
+    own = text[len(heading.owner or "") :]
+    return key(own).startswith(terms)
 
 
 def known_headings(cells: Sequence[Any], role: str | None = None) -> int:
@@ -101,7 +114,7 @@ def spellings(role: str) -> dict[str, str]:
     if role != "demand":
         fields |= set(columns.EXTRAS)
         fields |= {f"{family}{k}" for family in _NUMBERED.values() for k in range(1, 10)}
-    return {word: field for field in fields for word in (field, *columns.SYNONYMS.get(field, ()))}
+    return {word: field for field in fields for word in _names_of(field)}
 
 
 def _look_up(text: str, known: dict[str, str]) -> Heading:

@@ -17,14 +17,8 @@ from ucfast.files.tables.numerals import is_numeral
 if TYPE_CHECKING:
     from ucfast.files.tables.cells import Column
 
-#: Terms of the trade that have one meaning, and are no slip away from ucfast's.
-_TERMS = {
-    **dict.fromkeys(("pnom", "installedcapacity", "nameplatecapacity", "maxcapacity", "powercapacity"), "p_max"),
-    **dict.fromkeys(("minstablelevel", "minimumstablelevel", "minstablegeneration", "minload", "minimumload"), "p_min"),
-    "rampdn": "ramp_down",
-    "mindn": "min_down",
-    **dict.fromkeys(("systemload", "totalload", "totaldemand", "loadforecast", "demandforecast"), "demand"),
-}
+#: Short forms that are no slip away from ucfast's.
+_TERMS = {"rampdn": "ramp_down", "mindn": "min_down"}
 #: In a shorter word, one changed letter often makes another word.
 _LONG_WORD = 7
 

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from ucfast.errors import InputError
 from ucfast.files.tables.columns import FLEET, NAMES, NETWORK, RULES, TIMES
-from ucfast.files.tables.delimited import read_delimited
 from ucfast.files.tables.further import (
     FURTHER,
     FURTHER_FILES,
@@ -22,15 +21,14 @@ from ucfast.files.tables.further import (
 )
 from ucfast.files.tables.grid import Grid
 from ucfast.files.tables.headings import HEADER_WITHIN, field_of, key
-from ucfast.files.tables.parts import Part, file_part, is_workbook, pass_over
-from ucfast.files.tables.workbook import read_workbook
+from ucfast.files.tables.parts import Part, file_part, is_workbook, load_sheets, load_text, pass_over
 from ucfast.files.unmodelled import Unmodelled
 from ucfast.notices import Log
 from ucfast.problem import Problem
 
 _log = Log(__name__)
 
-_READ = f"demand, {', '.join([*FLEET, *NETWORK])}, reserve_products, budgets and emission_prices"
+_READ = f"demand, {', '.join([*FLEET, *NETWORK])}, fuels, reserve_products, budgets and emission_prices"
 _TEXTS = (".csv", ".tsv")
 _ROLES = {
     **dict.fromkeys(("units", "generators", "thermal"), "units"),
@@ -82,7 +80,7 @@ def case_grids(path: Path, unmodelled: Unmodelled, *, needs_demand: bool) -> tup
         grids, parts = _folder_grids(path, needs_demand)
     else:
         grids, parts = (
-            _sheet_grids(path, "units", unmodelled) if is_workbook(path) else ({"units": read_delimited(path)}, [])
+            _sheet_grids(path, "units", unmodelled) if is_workbook(path) else ({"units": load_text(path)}, [])
         )
         beside = {role: companion(path, role) for role in (*NETWORK, *FURTHER)}
         parts += [file_part(role, role, file) for role, file in beside.items() if os.path.lexists(file)]
@@ -99,7 +97,7 @@ def demand_grid(path: Path, unmodelled: Unmodelled, roles: Collection[str] = ())
     if path.suffix.lower() in (".xls", ".ods", ".json"):
         raise InputError(f"{path}: a demand table must be CSV, TSV or xlsx")
     if not is_workbook(path):
-        return read_delimited(path)
+        return load_text(path)
     grids, parts = _sheet_grids(path, "demand", unmodelled)
     unread = [part for part in parts if not (part.role in roles and grids.keys() & FLEET)]
     pass_over(unread, unmodelled, "only the demand is read from that workbook")
@@ -129,7 +127,7 @@ def _folder_grids(folder: Path, needs_demand: bool) -> tuple[dict[str, Grid], li
         raise InputError(f"{folder}: is a folder without units.csv")
     if others:
         _log.warning("%s: not read: %s; only %s are", folder, ", ".join(others), _READ, ignored=True)
-    return {role: read_delimited(file) for role, file in files.items()}, parts
+    return {role: load_text(file) for role, file in files.items()}, parts
 
 
 def _roles(titles: Collection[str], is_unwanted: Callable[[str], bool]) -> dict[str, str | None]:
@@ -141,7 +139,7 @@ def _roles(titles: Collection[str], is_unwanted: Callable[[str], bool]) -> dict[
 
 def _sheet_grids(path: Path, needed: str, unmodelled: Unmodelled) -> tuple[dict[str, Grid], list[Part]]:
     """Sheets are known by their titles, or else by their headers. ``needed`` is the role of a lone sheet."""
-    sheets = read_workbook(path)
+    sheets = load_sheets(path)
     if len(sheets) == 1:
         return {needed: sheets.popitem()[1]}, []
     titled = _roles(sheets, unmodelled.ignores)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from ucfast.files.tables import columns, reservoirs, trade
+from ucfast.files.tables import columns, reservoirs, tags, trade, zones
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.headings import without_measure
 from ucfast.files.tables.hints import meant_name
@@ -20,13 +20,14 @@ from ucfast.files.tables.technologies import technology
 from ucfast.problem import Unit
 
 
-def read_plants(tables: Sequence[Table]) -> dict[str, Plant]:
+def read_plants(tables: Sequence[Table], is_profiled: Callable[[str], bool]) -> dict[str, Plant]:
     plants: dict[str, Plant] = {}
     for table in tables:
         if table.rows and "name" not in table.columns:
             raise table.no_column("name")
+        labels = tags.tag_columns(table)
         for row in range(len(table.rows)):
-            plant = Plant(table, row)
+            plant = Plant(table, row, tags.tags_in(labels, row), is_profiled)
             if (first := plants.setdefault(plant.name, plant)) is not plant:
                 cause = f"{plant.name!r} is a duplicate of the name in {first.table.place(first.row)}"
                 raise table.columns["name"].fail(row, cause)
@@ -87,7 +88,7 @@ def _hint(column: Column, plants: dict[str, Plant]) -> str:
         return f"; a column of {plant.name!r}, which is of kind {plant.kind}, is headed '{plant.name}.FIELD'"
     if hint := reservoirs.hint(column, [other for other, plant in plants.items() if plant.kind == "storage"]):
         return hint
-    if hint := trade.hint(column, Names(plants)):
+    if hint := trade.hint(column, Names(plants)) or zones.hint(column):
         return hint
     owners = {other.owner for other in column.table.owned}
     unclaimed = [other for other, plant in plants.items() if plant.kind == "renewable" and other not in owners]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ucfast.errors import InputError
+from ucfast.files.tables import legend
 from ucfast.files.tables.delimited import read_delimited
 from ucfast.files.tables.grid import Grid
 from ucfast.files.tables.workbook import read_workbook
@@ -42,12 +43,21 @@ def is_workbook(path: Path) -> bool:
     return path.suffix.lower() in _WORKBOOKS
 
 
+def load_text(path: Path, *role: str) -> Grid:
+    """With the meanings that the user has named for its columns."""
+    return legend.renamed(read_delimited(path, *role))
+
+
+def load_sheets(path: Path) -> dict[str, Grid]:
+    return {title: legend.renamed(grid) for title, grid in read_workbook(path).items()}
+
+
 def file_part(role: str, title: str, file: Path) -> Part:
     @cache
     def load() -> Grid:
         if not is_workbook(file):
-            return read_delimited(file, role)
-        if len(sheets := read_workbook(file)) != 1:
+            return load_text(file, role)
+        if len(sheets := load_sheets(file)) != 1:
             raise InputError(f"{file}: has {len(sheets)} sheets, but must hold just the table of {role}")
         return sheets.popitem()[1]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ucfast.files.tables.amounts import STUFF, parse_ratio
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.headings import key
 from ucfast.files.tables.table import Table
+from ucfast.files.tables.technologies import technology
 from ucfast.problem import Cooling
 
 _KIND_WORDS = {
@@ -34,7 +36,9 @@ _THERMAL_PARTS = ("cooling_cost", "cooling_hours", *(name for pair in columns.PA
 _LIMITS = {"max_starts": ("thermal",)} | dict.fromkeys(
     ("min_energy", "max_energy"), ("thermal", "renewable", "market", "load")
 )
-_KINDS_WITH = _LIMITS | {"vom": ("thermal", "renewable")}
+_KINDS_WITH = (
+    _LIMITS | {"vom": ("thermal", "renewable")} | dict.fromkeys(("vom_extra", "fuel_cost", "ramp_limit"), ("thermal",))
+)
 _INSTEAD = {
     ("storage", "p_max"): f"give discharge_max and charge_max ({_NO_PUMP})",
     ("storage", "max_energy"): "its size is energy_max",
@@ -59,20 +63,28 @@ class Plant:
         values: What both give; a series takes the place of the row's value.
         limits: What the row gives of the limits that become budgets.
         fuel_price: The column that has its price for a measure of fuel. A plain factor is among ``values``.
+        burns_by: The column of its heat rate or efficiency, or one of them.
+        fuel_curve: The fuel of an hour at each of some outputs, if that bends.
+        adds_vom: Whether its ``vom`` is said to come on top of the costs in its row.
+
+    ``is_profiled`` tells whether the demand table has a column with just a name.
     """
 
-    def __init__(self, table: Table, row: int) -> None:
+    def __init__(self, table: Table, row: int, tags: dict[str, str], is_profiled: Callable[[str], bool]) -> None:
         self.table, self.row = table, row
         if (name := table.columns["name"].word(row)) is None:
             raise table.columns["name"].fail(row, "is empty; every row needs a name")
-        self.name, self.kind = name, self._kind()
+        self.name, self.kind = name, self._kind(tags, is_profiled(name))
         self._fields = {field.name: field for field in dataclasses.fields(columns.KINDS[self.kind])}
         self.values: dict[str, Any] = {}
         self.series: dict[str, Column] = {}
         self.fuel_price: Column | None = None
+        self.burns_by: Column | None = None
+        self.fuel_curve: list[tuple[float, float]] = []
+        self.adds_vom = False
         # Capacities come first, since other cells may be shares of them.
         for field, column in sorted(table.columns.items(), key=lambda item: item[0] not in columns.CAPACITIES):
-            if field in ("name", "kind", "is_total", "bus"):
+            if field in ("name", "kind", "is_total", "bus", "heat_content"):
                 continue
             if field == "fuel_price" and _prices_fuel(column, row):
                 self.fuel_price = None if column.figure(row) is None else column
@@ -85,14 +97,21 @@ class Plant:
                 raise column.fail(row, self._foreign(field))
         self.limits = {field: self.values.pop(field) for field in _LIMITS if field in self.values}
         self.in_row = dict(self.values)
+        if (ramp := self.values.pop("ramp_limit", None)) is not None:
+            self.values = {"ramp_up": ramp, "ramp_down": ramp} | self.values
+        if tags:
+            self.values["tags"] = tags
 
     @property
     def states_kind(self) -> bool:
         return "kind" in self.table.columns and self.table.columns["kind"].cells[self.row] is not None
 
-    def _kind(self) -> str:
+    def _kind(self, tags: dict[str, str], is_profiled: bool) -> str:
         column = self.table.columns.get("kind")
         if column is None or (word := column.word(self.row)) is None:
+            said = {technology(tags[tag]) for tag in ("technology", "fuel") if tag in tags} if is_profiled else set()
+            if self.table.role == "units" and said & {"renewable", "hydro"} and "storage" not in said:
+                return "renewable"
             return columns.FLEET[self.table.role]
         if (kind := kind_of_word(word)) not in columns.KINDS:
             raise column.fail(self.row, f"must be one of {', '.join(columns.KINDS)}, not {word!r}")
@@ -127,6 +146,12 @@ class Plant:
         otherwise = self.values.get(field, self._fields[field].default)
         flags = map(column.flag, range(len(column.cells)))
         self.values[field] = [otherwise if flag is None else flag for flag in flags]
+
+    def take_extra_vom(self) -> None:
+        if "vom_extra" in self.values:
+            if np.any(self.values.get("vom", 0.0)):
+                raise self.fail("vom_extra", f"{self.name!r} has vom too; give one of them")
+            self.values["vom"], self.adds_vom = self.values.pop("vom_extra"), True
 
     def build(self) -> Any:
         for name, field in self._fields.items():
@@ -232,4 +257,4 @@ def _prices_fuel(column: Column, row: int) -> bool:
     """Whether a cell is in money for a measure of fuel."""
     stated = column.measure_of(row)
     ratio = parse_ratio(stated if "/" in stated or not column.measure else column.measure)
-    return ratio is not None and ratio[0].kind == "money" and ratio[1].kind in STUFF
+    return ratio is not None and ratio[0].kind == "money" and ratio[1].kind in (*STUFF, "output")

@@ -10,6 +10,7 @@ import numpy as np
 
 from ucfast.files.tables import columns, magnitudes, totals
 from ucfast.files.tables import measures as m
+from ucfast.files.tables.amounts import heating_value
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.grid import shown
 from ucfast.files.tables.headings import key
@@ -17,6 +18,7 @@ from ucfast.files.tables.magnitudes import Reading
 from ucfast.files.tables.plant import Plant
 from ucfast.files.tables.technologies import classifies, technology
 
+_RAMPS = ("ramp_up", "ramp_down", "ramp_limit")
 _FUEL_COSTS = ("linear_cost", "no_load_cost", "quadratic_cost", "curve_cost_")
 #: Headings that name all that a MWh costs, where ``linear_cost`` may as well be an amount of fuel.
 _ALL_IN = re.compile(r"marginal|variable|[$€£¥]", re.IGNORECASE)
@@ -95,9 +97,7 @@ def _check_ramps_by_period(plants: Sequence[Plant], hours: Sequence[float]) -> N
     """A ramp in MW is one in MW/h only if periods are hours."""
     if set(hours) == {1}:
         return
-    ramps = {
-        plant.table.columns[f]: plant.row for plant in plants for f in ("ramp_up", "ramp_down") if f in plant.in_row
-    }
+    ramps = {plant.table.columns[f]: plant.row for plant in plants for f in _RAMPS if f in plant.in_row}
     for column, row in ramps.items():
         if m.POWER.scale(column.measure_of(row)) is not None:
             reading = f"{shown(column.cells[row])} is read as a ramp in an hour, not in a period of {hours[0]:g} h"
@@ -109,7 +109,7 @@ def _check_fuel_prices(plants: Sequence[Plant]) -> None:
     warned: set[Column] = set()
     for plant in plants:
         prices = np.ravel(plant.values.get("fuel_price", 1.0))
-        if (prices == 1).all():
+        if (prices == 1).all() or plant.fuel_curve:
             continue
         first = int((prices != 1).argmax())
         price, row = _cell(plant, "fuel_price", first)
@@ -143,8 +143,8 @@ def _check_trade_limits(plants: Sequence[Plant]) -> None:
                 column.doubt(row, "sign", f"{shown(column.cells[row])} is read as a duty to {duty}; {mend}")
 
 
-def check_currencies(read: Sequence[Column]) -> None:
-    """No rate of exchange is applied."""
+def check_currencies(read: Sequence[Column]) -> str:
+    """The one that the columns name, if any do. There is no rate of exchange between two."""
     first: tuple[set[str], Column] | None = None
     for column in (column for column in read if column.quantity.dimensions[0][0] or column.field == "fuel_price"):
         for row in range(len(column.cells) if column.table.role != "demand" else 1):
@@ -152,9 +152,20 @@ def check_currencies(read: Sequence[Column]) -> None:
                 continue
             first = first or (named, column)
             if named.isdisjoint(first[0]):
-                reading = f"is in another currency than column {first[1].label}, but is added to it as it stands"
-                column.doubt(row, "currency", f"{reading}; convert all costs to one currency")
-                return
+                other = first[1].place(None).removeprefix(f"{column.table.source}, ")
+                raise column.fail(row, f"is in another currency than {other}; convert all costs to one currency")
+    return (
+        "" if first is None else "$" if "usd" in first[0] and len(first[0]) > 1 else "/".join(sorted(first[0])).upper()
+    )
+
+
+def check_heating_values(read: Sequence[Column]) -> None:
+    """The factor between the higher and the lower one depends on the fuel."""
+    of_fuel = (c for c in read if c.field in ("rate", "efficiency", "heat_content", "fuel_price", "price"))
+    stated = {heating_value(f"{c.text.removeprefix(c.owner or '')} {c.measure}"): c for c in of_fuel}
+    if "higher" in stated and "lower" in stated:
+        cause = f"goes by the lower heating value, but {stated['higher'].place(None)} by the higher one"
+        raise stated["lower"].fail(None, f"{cause}; convert one of them")
 
 
 def _cell(plant: Plant, field: str, period: int) -> tuple[Column, int]:
@@ -172,7 +183,7 @@ def _check_kinds(plants: Sequence[Plant]) -> None:
         if plant.states_kind or plant.kind not in ("thermal", "renewable"):
             continue
         table = plant.table
-        is_free = costs[plant] <= nearly_free and not {"curve_cost_1", "quadratic_cost"} & {
+        is_free = costs[plant] <= nearly_free and not {"curve_cost_1", "cost_curve", "quadratic_cost"} & {
             field for field, value in plant.values.items() if np.any(value)
         }
         for column in sorted(

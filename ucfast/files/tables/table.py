@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import chain, pairwise
@@ -17,7 +18,7 @@ from ucfast.files.tables.cells import DASHES, Column
 from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.electrical import Listed, is_ohms, stated_base
 from ucfast.files.tables.grid import Grid, Row, as_word, filled_columns, is_blank, letters, shown
-from ucfast.files.tables.headings import Claim, Heading, field_of, key, read_heading, without_measure
+from ucfast.files.tables.headings import Claim, Heading, field_of, is_term, key, read_heading, without_measure
 from ucfast.files.tables.hints import meant_field
 from ucfast.files.tables.measures import AMOUNT, FACTOR, POWER, PRICE, energy_of_period, parse_measure
 from ucfast.files.tables.numerals import decimal_marks, is_numeral, read_numeral
@@ -61,7 +62,8 @@ class Table:
         start = header.find(grid, role, doubts, claim)
         top, below = grid.rows[start], grid.rows[start + 1 :]
         self.rows = [row for row in below if not _is_comment(row)]
-        self.headed = {field_of(str(cell), role) for cell in top.cells}
+        self._headings = Counter(field_of(str(cell), role) for cell in top.cells)
+        self.headed = set(self._headings)
         has_measures = bool(self.rows) and header.holds_measures(self.rows[0], top, role)
         measures = self.rows.pop(0).cells if has_measures else []
         self.after_gaps = [
@@ -196,7 +198,7 @@ class Table:
                 raise InputError(f"{self.source}, column {letters(index)} ({text}): {cause}")
             elif not parse_measure(stated):
                 heading = heading._replace(measure=heading.measure or measure)
-        if heading.field in columns.RESERVOIR and self._unmodelled.ignores(text):
+        if self._is_left_out(text, heading):
             self._ignored.add(index)
             heading = Heading(None, heading.measure)
         if self.role == "buses" and heading.field == "demand" and _holds_shares(heading, cells):
@@ -212,6 +214,15 @@ class Table:
             self.owned.append(column)
         else:
             self._enter(column)
+
+    def _is_left_out(self, text: str, heading: Heading) -> bool:
+        """Ignoring all spares a term of the trade that gives a field without which there is no case."""
+        if heading.field in columns.RESERVOIR:
+            return self._unmodelled.ignores(text)
+        if not self._unmodelled.ignores(text) or not is_term(text, heading, self.role):
+            return False
+        is_needed = heading.field in columns.NEEDED.get(self.role, ()) and self._headings[heading.field] == 1
+        return self._unmodelled.names(text) or not is_needed
 
     def _enter(self, column: Column) -> None:
         if (first := self.columns.setdefault(column.field, column)) is not column:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ucfast.errors import InputError
 from ucfast.files.atomic import atomic_write
-from ucfast.files.tables import columns, electrical
+from ucfast.files.tables import columns, electrical, tags
 from ucfast.files.tables import measures as m
 from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.grid import Grid, trimmed
@@ -31,7 +31,7 @@ from ucfast.problem import Cooling, Market, Problem, Unit
 _NUMBERS = list(columns.MEMBER_NUMBERS)
 _BASIC = _NUMBERS.index("curve_mw_")
 _ORDER = ["name", "kind", "bus", *_NUMBERS[:_BASIC], *columns.MEMBER_FLAGS, *_NUMBERS[_BASIC:]]
-_ORDER += ["start_time", *columns.TRADE_NUMBERS, "is_total"]
+_ORDER += ["vom_extra", "start_time", *columns.TRADE_NUMBERS, "is_total"]
 _STATED = {m.HOURS: "h", m.DELAY: "h", m.FACTOR: "factor", m.LOSS: "pu/h"}
 _STATED |= {electrical.RATING: "MW", electrical.REACTANCE: "pu", electrical.ANGLE: "deg"}
 
@@ -98,12 +98,13 @@ def _misreading(tables: dict[str, Rows], problem: Problem, doubts: Doubts) -> st
 
 
 def _named_in_headings(problem: Problem) -> list[Any]:
-    """The rules, rates, markets and loads, in a form that compares equal where they mean the same."""
+    """The rules, rates, markets, loads and tags, in a form that compares equal where they mean the same."""
     rules = rule_tables(problem, lambda field, owner: f"{owner}.{field}")
     rows = {tuple(row) for table in rules.tables.values() for row in list(table)[1:]}
     rates = {member.name: cells for member in _members(problem) if (cells := _rate_cells(member))}
     traders = [_cells(member) for member in (*problem.markets, *problem.loads)]
-    return [rows, rules.by_period, rules.of_members, rates, traders]
+    labels = {member.name: member.tags for member in _members(problem) if member.tags}
+    return [rows, rules.by_period, rules.of_members, rates, traders, labels]
 
 
 def _members(problem: Problem) -> list[Any]:
@@ -123,7 +124,9 @@ def _laid_out(problem: Problem, path: Path, *, explicit: bool) -> dict[str, Rows
         text = f"{owner}.{word}" if owner else word
         if (quantity := columns.quantity(field)) and (explicit or field in columns.FLOWS or quantity is m.DELAY):
             text = f"{'duration' if field == 'hours' else text} ({_STATED.get(quantity, quantity.measure)})"
-        return "timestamp (label)" if explicit and field == "timestamp" else text
+        if field == "timestamp" and (problem.timezone or explicit):
+            return f"timestamp ({problem.timezone or 'label'})"
+        return text
 
     by_period = {heading(field): values for field, values in _system_columns(problem, explicit).items()}
     rows, profiles = [], {renewable.name.casefold() for renewable in problem.renewables}
@@ -134,7 +137,8 @@ def _laid_out(problem: Problem, path: Path, *, explicit: bool) -> dict[str, Rows
     network, of_network = network_tables(problem, heading, explicit=explicit) if problem.buses else ({}, {})
     by_period |= of_network | rules.by_period
     for member in members:
-        cells = _cells(member) | _rate_cells(member) | rules.of_members.get(member.name, {})
+        labels = {tags.written(tag, explicit=explicit): text for tag, text in (member.tags or {}).items()}
+        cells = _cells(member) | _rate_cells(member) | labels | rules.of_members.get(member.name, {})
         if explicit:
             cells["is_total"] = 0
         if explicit or len(members) > len(problem.units):
@@ -182,7 +186,7 @@ def _cells(member: Any) -> dict[str, Any]:
     """The fields that are not at their defaults, under the names of their columns. A list goes by period."""
     cells: dict[str, Any] = {}
     for field in dataclasses.fields(member):
-        name, value = field.name, getattr(member, field.name)
+        name, value = "vom_extra" if field.name == "vom" else field.name, getattr(member, field.name)
         if name in ("emissions", "fuel_use", "tags"):
             continue
         if isinstance(value, np.ndarray) or (name == "commitment" and value is not None):

@@ -9,6 +9,7 @@ from ucfast.files.tables import columns
 from ucfast.files.tables.headings import Heading, key, owned_headings, read_heading, without_measure
 from ucfast.files.tables.hints import meant_name
 from ucfast.files.tables.names import Names, bare_name
+from ucfast.files.tables.zones import zone_heading
 
 
 def claim(text: str, names: Mapping[str, Names], plants: Names) -> Heading | None:
@@ -23,6 +24,9 @@ def claim(text: str, names: Mapping[str, Names], plants: Names) -> Heading | Non
                 return heading._replace(owner=name)
     if usual.field is None and (bare := bare_name(text, names["buses"])) and not bare_name(text, plants):
         return Heading("demand", bare[1], bare[0])
+    zonal = zone_heading(text) if usual.field in (None, "demand") and not bare_name(text, plants) else None
+    if zonal and (name := names["buses"].find(str(zonal.owner))):
+        return zonal._replace(owner=name)
     return None
 
 

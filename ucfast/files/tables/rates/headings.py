@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ucfast.files.tables.amounts import BARE, POLLUTANTS, STUFF, parse_ratio
+from ucfast.files.tables.amounts import BARE, POLLUTANTS, STUFF, parse_ratio, without_basis
 from ucfast.files.tables.headings import key
 
 #: The term of a Rate, by the kind of measure that it is per.
@@ -15,7 +15,7 @@ TERMS = {"output": "per_mwh", "hour": "per_hour", "start": "per_start"} | dict.f
 _USUAL = {key(name): name for name in POLLUTANTS} | {"carbon": "CO2", "carbondioxide": "CO2", "co2eq": "CO2e"}
 _ANY = "|".join(_USUAL)
 _WHEN = r"(?P<per_start>start(?:up)?)|(?P<per_hour>noload)"
-_EMITTED = re.compile(rf"(?:{_WHEN})?(?:emissions?)?(?P<name>{_ANY})?(?:emissions?)?(?:rate|factor|intensity)?")
+_EMITTED = re.compile(rf"(?:{_WHEN})?(?:emissions?)?(?P<name>{_ANY})?(?:emissions?)?(?:rate|factor|intensity|content)?")
 _BURNT = re.compile(rf"(?:{_WHEN})?(?:(?P<per_mwh>heatrate)|(?:fuel|heat)(?P<stated>use|burn|consumption|input)?)")
 _PRICED = re.compile(rf"(?:emissions?)?(?:priceof)?(?P<name>{_ANY})(?:emissions?)?(?:price|tax)|priceof({_ANY})")
 _NAMED = re.compile(r"emissions?\.(.+)", re.IGNORECASE | re.DOTALL)
@@ -32,7 +32,7 @@ class RateHeading(NamedTuple):
 
 def rate_heading(text: str, below: str = "") -> RateHeading | None:
     """``below`` is the measure in the row under the heading."""
-    for word, measure in _splits(text):
+    for word, measure in _splits(text if _NAMED.match(text) else without_basis(text)):
         ratio = parse_ratio(measure or below) or (BARE, BARE)
         if named := _NAMED.fullmatch(word):
             return RateHeading(named[1].strip(), None, measure)

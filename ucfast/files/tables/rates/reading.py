@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from ucfast.errors import InputError
 from ucfast.files.tables.amounts import STUFF, as_heat
@@ -12,8 +15,13 @@ from ucfast.files.tables.headings import Heading
 from ucfast.files.tables.names import Names
 from ucfast.files.tables.plant import Plant
 from ucfast.files.tables.rates.costs import work_out_costs
-from ucfast.files.tables.rates.headings import TERMS, RateHeading, rate_heading, usual_name
+from ucfast.files.tables.rates.fuels import Fuels, Price
+from ucfast.files.tables.rates.headings import TERMS, RateHeading, price_heading, rate_heading, usual_name
+from ucfast.files.tables.rates.points import PointHeading, as_rate, fuel_curve, point_heading
+from ucfast.files.tables.rates.prices import ELECTRIC, FuelPrices
 from ucfast.files.tables.rates.tally import Amount, Tally, read_amount, read_amounts
+from ucfast.files.tables.table import Table
+from ucfast.files.tables.timeline import DemandTable
 from ucfast.problem import Rate
 
 _PER = "per MWh, per h, per start or, for a pollutant, per a measure of fuel"
@@ -27,6 +35,7 @@ class Rates:
 
     Attributes:
         fuel, pollutants: The measure of each, for the limits and prices that are read later.
+        fuels: What the case says of each fuel.
         burning: The names of the units that have a heat rate or another fuel use.
     """
 
@@ -36,6 +45,36 @@ class Rates:
         self.fuel = Tally("fuel")
         self.pollutants: dict[str, Tally] = {}
         self.burning: set[str] = set()
+        self.fuels = Fuels(None, ())
+        self._points: dict[Table, dict[Column, PointHeading]] = {}
+        self._priced: list[Column] = []
+
+    def adopt_in_fleet(self, column: Column) -> None:
+        table = column.table
+        if self.adopt(column, column.text):
+            return
+        if point := point_heading(column.text):
+            field = {"load": f"curve_mw_{point.number}", "efficiency": "efficiency"}.get(point.kind, "rate")
+            if table.adopt(column, Heading(field, point.measure), self._leaves_out):
+                self._points.setdefault(table, {})[column] = point
+        elif (priced := price_heading(column.text)) and table.adopt(
+            column, Heading("penalty", priced[1], priced[0]), self._leaves_out
+        ):
+            self._priced.append(column)
+
+    def adopt_fuels(self, fuels: Fuels, demand: DemandTable, columns: Sequence[Column]) -> None:
+        """``columns`` are the unknown ones of the demand table."""
+        self.fuels = fuels
+        if (table := fuels.table) is not None:
+            for column in list(table.unknown):
+                if "name" not in table.columns:
+                    fuels.adopt(column)
+                elif (heading := rate_heading(column.text, column.measure)) and heading.pollutant:
+                    self.adopt(column, column.text)
+            table.report_unknown()
+        for column in columns:
+            fuels.adopt(column, self._leaves_out)
+        fuels.read(demand)
 
     def adopt(self, column: Column, text: str, owner: str | None = None) -> bool:
         """Tells whether ``text`` is the heading of a rate. In the demand table, it follows the name of an ``owner``."""
@@ -57,23 +96,86 @@ class Rates:
             columns.setdefault(column.owner or column.table, []).append(column)
         own = {plant: columns.get(plant.table, []) + columns.get(plant.name, []) for plant in plants}
         for plant in plants:
-            if rate := self._rate(plant, [c for c in own[plant] if self._headings[c].pollutant is None], self.fuel):
-                plant.values["fuel_use"] = rate
-                self.burning.add(plant.name)
+            self._give_fuel(plant, [c for c in own[plant] if self._headings[c].pollutant is None])
+        prices, of_fuels = FuelPrices(self.fuels, self.fuel), columns.get(self.fuels.table, [])
         for plant in plants:
-            for name in dict.fromkeys(filter(None, (self._headings[column].pollutant for column in own[plant]))):
+            self._give_emissions(plant, own[plant])
+            if of_fuels and self.fuels.of(plant) in self.fuels.rows:
+                self._give_emissions(plant, of_fuels)
+            work_out_costs(plant, prices)
+        for name, price in self.fuels.prices.items():
+            if name not in prices.used and name not in self.pollutants:
+                unused = f"the price of {name!r} is not used, since no unit with a heat rate has that fuel"
+                price.amounts[0].column.doubt(None, "fuel price", f"{unused}; check its spelling, or leave it out")
+
+    def emission_prices(self, plants: Sequence[Plant]) -> Iterator[tuple[str, Price]]:
+        """Those in the table of fuels, and those that a table of plants repeats in each row."""
+        yield from ((name, price) for name, price in self.fuels.prices.items() if name in self.pollutants)
+        for column in self._priced:
+            emitting = [p for p in plants if p.table is column.table and _emits(p, str(column.owner))]
+            amounts = [read_amount(column, plant.row) for plant in emitting]
+            stated = next(filter(None, amounts), None) or next(
+                filter(None, map(partial(read_amount, column), range(len(column.cells))))
+            )
+            for plant, amount in zip(emitting, amounts, strict=True):
+                if amount is None or (amount.figure, amount.measure) != (stated.figure, stated.measure):
+                    cause = (
+                        f"differs from the price in row {column.table.rows[stated.row].label}, but a pollutant has one"
+                    )
+                    raise column.fail(plant.row, f"{cause} price; give an exempt unit a rate of 0")
+            yield str(column.owner), Price([stated])
+
+    def _give_fuel(self, plant: Plant, columns: Sequence[Column]) -> None:
+        rate = self._rate(plant, columns, self.fuel)
+        if points := self._points.get(plant.table):
+            rate = self._with_points(plant, points, rate or Rate()) or rate
+        if rate is not None:
+            plant.values["fuel_use"] = rate
+            self.burning.add(plant.name)
+
+    def _with_points(self, plant: Plant, points: dict[Column, PointHeading], rate: Rate) -> Rate | None:
+        """The unit's fuel use, if its row has an efficiency or heat rates by load point."""
+
+        def converted(amount: Amount) -> float:
+            if amount.bottom.kind not in ("", "output") or as_heat(amount.top).kind not in ("", *STUFF):
+                raise amount.fail("is not an amount of fuel per MWh")
+            if not amount.measure:
+                raise amount.fail(f"needs its measure, as in {amount.column.text + ' (MMBtu/MWh)'!r}")
+            plant.burns_by = plant.burns_by or amount.column
+            return amount.times(self.fuel.of_rate(amount, as_heat(amount.top)) / amount.bottom.size)
+
+        if np.ndim(rate.per_mwh):  # A heat rate by period takes the place of all these.
+            return None
+        plain = (plant.burns_by, float(np.max(rate.per_mwh))) if plant.burns_by and rate.per_mwh else None
+        if not (curve := fuel_curve(plant, points, plain, rate.per_hour, converted)):
+            return None
+        plant.fuel_curve = curve if len(curve) > 2 else []
+        return as_rate(curve, rate.per_start)
+
+    def _give_emissions(self, plant: Plant, columns: Sequence[Column]) -> None:
+        """A rate that it has already stays, so that its own comes before its fuel's."""
+        for name in dict.fromkeys(filter(None, (self._headings[column].pollutant for column in columns))):
+            if name not in plant.values.get("emissions", ()):
                 tally = self.pollutants.get(name) or Tally(name)
-                if rate := self._rate(plant, [c for c in own[plant] if self._headings[c].pollutant == name], tally):
+                if rate := self._rate(plant, [c for c in columns if self._headings[c].pollutant == name], tally):
                     plant.values.setdefault("emissions", {})[name] = rate
                     self.pollutants[name] = tally
-            work_out_costs(plant, self.fuel)
+
+    def _amounts(self, plant: Plant, column: Column) -> list[Amount]:
+        if column.owner:
+            return read_amounts(column)
+        is_of_fuel = column.table is self.fuels.table
+        amount = read_amount(column, self.fuels.rows[self.fuels.of(plant)] if is_of_fuel else plant.row)
+        if amount and is_of_fuel and amount.bottom.kind in ("", "output") and not ELECTRIC.search(amount.measure):
+            raise amount.fail("could be for a MWh of fuel or of output; write 'MWh_th' or 'MWh_e' in its measure")
+        return [amount] if amount else []
 
     def _rate(self, plant: Plant, columns: Sequence[Column], tally: Tally) -> Rate | None:
         """A column of the demand table takes the place of the row's rate per MWh."""
         terms: dict[str, Any] = {}
         given: dict[tuple[str, str | None], Column] = {}
         for column in columns:
-            amounts = read_amounts(column) if column.owner else list(filter(None, [read_amount(column, plant.row)]))
+            amounts = self._amounts(plant, column)
             if not amounts or not self._fits(plant, amounts):
                 continue
             term = self._term(amounts[0])
@@ -81,6 +183,8 @@ class Rates:
                 raise other.fail("cannot change with time; only a rate per MWh can")
             if (first := given.setdefault((term, column.owner), column)) is not column:
                 raise amounts[0].fail(f"gives that rate of {plant.name!r} a second time, after column {first.label}")
+            if tally is self.fuel and term == "per_mwh":
+                plant.burns_by = column
             values = [self._converted(plant, amount, tally) for amount in amounts]
             terms[term] = values if column.owner else values[0]
             try:
@@ -109,7 +213,11 @@ class Rates:
             column.doubt(None, "rate", reading + ("(t/MWh)'" if pollutant else "(MMBtu/MWh)'"))
             return "per_mwh"
         top = amount.top if pollutant else as_heat(amount.top)
-        if term is None or top.kind not in ("", *STUFF) or (term == "per_fuel" and not pollutant):
+        if (
+            term is None
+            or top.kind not in ("", *STUFF)
+            or (term == "per_fuel" and not pollutant and (top.kind or amount.bottom.kind != "fuel"))
+        ):
             raise amount.fail(f"is not an amount of {pollutant or 'fuel'} {_PER}")
         if said not in (None, term):
             raise amount.fail(f"is {term}, but the words of the heading say {said}".replace("per_", "per "))
@@ -121,9 +229,14 @@ class Rates:
             headed = f"{amount.column.headed('Btu/kWh')!r} or '(kJ/kWh)' if it is, or else '(per MWh)'"
             reading = "is read as the fuel for a MWh, but may be that for a kWh; head the column"
             amount.column.doubt(None, "heat rate", f"{reading} {headed}")
-        if self._term(amount) == "per_fuel":
+        if self._term(amount) == "per_fuel" and tally is not self.fuel:
             is_measured = amount.bottom.kind != "fuel" or (self.fuel.measure and self.fuel.measure.kind)
             if amount.figure and is_measured and plant.name not in self.burning:
                 raise amount.fail(f"goes by fuel, but {plant.name!r} has no heat_rate; give one, or a rate per MWh")
             per = self.fuel.of_other(amount, amount.bottom)
         return amount.times(tally.of_rate(amount, as_heat(amount.top)) / per)
+
+
+def _emits(plant: Plant, pollutant: str) -> bool:
+    rate = plant.values.get("emissions", {}).get(pollutant)
+    return rate is not None and rate != Rate()

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ucfast.errors import InputError
-from ucfast.files.tables.amounts import BARE, STUFF, Measure, as_heat, parse_ratio
+from ucfast.files.tables.amounts import BARE, STUFF, Measure, as_heat, home_name, parse_ratio
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.grid import shown
 from ucfast.problem.fields import LARGEST
@@ -112,3 +112,8 @@ class Tally:
                 f"{other}; give both in measures that agree{ton}"
             )
         return measure.size / own.home
+
+    @property
+    def label(self) -> str:
+        """The name of the measure that it counts in; empty if no rate states one."""
+        return "" if self.measure is None else home_name(self.measure)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -39,6 +39,7 @@ class Rules:
         self._rows = {role: _named_rows(self.tables[role]) if role in grids else {} for role in columns.RULES}
         self._rates, self._prices = rates, list[Column]()
         self.products = Products(self._rows["reserve_products"])
+        self.product_names = list(self._rows["reserve_products"])
 
     def adopt_by_period(self, demand: Table, plants: Mapping[str, Plant], leaves_out: Callable[[str], bool]) -> None:
         names = Names(plants)
@@ -53,7 +54,7 @@ class Rules:
         fields: dict[str, Any] = {
             "reserve_products": self.products.read(problem, plants, demand),
             "budgets": self._budgets(problem, plants, demand),
-            "emission_prices": self._emission_prices() or None,
+            "emission_prices": self._emission_prices(list(plants.values())) or None,
         }
         try:
             return replace(problem, **fields) if any(fields.values()) else problem
@@ -74,8 +75,8 @@ class Rules:
             budgets.append(budget)
         return budgets
 
-    def _emission_prices(self) -> dict[str, Any]:
-        """A column of the demand table takes the place of the price in a pollutant's row."""
+    def _emission_prices(self, plants: Sequence[Plant]) -> dict[str, Any]:
+        """A column of the demand table takes the place of a price in any other table."""
         by_period: dict[str, Column] = {}
         prices: dict[str, Any] = {}
         for column in self._prices:
@@ -84,6 +85,12 @@ class Rules:
                 raise column.fail(None, f"gives the price of {tally.name} a second time, after column {first.label}")
             prices[tally.name] = [_price(tally, amount) for amount in read_amounts(column)]
         stated = set()
+        for name, price in self._rates.emission_prices(plants):
+            tally = self._pollutant(name, price.amounts[0].column, None)
+            if tally.name in stated:
+                raise price.amounts[0].fail(f"gives the price of {tally.name} a second time")
+            stated.add(tally.name)
+            prices.setdefault(tally.name, price.value(tally.price))
         for name, (row,) in self._rows["emission_prices"].items():
             tally = self._pollutant(name, row.table.columns["name"], row.index)
             if tally.name in stated:
