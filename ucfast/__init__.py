@@ -23,11 +23,13 @@ from ucfast.result import Interrupted, Progress, Result
 
 if TYPE_CHECKING:
     from ucfast.checker import check
+    from ucfast.explanation import explain
     from ucfast.files import example, read, read_result, write
     from ucfast.files.pypsa import from_pypsa, to_pypsa
     from ucfast.files.tables import from_dataframes
     from ucfast.planning import carry_over, solve_many, solve_rolling
     from ucfast.pypsa_solving import solve_pypsa
+    from ucfast.report.comparison import compare
     from ucfast.settlement import settle
     from ucfast.solver.entry import solve
 
@@ -54,7 +56,9 @@ __all__ = [
     "Unit",
     "carry_over",
     "check",
+    "compare",
     "example",
+    "explain",
     "from_dataframes",
     "from_pypsa",
     "read",
@@ -71,11 +75,13 @@ __all__ = [
 # Functions are imported on first use, so that `import ucfast` loads little more than NumPy.
 _HOMES = {
     "checker": ("check",),
+    "explanation": ("explain",),
     "files": ("example", "read", "read_result", "write"),
     "files.pypsa": ("from_pypsa", "to_pypsa"),
     "files.tables": ("from_dataframes",),
     "planning": ("carry_over", "solve_many", "solve_rolling"),
     "pypsa_solving": ("solve_pypsa",),
+    "report.comparison": ("compare",),
     "settlement": ("settle",),
     "solver.entry": ("solve",),
 }

@@ -10,11 +10,20 @@ from contextlib import suppress
 from typing import NoReturn
 
 from ucfast import __version__
-from ucfast.cli import check, convert, init, show, solve
+from ucfast.cli import check, compare, convert, init, report, show, solve, study
 from ucfast.cli.console import BAD_INPUT, NO_SCHEDULE, USER_ERRORS, complain, tell, warnings_shown
 from ucfast.solver.runtime.watch import running_threads
 
-_COMMANDS = {"solve": solve, "check": check, "show": show, "init": init, "convert": convert}
+_COMMANDS = {
+    "study": study,
+    "solve": solve,
+    "check": check,
+    "show": show,
+    "report": report,
+    "compare": compare,
+    "init": init,
+    "convert": convert,
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -50,7 +59,7 @@ def program() -> NoReturn:
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="ucfast",
-        description="Unit commitment with proven bounds. Try: ucfast solve --example kazarlis",
+        description="Unit commitment with proven bounds. Try: ucfast study fleet.csv --demand load.csv",
         epilog="Exit status: 0 a schedule, 1 none (or check found violations), 2 bad input.",
     )
     parser.add_argument("--version", action="version", version=f"ucfast {__version__}")

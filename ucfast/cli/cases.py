@@ -5,10 +5,12 @@ from __future__ import annotations
 import argparse
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
+from ucfast.cli.columns import named_columns
 from ucfast.cli.contingencies import with_contingencies
 from ucfast.errors import InputError
 from ucfast.files import EXAMPLES, example, read
@@ -21,6 +23,7 @@ CASE_HELP = (
     "JSON (ucfast, pglib-uc, UnitCommitment.jl), a unit table (CSV, TSV, xlsx), a folder, a PyPSA network, "
     "or a MATPOWER .m"
 )
+_OF_READ = ("demand", "ignore", "ramp_floors", "fuels", "columns", "timezone")
 _BESIDE_GEN_CSV = ("bus.csv", "branch.csv", "dc_branch.csv", "storage.csv", "timeseries_pointers.csv")
 
 
@@ -34,17 +37,25 @@ class Case:
     ignore: Ignore = ()
     ramp_floors: bool = False
     contingencies: Sequence[str] = ()
+    fuels: str | None = None
+    columns: Mapping[str, str] | None = None
+    timezone: str | None = None
+
+    @classmethod
+    def of(cls, path: str) -> Case:
+        return cls(_stem(path), path)
 
     def read(self) -> Problem:
         if self.path is None:
             problem = example(self.name)
         else:
-            problem = read(self.path, demand=self.demand, ignore=self.ignore, ramp_floors=self.ramp_floors)
+            options = {field: getattr(self, field) for field in _OF_READ}
+            problem = read(self.path, **options)
         return with_contingencies(problem, self.contingencies, self.path or self.name)
 
     def files(self) -> list[Path]:
         """Every file that reading may open."""
-        files = [file for path in (self.path, self.demand) if path for file in table_files(Path(path))]
+        files = [file for path in (self.path, self.demand, self.fuels) if path for file in table_files(Path(path))]
         if self.path and self.path.lower().endswith(".csv") and os.path.isfile(self.path) and gen_csv(Path(self.path)):
             files += [Path(self.path).with_name(name) for name in _BESIDE_GEN_CSV]
         return files
@@ -53,6 +64,18 @@ class Case:
 def add_case_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input")
     group.add_argument("--demand", action="append", default=[], metavar="FILE", help="the demand for a unit table")
+    group.add_argument(
+        "--fuels", action="append", default=[], metavar="FILE", help="the fuels and their prices, for a unit table"
+    )
+    group.add_argument("--timezone", metavar="ZONE", help="of the demand table's times, such as Europe/Berlin")
+    group.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="HEADING=MEANING",
+        help="read a column as if it had another heading or measure, as in 'Nameplate=p_max (kW)' or 'Load=(GW)'",
+    )
+    group.add_argument("--columns", metavar="FILE", help="a text file with one HEADING=MEANING a line")
     group.add_argument(
         "--example", action="append", default=[], metavar="NAME", help=f"a bundled system: {', '.join(EXAMPLES)}"
     )
@@ -73,27 +96,41 @@ def add_case_options(parser: argparse.ArgumentParser) -> None:
         metavar="LINES",
         help="the lines whose outage the others have to bear (N-1): all, none, or names with commas between",
     )
+    # These were released as abbreviations, before other options began alike.
+    group.add_argument("--d", dest="demand", action="append", help=argparse.SUPPRESS)
+    group.add_argument("--co", dest="contingencies", action="append", help=argparse.SUPPRESS)
+    if parser.prog.endswith(("check", "show", "convert")):
+        group.add_argument("--c", dest="contingencies", action="append", help=argparse.SUPPRESS)
 
 
 def cases(paths: Sequence[str], arguments: argparse.Namespace) -> list[Case]:
-    """One case for each file and demand table, and one for each example, under names that differ."""
+    """One case for each file, demand table and table of fuels, and one for each example, under names that differ."""
     if arguments.demand and not paths:
         raise InputError("--demand goes with a table of units, as in: units.csv --demand demand.csv")
-    found, ignore = [], arguments.ignore_all or arguments.ignore
-    for path in paths:
-        for demand in arguments.demand or [None]:
-            parts = [path] if len(arguments.demand) < 2 else [demand] if len(paths) == 1 else [path, demand]
-            found.append(Case("-".join(map(_stem, parts)), path, demand, ignore, arguments.ramp_floors))
+    options = {
+        "ignore": arguments.ignore_all or arguments.ignore,
+        "ramp_floors": arguments.ramp_floors,
+        "columns": named_columns(arguments.column, arguments.columns),
+        "timezone": arguments.timezone,
+    }
+    if not paths and (arguments.fuels or options["columns"] or options["timezone"]):
+        raise InputError("--fuels, --column and --timezone go with a table of units")
+    found, choices = [], (paths, arguments.demand or [None], arguments.fuels or [None])
+    for path, demand, fuels in product(*choices):
+        parts = [file for file, among in zip((path, demand, fuels), choices, strict=True) if len(among) > 1] or [path]
+        found.append(Case("-".join(map(_stem, parts)), path, demand, fuels=fuels, **options))
     found += [Case(name) for name in arguments.example]
     if not found:
         raise InputError(f"name a case, or try --example {EXAMPLES[0]}")
-    return _told_apart([replace(case, contingencies=arguments.contingencies) for case in found])
+    return told_apart([replace(case, contingencies=arguments.contingencies) for case in found])
 
 
 def one_case(path: str | None, arguments: argparse.Namespace) -> Case:
     first, *others = cases([] if path is None else [path], arguments)
     if others:
-        raise InputError(f"{arguments.command} takes one case: a file with at most one --demand, or one --example")
+        raise InputError(
+            f"{arguments.command} takes one case: a file with at most one --demand and --fuels, or one --example"
+        )
     return first
 
 
@@ -101,7 +138,7 @@ def _stem(path: str) -> str:
     return Path(Path(os.path.abspath(path)).name.removesuffix(".gz")).stem
 
 
-def _told_apart(found: list[Case]) -> list[Case]:
+def told_apart(found: list[Case]) -> list[Case]:
     """Names that clash get that of their folder in front and, if that is not enough, all get a number."""
     counts = Counter(case.name.casefold() for case in found)
     found = [

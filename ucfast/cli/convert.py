@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("case", nargs="?", metavar="CASE", help=CASE_HELP)
     parser.add_argument("target", metavar="TARGET", help=TARGET_HELP)
     parser.add_argument("--force", action="store_true", help="replace files that exist")
+    parser.add_argument("--f", dest="force", action="store_true", help=argparse.SUPPRESS)  # A released abbreviation.
     add_case_options(parser)
 
 

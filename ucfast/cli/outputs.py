@@ -6,8 +6,8 @@ import argparse
 import json
 import os
 import tempfile
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
@@ -15,8 +15,10 @@ from ucfast.cli.console import USER_ERRORS, complain, say, tell, width
 from ucfast.errors import InputError
 from ucfast.extras import require
 from ucfast.files import result_to_dict, write_result
-from ucfast.report.export import result_format
+from ucfast.report.export import result_format, write_brief
+from ucfast.report.html import require_report
 from ucfast.report.plots import KINDS, picture_format
+from ucfast.report.tables import TABLES
 from ucfast.result import Result
 
 _STDOUT = ("-", "/dev/stdout")
@@ -31,10 +33,15 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help="save the result as .json, .csv or .xlsx, or in a folder; - prints JSON; may be repeated",
+        help="save the result as .json, .csv, .xlsx or an .html report, or in a folder; - prints JSON; may be repeated",
     )
     group.add_argument("--plot", action="append", default=[], metavar="FILE", help="save a .png, .svg or .pdf picture")
     group.add_argument("--plot-kind", choices=KINDS, default=KINDS[0], help="which picture (default: %(default)s)")
+    group.add_argument("--table", choices=TABLES, metavar="T", help="the table of a .csv: %(choices)s")
+    add_rows_option(group)
+
+
+def add_rows_option(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
         "--rows", type=_rows, default=24, metavar="N", help="rows of the on/off chart, or 'all' (default: %(default)s)"
     )
@@ -48,13 +55,19 @@ def _rows(text: str) -> int | None:
 
 @dataclass(frozen=True)
 class Outputs:
-    """The files for one result. ``as_json`` puts it on standard output, in place of the summary."""
+    """The files for one result. ``as_json`` puts it on standard output, in place of the summary.
+
+    ``holds`` names the table of each CSV file that is not the schedule. A workbook that ``is_brief`` has the tables by
+    period only if they are short.
+    """
 
     tables: list[Path]
     pictures: list[Path]
     as_json: bool
     plot_kind: str
     rows: int | None
+    holds: Mapping[Path, str] = field(default_factory=dict)
+    is_brief: bool = False
 
     @classmethod
     def named(cls, arguments: argparse.Namespace, case: str, *, several: bool = False) -> Outputs:
@@ -65,6 +78,11 @@ class Outputs:
         for path in tables:
             if path != Path(os.devnull) and result_format(path) == ".xlsx":
                 require("openpyxl", "excel")
+            if path.suffix.lower() == ".html":
+                require_report()
+        holds = {path: arguments.table for path in tables if arguments.table and path.suffix.lower() == ".csv"}
+        if arguments.table and not holds:
+            raise InputError("--table needs an --out that ends in .csv")
         for path in pictures:
             picture_format(path)
             require("matplotlib", "plot")
@@ -76,6 +94,7 @@ class Outputs:
             as_json,
             arguments.plot_kind,
             arguments.rows,
+            holds,
         )
 
     @property
@@ -87,8 +106,11 @@ class Outputs:
         complete = True
         for path in self.files:
             try:
-                if path in self.tables:
-                    result.write(path)
+                if self.is_brief and path.suffix == ".xlsx":
+                    if not write_brief(result, path):
+                        tell(f"{path} leaves out the long tables by period; 'ucfast show RESULT --out' writes them")
+                elif path in self.tables:
+                    result.write(path, table=self.holds.get(path))
                 elif result.on is None:
                     tell(f"{path} is not written: there is no schedule to draw")
                     continue
@@ -110,14 +132,18 @@ class Outputs:
 def _resolve(text: str, case: str, ending: str, several: bool) -> Path:
     path = Path(text.replace(_CASE, case))
     if text.endswith(("/", os.sep)) or os.path.isdir(text) or (several and not path.suffix and _CASE not in text):
-        try:
-            path.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{text}: the folder cannot be made: {error.strerror}") from None
+        make_folder(path, text)
         return path / f"{case}{ending}"
     if several and _CASE not in text:
         raise InputError(f"{text}: several cases need a folder, or {_CASE} in the name, as in '{_CASE}{path.suffix}'")
     return path
+
+
+def make_folder(path: Path, shown_as: str = "") -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{shown_as or path}: the folder cannot be made: {error.strerror}") from None
 
 
 def check_writable(path: Path) -> None:

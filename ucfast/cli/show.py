@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ucfast.cli.cases import Case, add_case_options, one_case
 from ucfast.cli.console import BAD_INPUT, SUCCESS, say, width
+from ucfast.cli.dry_run import add_dry_run_option, dry_run
 from ucfast.cli.outputs import Outputs, add_output_options, protect
 from ucfast.errors import InputError
 from ucfast.files import read_result
@@ -19,11 +20,14 @@ PURPOSE = "print, export or draw a saved result, or print a case as ucfast reads
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="a result.json, or a case")
     add_case_options(parser)
+    add_dry_run_option(parser)
     add_output_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     case = one_case(arguments.file, arguments)
+    if arguments.dry_run:
+        return dry_run([case], arguments.rows)
     if not _is_result(case):
         problem = case.read()
         if arguments.out or arguments.plot:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import argparse
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import ucfast
 from ucfast.cli.cases import CASE_HELP, Case, add_case_options, cases
 from ucfast.cli.console import BAD_INPUT, NO_SCHEDULE, SUCCESS, USER_ERRORS, complain, say, tell
+from ucfast.cli.dry_run import add_dry_run_option, dry_run
 from ucfast.cli.outputs import Outputs, add_output_options, check_writable, protect, rescue
 from ucfast.cli.progress import progress_shown
 from ucfast.errors import InputError
@@ -22,8 +23,14 @@ PURPOSE = "find the cheapest schedule of one or several cases"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_search_options(parser)
+    add_output_options(parser)
+
+
+def add_search_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("cases", nargs="*", metavar="CASE", help=CASE_HELP)
     add_case_options(parser)
+    add_dry_run_option(parser)
     gap = _number("a share from 0, such as 0.001 or 0.1%", lambda value: 0 <= value < math.inf, _share)
     seconds = _number("a number of seconds from 0, or inf", lambda value: value >= 0)
     hours = _number("a number of hours above 0", lambda value: 0 < value < math.inf)
@@ -34,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--time-limit", type=seconds, default=60.0, metavar="S", help="seconds a case or window, or inf (default: 60)"
     )
+    group.add_argument("--ti", "--tim", "--time", dest="time_limit", type=seconds, help=argparse.SUPPRESS)  # Released.
     group.add_argument("--threads", type=threads, metavar="N", help="default: all cores")
     group.add_argument("--method", default="auto", choices=METHODS, metavar="M", help="%(choices)s (default: auto)")
     group.add_argument("--warm-start", metavar="FILE", help="start from an earlier result.json")
@@ -44,7 +52,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--step", type=hours, metavar="H", help="hours kept of each window (default: half of it)")
     group.add_argument("--checkpoint", metavar="FILE", help="record finished windows here, and resume from them")
     group.add_argument("--c", dest="checkpoint", help=argparse.SUPPRESS)  # Released as its shortest abbreviation.
-    add_output_options(parser)
 
 
 def _share(text: str) -> float:
@@ -64,12 +71,22 @@ def _number(what: str, valid: Callable[[float], bool], read: Callable[[str], flo
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Cases are solved in turn and saved as each ends. The exit status is the worst among them."""
     todo = cases(arguments.cases, arguments)
-    several = len(todo) > 1
-    _check_options(arguments, several)
-    outputs = [Outputs.named(arguments, case.name, several=several) for case in todo]
-    _check_files(arguments, todo, outputs)
+    if arguments.dry_run:
+        return dry_run(todo, arguments.rows)
+    check_options(arguments, len(todo) > 1)
+    return solve_cases(arguments, todo, [Outputs.named(arguments, c.name, several=len(todo) > 1) for c in todo])[0]
+
+
+def solve_cases(
+    arguments: argparse.Namespace, todo: list[Case], outputs: list[Outputs], later: Sequence[Path] = ()
+) -> tuple[int, dict[str, Result]]:
+    """Cases are solved in turn and saved as each ends. The exit status is the worst among them.
+
+    The results are returned only if there are files to write from them ``later``.
+    """
+    several, results = len(todo) > 1, {}
+    _check_files(arguments, todo, [*(file for output in outputs for file in output.files), *later])
     warm_start = None if arguments.warm_start is None else read_result(arguments.warm_start)
     margin = max(len(case.name) for case in todo)
 
@@ -82,17 +99,19 @@ def run(arguments: argparse.Namespace) -> int:
             status = BAD_INPUT
             continue
         status = max(status, _keep(result, case, output, interrupted))
+        if later:
+            results[case.name] = result
         if several and not output.as_json:
             say(f"{case.name:{margin}}  {one_line(result)}")
         else:
             output.show(result)
         if interrupted and k < len(todo):
             tell(f"not solved: {', '.join(case.name for case in todo[k:])}")
-            return max(status, NO_SCHEDULE)
-    return status
+            return max(status, NO_SCHEDULE), results
+    return status, results
 
 
-def _check_options(arguments: argparse.Namespace, several: bool) -> None:
+def check_options(arguments: argparse.Namespace, several: bool) -> None:
     if arguments.window is None:
         for option in ("step", "checkpoint"):
             if getattr(arguments, option) is not None:
@@ -103,9 +122,8 @@ def _check_options(arguments: argparse.Namespace, several: bool) -> None:
         raise InputError("--checkpoint holds the windows of one case; solve the cases one by one")
 
 
-def _check_files(arguments: argparse.Namespace, todo: list[Case], outputs: list[Outputs]) -> None:
+def _check_files(arguments: argparse.Namespace, todo: list[Case], written: list[Path]) -> None:
     read = [file for case in todo for file in case.files()]
-    written = [file for output in outputs for file in output.files]
     if arguments.warm_start is not None:
         read.append(Path(arguments.warm_start))
     if arguments.checkpoint is not None:

@@ -25,6 +25,8 @@ _ENDINGS = (".json", ".csv", ".xlsx", ".html")
 _BATCH = 1024
 #: A sheet holds 1,048,576 rows, so a longer table goes on in another.
 _ROWS_A_SHEET = 1_000_000
+#: A workbook of so many cells takes about ten seconds to write.
+_QUICK_CELLS = 500_000
 
 
 def result_format(path: str | PathLike[str]) -> str:
@@ -53,6 +55,18 @@ def write(result: Result, path: str | PathLike[str], table: str | None = None, b
                 save_workbook(sheets, file, str(path))
 
 
+def write_brief(result: Result, path: Path) -> bool:
+    """A workbook, without the tables by period if those would take minutes to write. Tells whether it has them."""
+    arrays = [value for value in vars(result).values() if isinstance(value, np.ndarray)]
+    long = [table for tables in (result.emissions, result.awards) for table in (tables or {}).values()]
+    is_whole = sum(array.size for array in arrays) + 5 * sum(table.size for table in long) <= _QUICK_CELLS
+    with atomic_write(path) as file:
+        save_workbook(
+            _sheets(result) if is_whole else _summary(result) | _accounts_and_warnings(result), file, str(path)
+        )
+    return is_whole
+
+
 def _cells(result: Result, table: str, by: str | None = None) -> Columns:
     """As 1 and 0, states can be summed and charted. A spreadsheet has no infinity, so no limit is an empty cell."""
 
@@ -79,13 +93,17 @@ def _dated(result: Result, table: str, by: str | None = None) -> Columns:
     return columns
 
 
-def _sheets(result: Result) -> dict[str, Rows]:
+def _summary(result: Result) -> dict[str, Rows]:
     fields = ("status", "reason", "method", "cost", "bound", "gap", "seconds")
     facts = [[field, getattr(result, field)] for field in fields]
     if result.cost is not None and is_self_schedule(result):
         facts.append(["profit", 0.0 - result.cost])
     parts = [[f"{part} cost", cost] for part, cost in (result.costs or {}).items()]
-    sheets: dict[str, Rows] = {"summary": [["item", "value"], *facts, *parts]}
+    return {"summary": [["item", "value"], *facts, *parts]}
+
+
+def _sheets(result: Result) -> dict[str, Rows]:
+    sheets = _summary(result)
     for name, table in WIDE.items():
         if table(result):
             sheets[name] = as_rows(_dated(result, name))
