@@ -134,7 +134,7 @@ def test_periods_that_the_demand_table_numbers_otherwise(caplog):
         (timed(), "to (day)", "energy,9,2", "column D (to (day)): cannot be given in 'day'; give the numbers of"),
         (timed(), "to (h)", "energy,9,6", "cannot be given in 'h'"),
         (DEMAND, "to (exclusive)", "energy,9,2", "cannot be given in 'exclusive'"),
-        (CLOCKS, "from (UTC)", "energy,9,2025-10-26 01:00", "cannot be given in 'UTC'"),
+        (timed(), "from (UTC)", "energy,9,2025-01-06 06:00", "cannot be given in 'UTC'"),
         (timed(), "from", "energy,9,06:00", "could be period 2 or 6"),
         (timed(), "from", "energy,9,2025-01-06 06:00+01:00", "has a time zone"),
         (timed("2025-01-01", 40, "D"), "from", "energy,9,01/02/2025", "could be period 2 or 32"),

@@ -77,7 +77,7 @@ def test_an_empty_row_in_a_lone_column_is_pointed_out(read, caplog):
         ("time", ["2024-02-29 00:00", "2024-02-30 00:00"], "row 3, column A (time): '2024-02-30 00:00' is not a time"),
         ("time", ["2024-01-01T00:00Z", "2024-01-01T01:00"], "some times have a time zone"),
         ("time", ["1:00", ""], "row 3, column A (time): is empty"),
-        ("time", ["45352.5", "45352.75"], "is a number, not a time"),
+        ("time", ["36000", "36060"], "is a number, not a time"),
         ("period", [1, 2, 4], "row 4, column A (period): 4 follows 2"),
         ("hours", [1, 2, 3, 4, 5], "column A (hours): counts up, but hours is the width of each period"),
         ("hours", [1, 0], "row 3, column A (hours): the width of a period must be above 0"),

@@ -14,6 +14,7 @@ from ucfast.files.tables import columns, magnitudes
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.numerals import is_numeral
 from ucfast.files.tables.table import Table
+from ucfast.files.tables.time_columns import TIME_FIELDS
 from ucfast.files.tables.timeline import DemandTable
 
 
@@ -57,7 +58,7 @@ def check_against_fleet(
 
 def _note_gaps(table: Table) -> None:
     """Unless the rows are timed or counted, a period whose values are missing looks just like an empty row."""
-    times = [table.columns[field] for field in columns.TIMES if field in table.columns]
+    times = [table.columns[field] for field in TIME_FIELDS if field in table.columns]
     is_counted = "period" in table.columns and is_numeral(table.columns["period"].cells[0])
     if is_counted or (times and "hours" not in table.columns and len(table.rows) > 2):  # The steps would be uneven.
         return

@@ -10,8 +10,10 @@ from ucfast.errors import InputError
 from ucfast.extras import require
 from ucfast.files.tables.columns import NAMES, NETWORK, RULES, TIMES
 from ucfast.files.tables.grid import Grid
-from ucfast.files.tables.headings import field_of
+from ucfast.files.tables.headings import field_of, key
 from ucfast.files.tables.numbering import names_a_span
+from ucfast.files.tables.times.headings import time_heading
+from ucfast.files.tables.times.series import names_series
 from ucfast.files.tables.workbook import overflowed_time
 from ucfast.notices import Log
 from ucfast.problem.fields import is_sequence
@@ -76,6 +78,15 @@ def _cells(column: Any, pd: Any) -> list[Any]:
     return cells
 
 
+def _tells_time_or_series(index: Any, given: set[str | None], pd: Any) -> bool:
+    """Whether the name of an index says more than that it holds the times, as "Interval End" and "Zone" do."""
+    if pd.api.types.is_numeric_dtype(index):
+        return "timestamp" not in given and key(index.name) in ("he", "settlementperiod", "tradingperiod")
+    heading = time_heading(index.name)
+    is_telling = heading is not None and bool(heading.is_ending or heading.zone or heading.day_first is not None)
+    return (is_telling and "timestamp" not in given) or (names_series(index.name) and not index.is_unique)
+
+
 def _index_heading(index: Any, role: str, given: set[str | None], pd: Any) -> str | None:
     if index.name is not None and (field := field_of(str(index.name), role)) is not None:
         return None if field in given else str(index.name)
@@ -83,6 +94,8 @@ def _index_heading(index: Any, role: str, given: set[str | None], pd: Any) -> st
         return None  # It only counts the rows.
     if role != "demand":
         return None if "name" in given else "name"
+    if isinstance(index.name, str) and _tells_time_or_series(index, given, pd):
+        return index.name
     if not pd.api.types.is_numeric_dtype(index):
         return None if "timestamp" in given else "timestamp"
     counts_spans = isinstance(index.name, str) and names_a_span(index.name) and given.isdisjoint(_TIMING)

@@ -17,6 +17,8 @@ from ucfast.files.tables.grid import Grid, Row, as_word, shown
 from ucfast.files.tables.headings import HEADER_WITHIN, Claim, field_of, known_headings
 from ucfast.files.tables.measures import DELAY, WATER, parse_measure
 from ucfast.files.tables.numerals import is_numeral
+from ucfast.files.tables.times.headings import time_heading
+from ucfast.files.tables.times.zones import ZONE
 
 _NEEDED = {
     "demand": "demand",
@@ -53,6 +55,8 @@ def find(grid: Grid, role: str, doubts: Doubts, claim: Claim | None = None) -> i
             merits[k] += sum(bool(claim(as_word(cell))) for cell in _filled(row) if not k or not is_numeral(cell))
     if role == "demand" and not any(merits):  # Beside a market, prices are enough.
         merits = [sum(map(_is_price, row.cells)) for row in rows[:HEADER_WITHIN]]
+    if role == "demand" and not any(merits):
+        merits = [sum(map(_is_about_time, row.cells)) for row in rows[:HEADER_WITHIN]]
     if not any(merits):
         raise InputError(
             f"{grid.source}: has no header row with the columns {_NEEDED.get(role, 'name, p_min, p_max')}; "
@@ -80,6 +84,10 @@ def find(grid: Grid, role: str, doubts: Doubts, claim: Claim | None = None) -> i
 
 def _is_price(cell: Any) -> bool:
     return isinstance(cell, str) and field_of(cell.rpartition(".")[2], "markets") == "price"
+
+
+def _is_about_time(cell: Any) -> bool:
+    return isinstance(cell, str) and time_heading(cell) is not None
 
 
 def _filled(row: Row) -> list[Any]:
@@ -122,6 +130,8 @@ def holds_measures(row: Row, top: Row, role: str) -> bool:
 def _is_measure(cell: str, field: str | None) -> bool:
     # Where a name may stand, "S" and "T" are not seconds and tonnes.
     if (field is None or columns.quantity(field)) and (DELAY.scale(cell.strip("()[]")) or parse_ratio(cell)):
+        return True
+    if field in columns.TIMES and ZONE.fullmatch(cell.strip("()[]")):
         return True
     return bool(parse_measure(WATER.sub("MW", cell)) or _FORMS.fullmatch(cell.casefold()) or is_electrical(cell))
 

@@ -39,11 +39,15 @@ def read_moment(cell: Any, *, day_first: bool) -> datetime | None:
         if day.isalpha() or not (day_first or month.isalpha() or match["mark"] == "."):
             day, month = month, day
     try:
-        number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
         zone = UTC if match["utc"] else None
-        return datetime(int(year) + 2000 * (len(year) <= 2), number, int(day), tzinfo=zone) + clock
+        return datetime(int(year) + 2000 * (len(year) <= 2), month_number(month), int(day), tzinfo=zone) + clock
     except (ValueError, OverflowError):
         return None
+
+
+def month_number(word: str) -> int:
+    """Of "3", "mar" or "march". Other words raise a ValueError."""
+    return _MONTHS.index(word[:3]) + 1 if word.isalpha() else int(word)
 
 
 def in_hours(moment: datetime, since: datetime) -> float:
@@ -67,9 +71,9 @@ def calendar_widths(moments: Sequence[datetime]) -> list[float] | None:
     zones = [moment.timetz() for moment in (*moments, moments[-1])]
     if step and all((day + timedelta(days=1)).day == 1 for day in days):
         days = [day + timedelta(days=1) for day in days]
-        days.insert(0, _months_later(days[0], -step))
+        days.insert(0, months_later(days[0], -step))
     elif step and days[0].day <= 28 and len({day.day for day in days}) == 1:
-        days.append(_months_later(days[-1], step))
+        days.append(months_later(days[-1], step))
     elif len(apart) == 1 and timedelta(0) < min(apart) < timedelta(days=366):
         days.append(days[-1] + apart.pop())
     else:
@@ -77,6 +81,6 @@ def calendar_widths(moments: Sequence[datetime]) -> list[float] | None:
     return [in_hours(b, a) for a, b in pairwise(map(datetime.combine, days, zones))]
 
 
-def _months_later(day: date, months: int) -> date:
+def months_later(day: date, months: int) -> date:
     year, month = divmod(12 * day.year + day.month - 1 + months, 12)
     return day.replace(year=year, month=month + 1)

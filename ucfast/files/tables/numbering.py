@@ -16,6 +16,10 @@ _WIDTHS = "a column 'hours' with the width of each period"
 _SPANS = {r"s|sec(ond)?s?": 1 / 3600, r"halfhour(s|ly)?": 0.5, r"quarterhour(s|ly)?": 0.25, r"week(s|ly)?": 168.0}
 #: The last period of a day in hours, half-hours and quarter-hours, with those of days on which the clocks change.
 _LAST_OF_DAY = {1.0: (23, 24, 25), 0.5: (47, 48), 0.25: (95, 96)}
+#: Beside dates, which would show a missing row, those of any day will do.
+_LAST_OF_DATE = {
+    per_hour * hours - first for per_hour in (1, 2, 4, 6, 12) for hours in (23, 24, 25) for first in (0, 1)
+}
 #: 2030, 203001 or 20300131.
 _DATE = re.compile(r"(?:199|20\d)\d((?:0[1-9]|1[0-2])(?:[0-3]\d)?)?")
 
@@ -72,11 +76,18 @@ def check_hour_steps(column: Column, width: float) -> None:
         )
 
 
-def check_count(column: Column, *, sets_widths: bool) -> None:
+def divides_hours(column: Column, hours: Column) -> bool:
+    """Whether the column numbers the quarters or other parts of each hour, as ERCOT's "Delivery Interval" does."""
+    parts = {column.word(row) for row in range(len(column.cells))}
+    is_within = any(str(a) == str(b) for a, b in pairwise(hours.cells[:3])) and len(column.cells) > len(parts)
+    return is_within and len(parts) in (2, 4, 6, 12) and parts == {str(k + 1) for k in range(len(parts))}
+
+
+def check_count(column: Column, *, sets_widths: bool, beside_dates: bool = False) -> None:
     """Refuse a count of periods that skips. With ``sets_widths``, each period is about to be taken for an hour."""
     numbers = column.series()
     for row, (before, number) in enumerate(pairwise(numbers), 1):
-        if number == before + 1:
+        if number == before + 1 or (beside_dates and number in (0, 1) and before in _LAST_OF_DATE):
             continue
         width = next((width for width, ends in _LAST_OF_DAY.items() if before in ends), None)
         if width is None or number not in (0, 1):

@@ -2,75 +2,114 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
-from datetime import datetime, timedelta
-from itertools import pairwise
+from datetime import tzinfo
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ucfast.errors import InputError
 from ucfast.files.tables import numbering
-from ucfast.files.tables.cells import Column, as_span
+from ucfast.files.tables.cells import Column
 from ucfast.files.tables.grid import shown
-from ucfast.files.tables.headings import key
-from ucfast.files.tables.moments import calendar_widths, in_hours, read_moment
-from ucfast.files.tables.numerals import read_numeral
 from ucfast.files.tables.table import Table
-
-_MEND = "write times like 2024-01-31 18:00, or add a column 'hours' with the width of each period"
-
-
-class _Times(NamedTuple):
-    """What the columns of times tell.
-
-    Attributes:
-        steps: The hours from each row to the next.
-        labels: The rows' labels, if they are more than a count.
-        widths: The widths of all periods, if they are months or days of the calendar.
-        counts_hours: Whether the times are bare numbers that were taken for hours.
-        swappable: A row whose day and month would make sense the other way round too.
-    """
-
-    steps: list[float]
-    labels: list[str] | None
-    widths: list[float] | None = None
-    counts_hours: bool = False
-    swappable: int | None = None
+from ucfast.files.tables.times.reading import read_times
+from ucfast.files.tables.times.sources import Sources, form, heading_of
+from ucfast.files.tables.times.stamps import Form, holds_intervals, is_number, read_stamps
+from ucfast.files.tables.times.widths import Times, clock_change_advice, read_widths
+from ucfast.files.tables.times.zones import name_of
 
 
-def read_periods(table: Table) -> dict[str, Any]:
-    """``hours`` and ``timestamps`` for a Problem. A column of hours comes first; the times are then only labels."""
-    date, clock = _time_columns(table)
-    column = clock or date
-    fields = {"hours": _given_hours(table.columns["hours"])} if "hours" in table.columns else {}
-    if column is None:
-        return fields
-    if key(column.measure) != "label":
-        if not fields:
-            times = _read_times(date, clock)
-            return {"hours": _widths(column, times), "timestamps": times.labels}
-        with suppress(InputError):
-            times = _read_times(date, clock)
-            if times.labels is None:
-                return fields
-            _compare(column, times, fields["hours"])
-            if (date and clock) or not isinstance(column.cells[0], str):
-                return fields | {"timestamps": times.labels}
-    words = ([part.word(row) for part in (date, clock) if part] for row in range(len(column.cells)))
-    return fields | {"timestamps": [" ".join(filter(None, parts)) for parts in words]}
+class Periods(NamedTuple):
+    """``fields`` are ``hours``, ``timestamps`` and ``timezone`` for a Problem, as far as the table tells them."""
+
+    fields: dict[str, Any]
+    times: Times | None
 
 
-def _compare(column: Column, times: _Times, hours: list[float]) -> None:
-    agree = np.isclose(times.steps, hours[:-1], atol=1e-3)
-    if not agree.all() and times.widths != hours:
+def read_periods(table: Table, option: tzinfo | None = None) -> Periods:
+    """A column of hours comes first; the times are then only labels. ``option`` is the zone that the user names."""
+    sources = Sources(table, option)
+    column, hours = sources.column, table.columns.get("hours")
+    if sources.count is not None:
+        dated = column is not None and form(sources.date or column) in (Form.DATED, Form.SERIAL)
+        numbering.check_count(sources.count, sets_widths=column is None and hours is None, beside_dates=dated)
+    fields: dict[str, Any] = {} if hours is None else {"hours": _given_hours(hours)}
+    times = None
+    if column is not None and heading_of(column).is_label:
+        fields["timestamps"] = _as_written(sources)
+    elif column is not None and hours is None:
+        times = read_times(sources)
+        fields = {"hours": read_widths(column, times, sources.zone), "timestamps": times.labels}
+        _doubt_whole_numbers(column, times)
+    elif column is not None:
+        times, labels = _labels(sources, column, fields["hours"])
+        fields |= {} if labels is None else {"timestamps": labels}
+    return Periods(fields | _zone(sources, times, fields.get("timestamps")), times)
+
+
+def _labels(sources: Sources, column: Column, hours: list[float]) -> tuple[Times | None, list[str] | None]:
+    """Beside the widths, text stays as it is written unless it needs a zone or is not the start of its period."""
+    is_text = isinstance(column.cells[0], str) and not (sources.date and sources.clock) and column.field != "day"
+    try:
+        times = read_times(sources, hours)
+    except InputError:
+        if sources.zone is not None and form(sources.used[0]) is Form.DATED and not _has_offsets(column.cells):
+            raise
+        return None, _as_written(sources)
+    if times.labels is None:
+        return times, _as_written(sources) if is_text and not is_number(column.cells[0]) else None
+    in_zone = sources.zone is not None and times.starts is not None
+    if times.starts and not in_zone and (form(column) is Form.SERIAL or holds_intervals(column.cells)):
+        agree = bool(times.steps) and np.allclose(times.steps, hours[:-1], atol=1e-3)
+        return (times, times.labels) if agree else (None, _as_written(sources))
+    _compare(column, times, hours)
+    if in_zone:
+        is_text &= sources.option in (None, sources.stated) and _has_offsets(column.cells)
+    is_text &= not times.is_ending and column.field != "month" and "time_zone" not in column.table.columns
+    return times, _as_written(sources) if is_text else times.labels
+
+
+def _as_written(sources: Sources) -> list[str]:
+    parts = [part for part in (sources.date, sources.clock) if part]
+    return [" ".join(filter(None, (part.word(row) for part in parts))) for row in range(len(parts[0].cells))]
+
+
+def _has_offsets(cells: list[Any]) -> bool:
+    stamps = read_stamps(cells, True)
+    return not isinstance(stamps, int) and all(isinstance(mark, tzinfo) for mark in stamps.marks)
+
+
+def _zone(sources: Sources, times: Times | None, labels: list[str] | None) -> dict[str, str]:
+    is_zoned = bool(times.starts[0].tzinfo) if times and times.starts else bool(labels and _has_offsets(labels))
+    if sources.option is not None and not is_zoned:
+        reading = f"the time zone {name_of(sources.option)} is not used, since the table tells no dates"
+        sources.table.doubts.add("times", f"{sources.table.source}: {reading}; add a column 'date' or 'timestamp'")
+    name = name_of(sources.shown) if is_zoned else None
+    if name == "UTC" and times and times.starts and times.starts[0].utcoffset() and labels is times.labels:
+        return {}  # A column of local times has given the offsets.
+    return {} if name is None else {"timezone": name}
+
+
+def _doubt_whole_numbers(column: Column, times: Times) -> None:
+    """45720, 45721 may as well count the hours of several years."""
+    if column.field != "timestamp" or not times.starts or min(times.steps, default=24) < 23 or column.measure:
+        return
+    if form(column) is Form.SERIAL and len(str(column.word(0))) == 5:
+        reading = f"{shown(column.cells[0])} is read as Excel's number for {times.starts[0]:%Y-%m-%d}"
+        column.doubt(0, "times", f"{reading}; head the column 'date' if that is meant, or else {column.headed('h')!r}")
+
+
+def _compare(column: Column, times: Times, hours: list[float]) -> None:
+    expected = hours[1:] if times.is_ending else hours[:-1]
+    agree = np.isclose(times.steps, expected, atol=1e-3)
+    if not agree.all() and (times.has_ends or times.widths != hours):
         row = int(agree.argmin())
         column.doubt(
             row,
             "times",
-            f"the next time is {times.steps[row]:g} h later, but hours is {hours[row]:g}; hours is used. "
-            f"Head the column {column.headed('label')!r} if the periods need not follow one another",
+            f"the next time is {times.steps[row]:g} h later, but hours is {expected[row]:g}; hours is used. "
+            f"Head the column {column.headed('label')!r} if the periods need not follow one another"
+            + clock_change_advice(times, row, times.steps[row] - expected[row]),
         )
 
 
@@ -88,123 +127,3 @@ def _given_hours(column: Column) -> list[float]:
         reading = f"{shown(column.cells[0])} is read as hours, but may be minutes"
         column.doubt(0, "times", f"{reading}; head the column {column.headed('min')!r} or {column.headed('h')!r}")
     return hours
-
-
-def _time_columns(table: Table) -> tuple[Column | None, Column | None]:
-    """The column of dates, and the one that is finest in time. Period numbers are checked and then not needed."""
-    period, date, hour = map(table.columns.get, ("period", "date", "hour"))
-    clock = table.columns.get("timestamp") or hour
-    if period is not None and _is_number(period.cells[0]):
-        untimed = clock is None and "hours" not in table.columns
-        if untimed and numbering.stated_span(period) is not None:
-            return date, period
-        numbering.check_count(period, sets_widths=untimed and date is None)
-        if untimed and date is not None and date.cells[0] in date.cells[1:2]:
-            raise period.fail(
-                None,
-                "numbers the periods of each date but does not tell their width; "
-                f"state it as in {period.headed('30 min')!r}, or add a column 'hours'",
-            )
-        period = None
-    if date is None and clock and hour and hour is not clock and clock.cells[0] in clock.cells[1:2]:
-        return clock, hour  # The timestamps are only the days.
-    return date, clock or period
-
-
-def _is_number(cell: Any) -> bool:
-    if not isinstance(cell, str):
-        return isinstance(cell, int | float)
-    return (numeral := read_numeral(cell)) is not None and not numeral.measure
-
-
-def _read_times(date: Column | None, clock: Column | None) -> _Times:
-    column = clock or date
-    assert column is not None
-    if clock is None or not (_is_number(clock.cells[0]) or as_span(clock.cells[0]) is not None):
-        return _on_calendar(column, [0.0] * len(column.cells))
-    span = None
-    if not _is_number(clock.cells[0]):
-        hours, counted = [_time_of_day(clock, row) for row in range(len(clock.cells))], False
-    elif (span := numbering.stated_span(clock)) is not None:
-        hours, counted = [number * span for number in clock.series()], True
-    else:
-        on_clock = numbering.clock_times(clock, numbers := clock.series())
-        hours, counted = on_clock or numbers, on_clock is None
-    if date is not None:
-        # Hours numbered from 1 to 24 are named after their ends.
-        first = span or 1.0
-        return _on_calendar(date, [hour - first for hour in hours] if counted and min(hours) == first else hours)
-    steps = [b - a + 24 * (b <= a - 12 and a <= 24 and (not counted or b <= 1)) for a, b in pairwise(hours)]
-    if not counted:
-        return _Times(steps, [f"{round(h * 60) // 60:02}:{round(h * 60) % 60:02}" for h in hours])
-    if span is None and clock.field != "hour" and (hours[0] > 1e4 or any(step != 1 for step in steps)):
-        raise clock.fail(0, f"{shown(clock.cells[0])} is a number, not a time; {_MEND}")
-    return _Times(steps, None, [span] if span and clock.field == "period" and not steps else None, counts_hours=True)
-
-
-def _time_of_day(column: Column, row: int) -> float:
-    if (span := as_span(column.cells[row])) is None:
-        raise _not_a_time(column, row)
-    return span / timedelta(hours=1)
-
-
-def _not_a_time(column: Column, row: int) -> InputError:
-    cell = column.word(row)
-    return column.fail(row, f"{'is empty' if cell is None else f'{shown(cell)} is not a time'}; {_MEND}")
-
-
-def _on_calendar(column: Column, hours: Sequence[float]) -> _Times:
-    """The column's moments plus ``hours``. Whether day or month comes first is told by which order makes sense."""
-    orders = [[read_moment(cell, day_first=first) for cell in column.cells] for first in (True, False)]
-    readable = [[moment for moment in order if moment] for order in orders if None not in order]
-    if not readable:
-        raise _not_a_time(column, max(order.index(None) for order in orders))
-    readings = [_timed(column, moments, hours) for moments in readable]
-    if readings[0] == readings[-1]:
-        return readings[0]
-    if readings[0].steps == readings[-1].steps:  # The order does not matter to the widths, so it is left open.
-        return readings[0]._replace(labels=[str(cell) for cell in column.cells] if not any(hours) else None)
-    row = next(row for row, (a, b) in enumerate(zip(*readable, strict=True)) if a != b)
-    regular = [times for times in readings if times.widths or np.allclose(times.steps, times.steps[0])]
-    even = [times for times in regular if np.allclose(times.steps, times.steps[0])] or regular
-    if len(even) != 1:
-        raise column.fail(row, f"{shown(column.cells[row])} could have the day or the month first; {_MEND}")
-    # 01/01, 01/02, 01/03 are days in one country and months in another.
-    return even[0]._replace(swappable=row if len(regular) > 1 else None)
-
-
-def _timed(column: Column, moments: list[datetime], hours: Sequence[float]) -> _Times:
-    for row, (moment, hour) in enumerate(zip(moments, hours, strict=True)):
-        if (moment.tzinfo is None) != (moments[0].tzinfo is None):
-            raise column.fail(row, "some times have a time zone and others have none")
-        if not 0 <= hour <= 25 or moment.year in (1, 9999):
-            raise column.fail(row, f"hour {hour:g} of {shown(column.cells[row])} is out of range")
-    moments = [m + timedelta(seconds=round(h * 3600)) if h else m for m, h in zip(moments, hours, strict=True)]
-    return _Times([in_hours(b, a) for a, b in pairwise(moments)], list(map(str, moments)), calendar_widths(moments))
-
-
-def _widths(column: Column, times: _Times) -> list[float]:
-    """Each period lasts until the next begins. The last is as wide as the calendar says, or as the one before it."""
-    for row, step in enumerate(times.steps, 1):
-        if step <= 0:
-            raise column.fail(
-                row,
-                f"{shown(column.word(row))} is not later than the row above; sort the rows or, where the clocks go "
-                "back, add the UTC offset to the times or a column 'hours' with the width of each period",
-            )
-    widths = times.widths or [round(step * 3600) / 3600 for step in times.steps + (times.steps[-1:] or [1.0])]
-    if (swappable := times.swappable) is not None and times.labels:
-        reading = f"{shown(column.cells[swappable])} is read as {times.labels[swappable][:10]}"
-        column.doubt(swappable, "times", f"{reading}, but could have day and month the other way round; {_MEND}")
-    elif len(set(widths)) > 1 and not times.widths:
-        row = next(row for row, width in enumerate(widths) if width != widths[0])
-        column.doubt(
-            row,
-            "times",
-            f"this period is {widths[row]:g} h wide and the first {widths[0]:g} h; the last is taken to be "
-            f"{widths[-1]:g} h. If no row is missing, a column 'hours' states the widths; across a change of the "
-            "clocks, add the UTC offset to the times",
-        )
-    elif times.counts_hours and times.steps and widths[0]:
-        numbering.check_hour_steps(column, widths[0])
-    return widths

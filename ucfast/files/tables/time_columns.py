@@ -7,3 +7,6 @@ TIME_SYNONYMS: dict[str, tuple[str, ...]] = {
     "hour": ("hour_ending", "hour_beginning"),
     "timestamp": ("time", "datetime", "snapshot"),
 }
+
+#: With the fields that only the demand table's own reading of its headings gives; see ``times.headings``.
+TIME_FIELDS = (*TIME_SYNONYMS, "end", "year", "month", "day", "minute", "local_time", "time_zone", "repeated_hour")

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta, tzinfo
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ucfast.files.tables.cells import DASHES, Column, as_span
-from ucfast.files.tables.columns import TIMES
 from ucfast.files.tables.grid import shown
 from ucfast.files.tables.headings import key
 from ucfast.files.tables.measures import HOURS
 from ucfast.files.tables.moments import read_moment
 from ucfast.files.tables.rows import Row
 from ucfast.files.tables.table import Table
+from ucfast.files.tables.time_columns import TIME_FIELDS
+from ucfast.files.tables.times.sources import heading_of
+from ucfast.files.tables.times.zones import fixed, named_zone
 from ucfast.problem import Problem
 
 _DAY, _MINUTE = timedelta(days=1), timedelta(minutes=1)
@@ -66,17 +68,35 @@ class Spans:
         raise column.fail(row, f"{shown(cell)} {cause}. The number of a period will do too")
 
     def _check_measure(self, column: Column, is_number: bool) -> None:
-        """Days are not periods, unless each period is a day; and times are on the clock of the demand table."""
+        """Days are not periods, unless each period is a day; and a zone needs periods that have one."""
         if _NEUTRAL.fullmatch(measure := key(column.measure)):
             return
         if is_number:
             hours = HOURS.scale(column.measure)
             fits = hours is not None and np.allclose(self._hours, float(hours))
         else:
-            fits = any(key(own.measure) == measure for field, own in self._demand.columns.items() if field in TIMES)
+            fits = self._zone_of(column) is not None or any(key(own.measure) == measure for own in self._time_columns)
         if not fits:
             mend = "give the numbers of periods, counted from 1, or times as the demand table has them"
             raise column.fail(None, f"cannot be given in {column.measure!r}; {mend}")
+
+    @property
+    def _time_columns(self) -> list[Column]:
+        return [column for field, column in self._demand.columns.items() if field in TIME_FIELDS]
+
+    def _zone_of(self, column: Column) -> tzinfo | None:
+        """The zone that the heading names, if the periods have offsets to compare it with."""
+        starts = self._starts[True]
+        return named_zone(column.measure) if column.measure and starts and starts[0].tzinfo else None
+
+    def _doubt_clock(self, column: Column, row: int, start: datetime) -> None:
+        """Where the demand table is written on one clock and shown on another."""
+        for own in self._time_columns:
+            written = heading_of(own).zone
+            zone = named_zone(written) if written else None
+            if zone is not None and start.astimezone(zone).utcoffset() != start.utcoffset():
+                reading = f"{shown(column.cells[row])} is read as local time, although the demand is given in {written}"
+                column.doubt(row, "span", f"{reading}; name its zone, as in {column.headed(written)!r}")
 
     def _numbered(self, column: Column, row: int) -> int:
         number = column.bare_figure(row) or 0.0
@@ -110,6 +130,11 @@ class Spans:
         if moment.tzinfo is not None and starts[0].tzinfo is None:
             raise column.fail(row, "has a time zone, but the times of the periods have none")
         is_day = column.field != "first_period" and self._is_whole_day(column, row, moment)
+        if (zone := self._zone_of(column)) is not None:
+            starts = [start.astimezone(zone) for start in starts]
+            starts = [start.replace(tzinfo=fixed(start.utcoffset())) for start in starts]
+        elif moment.tzinfo is None and starts[0].tzinfo is not None:
+            self._doubt_clock(column, row, starts[0])
         if column.field != "end" and not is_day:
             return [period for period, start in enumerate(starts, 1) if _is_at(start, moment)]
         if moment.date() < date.max:

@@ -1,0 +1,105 @@
+"""What tables with a day a row and long tables have in common: a column that names the zone or series of each row."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ucfast.files.tables.doubts import Doubts
+from ucfast.files.tables.grid import Grid, Row, as_word, letters, shown
+from ucfast.files.tables.headings import Claim, field_of, key, without_measure
+from ucfast.files.tables.measures import parse_measure
+from ucfast.files.tables.times.headings import time_fields
+from ucfast.files.tables.totals import is_called_total
+from ucfast.files.unmodelled import Unmodelled
+
+_ZONE = re.compile(
+    r"(load|bidding|weather|forecast|price|market|mkt|nerc|control|balancing)?"
+    r"(zone|area|region|country|bus|node|location|authority)(name|id|code)?|mapcode|respondent"
+)
+_SERIES = re.compile(r"(series|variable|data|production)?(name|type)|series|variable|item|category|quantity|profile")
+
+
+class Layout:
+    """A grid under one of its rows, taken as the header. ``fields`` has the columns that tell the time."""
+
+    def __init__(
+        self, grid: Grid, start: int, doubts: Doubts, unmodelled: Unmodelled, claim: Claim | None = None
+    ) -> None:
+        self.grid, self.start, self.doubts, self.unmodelled = grid, start, doubts, unmodelled
+        self.claim: Callable[[str], object] = claim or (lambda text: None)
+        self.top, self.body = grid.rows[start], grid.rows[start + 1 :]
+        self.titles = ["" if cell is None else as_word(cell) for cell in self.top.cells]
+        self.samples = [self._sample(index) for index in range(len(self.titles))]
+        self.fields = time_fields(self.titles, self.samples, self.is_taken)
+
+    def _sample(self, index: int) -> Any:
+        """From the middle, since the first row may hold measures and the last a total."""
+        middle = len(self.body) // 2 if len(self.body) > 2 else 0
+        cells = (at(row, index) for rows in (self.body[middle:], self.body) for row in rows)
+        return next((cell for cell in cells if cell is not None), None)
+
+    def is_taken(self, text: str) -> bool:
+        """Whether the heading is that of a bus or the like, or the user has left it out by name."""
+        return bool(self.claim(text)) or text.strip().casefold() in self.unmodelled._ignored
+
+    def naming_columns(self) -> list[int]:
+        named = (k for k, text in enumerate(self.titles) if names_series(text))
+        return [k for k in named if self.samples[k] is not None and not self.is_taken(self.titles[k])]
+
+    def series_column(self) -> int | None:
+        """Of several, such as a region and its zones, the one that tells the most rows apart."""
+        counts = {k: len({str(at(row, k)) for row in self.body}) for k in self.naming_columns()}
+        return max(counts, key=counts.__getitem__, default=None)
+
+    def rows_of_data(self, times: Sequence[int]) -> list[Row]:
+        """Without comments, and without the totals that stand where a date should."""
+        rows = []
+        for row in self.body:
+            first = next(cell for cell in row.cells if cell is not None)
+            word = at(row, times[0]) or first
+            if isinstance(first, str) and re.match(r"#+(\s|$)", first):
+                continue
+            if isinstance(word, str) and word[0].isalpha() and _is_summary(word):
+                self.doubts.add(
+                    "total", f"{self.grid.source}, row {row.label}: {shown(word)} is no date, and is left out"
+                )
+            else:
+                rows.append(row)
+        return rows
+
+    def leave_out(self, index: int, why: str) -> None:
+        """The column is refused, unless the user ignores it."""
+        self.unmodelled.add(
+            self.titles[index] or letters(index), f"column {letters(index)} of {self.grid.source}, {why}"
+        )
+
+
+def _is_summary(word: str) -> bool:
+    return not any(map(str.isdigit, word)) and (is_called_total(word) or key(word) in ("peak", "max", "min"))
+
+
+def at(row: Row, index: int) -> Any:
+    return row.cells[index] if index < len(row.cells) else None
+
+
+def is_zone(text: str) -> bool:
+    return _ZONE.fullmatch(key(text)) is not None
+
+
+def names_series(text: str) -> bool:
+    return is_zone(text) or _SERIES.fullmatch(key(text)) is not None
+
+
+def is_load(text: str) -> bool:
+    word = key(without_measure(text)[0])
+    return field_of(text, "demand") == "demand" or bool(
+        re.fullmatch(r"(actual|integrated|metered|total|system|zonal)+(load|demand)", word)
+    )
+
+
+def series_heading(name: str, of_zone: bool, measure: str) -> str:
+    # "Load (D)" would be a load in days.
+    text = name if not of_zone else f"{name}.demand" if parse_measure(name) or "(" in name else f"Load ({name})"
+    return f"{text} ({measure})" if measure and not parse_measure(without_measure(text)[1] or "?") else text
