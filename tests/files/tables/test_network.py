@@ -226,7 +226,7 @@ def test_phase_shifts_become_degrees(heading, cell, caplog):
         ({"demand": "C,AC.x\n5,0.2\n"}, "reactance cannot change with time"),
         ({"demand": "C,AC.outage\n5,1\n"}, "cannot change with time"),
         ({"demand": "C,AC.limit\n5,1\n5,-1\n"}, r"row 3, column B \(AC.limit\): line 'AC': limit in period 2"),
-        ({"demand": "hour,bus,demand\n1,B,5\n1,C,5\n"}, "give each period one row, and each bus a column"),
+        ({"demand": "hour,bus,demand\n1,B,5\n2,C,5\n"}, "give each period one row, and each bus a column"),
         ({"demand": "bus,h1,h2\nB,5,6\nC,5,7\n"}, "has a column for each period; transpose it"),
         ({"units": TABLES["units"].replace("Dear", "C")}, "is the name of both a bus and a plant"),
     ],

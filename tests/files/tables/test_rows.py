@@ -177,7 +177,7 @@ def test_two_measures_for_one_column_are_refused(refusal):
         ("name,A,B\np_min,0,0\np_max,200,100\nlinear_cost,20,50\n", DEMAND),
         ("Parameter,G1\nPmin (MW),0\nPmax (MW),200\n", DEMAND),
         (HEADER + GAS, "hour,1,2,3\ndemand,50,60,70\n"),
-        (HEADER + GAS, f"Case,{','.join(map(str, range(1, 25)))}\nwinter{',50' * 24}\n"),
+        (HEADER + GAS, f"Date,{','.join(map(str, range(1, 15)))}\n2025-01-01{',50' * 14}\n"),
     ],
 )
 def test_a_table_on_its_side_is_refused_as_such(read_any, units, demand):

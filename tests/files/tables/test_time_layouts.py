@@ -46,6 +46,7 @@ def day(*first, value=5):
         ("Date,Hour", [f"2025-01-01,{n:02}:00" for n in range(1, 25)], "2025-01-01", 60),
         ("Date,Hour", ["2025-01-01,HE07", "2025-01-01,HE08"], "2025-01-01 06:00", 60),
         ("Date,Hour ending", ["2025-01-01,7", "2025-01-01,8"], "2025-01-01 06:00", 60),
+        ("Date,Hour,Period", [f"2025-01-01,{n // 2 + 1},{n + 1}" for n in range(48)], "2025-01-01", 30),
         ("Date,Hour beginning", ["2025-01-01,1", "2025-01-01,2"], "2025-01-01 01:00", 60),
         ("Date,Hour ending", ["2025-01-01,23:00", "2025-01-01,00:00", "2025-01-02,01:00"], "2025-01-01 22:00", 60),
         ("Year,Month,Day,Hour,Weekday", ["2024,2,29,23,Thu", "2024,3,1,0,Fri"], "2024-02-29 23:00", 60),
@@ -245,9 +246,13 @@ LONG = "Time,Series,Value\n2025-01-01 00:00,Load,5\n2025-01-01 00:00,Reserve,1\n
         (f"Date,Heat,{HOURS}\n" + day("2025-01-01", "5"), "'Heat' (column B of demand.csv, which has one value for"),
         (f"Date,Series,{HOURS}\n" + day("2025-01-01", "Load") + day("2025-01-02", "Wind"), "has no row for 'Wind'"),
         (LONG + "2025-01-01 01:00,Reserve,x\n", "row 5, column C (Value): 'x' is not a number"),
+        (f"Date,Zone,Type,{HOURS}\n" + day("2025-01-01", "N", "Price"), "the column 'demand' is missing"),
         (LONG, "row 4: 'Reserve' has no row for this time"),
         (LONG.replace("Reserve", "Sun") + "2025-01-01 01:00,Sun,1\n", "column C (Value) for 'Sun'"),
-        ("Hour,Zone,Load,Wind\n1,N,5,1\n1,S,5,2\n", "column D of demand.csv, which differs between the rows of one"),
+        (
+            "Hour,Series,Value,Wind\n1,Load,5,1\n1,Reserve,5,2\n",
+            "column D of demand.csv, which differs between the rows of one",
+        ),
     ],
 )
 def test_errors_name_the_cell_as_the_user_has_it(refusal, demand, message):

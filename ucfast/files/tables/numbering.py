@@ -76,11 +76,11 @@ def check_hour_steps(column: Column, width: float) -> None:
         )
 
 
-def divides_hours(column: Column, hours: Column) -> bool:
+def divides_hours(column: Column) -> bool:
     """Whether the column numbers the quarters or other parts of each hour, as ERCOT's "Delivery Interval" does."""
     parts = {column.word(row) for row in range(len(column.cells))}
-    is_within = any(str(a) == str(b) for a, b in pairwise(hours.cells[:3])) and len(column.cells) > len(parts)
-    return is_within and len(parts) in (2, 4, 6, 12) and parts == {str(k + 1) for k in range(len(parts))}
+    is_within = len(column.cells) > len(parts) and len(parts) in (2, 4, 6, 12)
+    return is_within and parts == {str(k + 1) for k in range(len(parts))}
 
 
 def check_count(column: Column, *, sets_widths: bool, beside_dates: bool = False) -> None:

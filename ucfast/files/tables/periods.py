@@ -62,7 +62,8 @@ def _labels(sources: Sources, column: Column, hours: list[float]) -> tuple[Times
     if times.starts and not in_zone and (form(column) is Form.SERIAL or holds_intervals(column.cells)):
         agree = bool(times.steps) and np.allclose(times.steps, hours[:-1], atol=1e-3)
         return (times, times.labels) if agree else (None, _as_written(sources))
-    _compare(column, times, hours)
+    if times.starts or not times.has_ends:  # Blocks such as 08:00-20:00 need not follow one another.
+        _compare(column, times, hours)
     if in_zone:
         is_text &= sources.option in (None, sources.stated) and _has_offsets(column.cells)
     is_text &= not times.is_ending and column.field != "month" and "time_zone" not in column.table.columns

@@ -19,7 +19,7 @@ from ucfast.files.tables.time_columns import TIME_SYNONYMS
 from ucfast.files.tables.times import account
 from ucfast.files.tables.times.long import a_row_a_zone
 from ucfast.files.tables.times.origins import Home, MovedColumn
-from ucfast.files.tables.times.series import Layout, at, is_zone
+from ucfast.files.tables.times.series import Layout
 from ucfast.files.tables.times.spare import spare_rows
 from ucfast.files.tables.times.wide import a_day_a_row
 from ucfast.files.unmodelled import Unmodelled
@@ -33,14 +33,10 @@ class DemandTable(Table):
         self, grid: Grid, doubts: Doubts, unmodelled: Unmodelled, claim: Claim | None, timezone: str | None
     ) -> None:
         self.timezone, self._zone = timezone, None if timezone is None else time_zone(timezone)
-
-        def laid_out(grid: Grid) -> Layout:
-            return Layout(grid, header.find(grid, "demand", doubts, claim), doubts, unmodelled, claim)
-
-        reshaped = a_day_a_row(grid, doubts, unmodelled, claim) or a_row_a_zone(layout := laid_out(grid))
-        if reshaped is not None:
-            layout = laid_out(reshaped.grid)
-        fields = layout.fields | _lone_zone(layout)
+        reshaped = a_day_a_row(grid, doubts, unmodelled, claim) or a_row_a_zone(grid, doubts, unmodelled, claim)
+        grid = grid if reshaped is None else reshaped.grid
+        layout = Layout(grid, header.find(grid, "demand", doubts, claim), doubts, unmodelled, claim)
+        fields = layout.fields | {k: "notes" for k in layout.naming_columns() if layout.is_lone_zone(k)}
         super().__init__(_with_stand_ins(layout, fields), "demand", doubts, unmodelled, claim)
         if reshaped is not None:
             self._name_origins(reshaped.homes)
@@ -99,12 +95,6 @@ class DemandTable(Table):
         self.columns = {field: moved(column) for field, column in self.columns.items()}
         for group in (self.owned, self.claimed, self.notes, self.unknown):
             group[:] = map(moved, group)
-
-
-def _lone_zone(layout: Layout) -> dict[int, str]:
-    """A column such as ENTSO-E's "Area", which names the same zone in every row, is a remark."""
-    zones = (k for k in layout.naming_columns() if is_zone(layout.titles[k]) and isinstance(layout.samples[k], str))
-    return {k: "notes" for k in zones if all(at(row, k) in (layout.samples[k], None) for row in layout.body)}
 
 
 def _with_stand_ins(layout: Layout, fields: Mapping[int, str]) -> Grid:

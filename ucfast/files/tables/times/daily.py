@@ -67,7 +67,8 @@ def read_hours(column: Column, cells: Sequence[Any]) -> Hours:
 def hours_of_days(sources: Sources, hours: Hours, days: Sequence[datetime]) -> tuple[Hours, float, bool]:
     """The hours at which the periods begin or end, how much later they are written, and whether they are the ends."""
     column = sources.clock
-    assert column is not None and sources.days is not None
+    assert column is not None
+    assert sources.days is not None
     heading = heading_of(column)
     if column.field == "period" and hours.is_count and hours.span is None:
         hours = _settlement_periods(column, hours, days, sources.zone)

@@ -111,7 +111,7 @@ class Dated:
         return daily.read_hours(self._column, self._cells)
 
     def walls(self, day_first: bool, *, as_written: bool = False) -> tuple[Walls, bool, float | None]:
-        """The starts on the wall, whether the table gives the ends in their place, and the width of numbered periods."""
+        """The starts on the wall, whether the table gives the ends instead, and the width of numbered periods."""
         sources, span = self._sources, None
         times, marks = _stamps(self.dates, self._days, day_first)
         is_ending = heading_of(self._column).is_ending and self._ends is None

@@ -121,7 +121,7 @@ def _field(heading: TimeHeading, form: Form) -> str | None:
 
 
 def _calendar(words: Mapping[int, str], samples: Sequence[Any]) -> dict[int, str]:
-    found = {}
+    found: dict[int, str] = {}
     for k, word in words.items():
         form = form_of(samples[k])
         if word in _CALENDAR and word not in found.values() and form in (Form.NUMBER, Form.OTHER):

@@ -10,32 +10,49 @@ from typing import Any
 
 from ucfast.errors import InputError
 from ucfast.files.tables import header
-from ucfast.files.tables.grid import Row, as_word, letters, shown
-from ucfast.files.tables.headings import field_of, key, read_heading, without_measure
+from ucfast.files.tables.doubts import Doubts
+from ucfast.files.tables.grid import Grid, Row, as_word, letters, shown
+from ucfast.files.tables.headings import HEADER_WITHIN, Claim, field_of, key, read_heading, without_measure
 from ucfast.files.tables.measures import parse_measure
 from ucfast.files.tables.times.origins import Home, Origin, Reshaped, column_label
-from ucfast.files.tables.times.series import Layout, at, is_load, is_zone, series_heading
+from ucfast.files.tables.times.series import Layout, at, is_load, is_zone, names_series, series_heading
 from ucfast.files.tables.times.stamps import Form, form_of
+from ucfast.files.unmodelled import Unmodelled
 
 _VALUE = re.compile(r"values?|amount|[kmg]wh?")
 
 
-def a_row_a_zone(layout: Layout) -> Reshaped | None:
+def a_row_a_zone(grid: Grid, doubts: Doubts, unmodelled: Unmodelled, claim: Claim | None) -> Reshaped | None:
+    for start, top in enumerate(grid.rows[:HEADER_WITHIN]):
+        texts = [cell for cell in top.cells if isinstance(cell, str) and not cell[0].isdigit()]
+        if any(map(names_series, texts)) and any(is_load(text) or _is_value(text) for text in texts):
+            return _under(Layout(grid, start, doubts, unmodelled, claim))
+    return None
+
+
+def _is_value(text: str) -> bool:
+    return _VALUE.fullmatch(key(without_measure(text)[0])) is not None
+
+
+def _under(layout: Layout) -> Reshaped | None:
     times = [k for k, field in layout.fields.items() if field != "notes"]
-    values = [k for k, text in enumerate(layout.titles) if is_load(text) and layout.samples[k] is not None]
-    values = values or [k for k, text in enumerate(layout.titles) if _VALUE.fullmatch(key(without_measure(text)[0]))]
+    loads = [k for k, text in enumerate(layout.titles) if is_load(text) and layout.samples[k] is not None]
+    values = loads or [k for k, text in enumerate(layout.titles) if _is_value(text)]
     if not times or len(values) != 1 or (named := layout.series_column()) is None:
         return None
     is_dated = any(form_of(layout.samples[k]) in (Form.DATED, Form.SERIAL) or layout.fields[k] == "day" for k in times)
     if not is_dated and layout.unmodelled.ignores(layout.titles[named]):
         return None  # Such as the hours of a weekday and then of a Sunday.
-    rows, measures = layout.rows_of_data(times), Row("", [])
+    rows, measures = layout.rows_of_data(times, noted := Doubts()), Row("", [])
     if rows and header.holds_measures(rows[0], layout.top, "demand"):
         measures = rows.pop(0)
     series = _by_series(rows, times, named)
     count = len({moment for of_name in series.values() for moment in of_name})
-    if len(series) < 2 or count * 1.25 > len(rows):  # The column only remarks on each period.
+    is_lone = len(series) == 1 and (not loads or layout.claim(next(iter(series))))
+    if not rows or (count * 1.25 > len(rows) and not is_lone):  # The column only remarks on each period.
         return None
+    layout.check_other_names(named)
+    layout.doubts.found |= noted.found
     _check_rows(layout, rows, named)
     return _reshape(layout, _aligned(layout, series), list(series), (named, values[0]), measures)
 
@@ -83,13 +100,19 @@ def _reshape(
     picks: list[tuple[int, int]] = []  # The series and the user's column of each new column.
     homes: dict[int, Home] = {}
     for index, text in enumerate(layout.titles):
-        if layout.samples[index] is None or index in layout.naming_columns() or (not text and not index):
+        if (
+            layout.samples[index] is None
+            or index in (*layout.naming_columns(), layout.measures)
+            or (not text and not index)
+        ):
             continue
         below = str(at(measures, index) or "").strip("()[]-")
         if index == values:
             stated = without_measure(text)[1] or read_heading(text, "demand").measure or below or text
             of_zone = is_zone(layout.titles[named]) or is_load(text)
-            headings = [series_heading(name, of_zone, stated if parse_measure(stated) else "") for name in names]
+            headed = [stated] if stated != text or parse_measure(stated) else []
+            own = [layout.measure([rows[k] for rows in periods], headed) for k in range(len(names))]
+            headings = [series_heading(name, of_zone, measure) for name, measure in zip(names, own, strict=True)]
         else:
             title = f"{text} ({below})" if below and below not in text else layout.top.cells[index]
             headings = _beside(layout, index, title, periods, names)

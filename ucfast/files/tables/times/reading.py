@@ -21,7 +21,10 @@ from ucfast.files.tables.times.widths import Times
 
 def read_times(sources: Sources, hours: Sequence[float] | None = None) -> Times:
     """``hours`` are the widths, if the table states them."""
-    return _on_calendar(sources, hours) if is_dated(sources) else _undated(sources)
+    try:
+        return _on_calendar(sources, hours) if is_dated(sources) else _undated(sources)
+    except OverflowError:
+        raise sources.used[0].fail(None, "has periods that reach beyond the years 1 to 9999") from None
 
 
 def _undated(sources: Sources) -> Times:

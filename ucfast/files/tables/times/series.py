@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
+from ucfast.errors import InputError
 from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.grid import Grid, Row, as_word, letters, shown
 from ucfast.files.tables.headings import Claim, field_of, key, without_measure
 from ucfast.files.tables.measures import parse_measure
 from ucfast.files.tables.times.headings import time_fields
+from ucfast.files.tables.times.stamps import is_number, read_clock
 from ucfast.files.tables.totals import is_called_total
 from ucfast.files.unmodelled import Unmodelled
 
@@ -32,7 +35,9 @@ class Layout:
         self.top, self.body = grid.rows[start], grid.rows[start + 1 :]
         self.titles = ["" if cell is None else as_word(cell) for cell in self.top.cells]
         self.samples = [self._sample(index) for index in range(len(self.titles))]
-        self.fields = time_fields(self.titles, self.samples, self.is_taken)
+        self.fields = time_fields(self.titles, self.samples, lambda text: self.is_taken(text) or self._is_name(text))
+        stating = (k for k, text in enumerate(self.titles) if key(text) in ("unit", "units", "uom", "measure"))
+        self.measures = next((k for k in stating if parse_measure(str(self.samples[k]))), None)
 
     def _sample(self, index: int) -> Any:
         """From the middle, since the first row may hold measures and the last a total."""
@@ -44,6 +49,23 @@ class Layout:
         """Whether the heading is that of a bus or the like, or the user has left it out by name."""
         return bool(self.claim(text)) or text.strip().casefold() in self.unmodelled._ignored
 
+    def _is_name(self, text: str) -> bool:
+        """A heading as short as "SP" or "HE" may be that of a plant, unless its numbers count up."""
+        index = self.titles.index(text)
+        if len(key(without_measure(text)[0])) > 2 or not is_number(self.samples[index]):
+            return False
+        hours = [clock.hours for row in self.body[:400] if (clock := read_clock(at(row, index)))]
+        steps = [b - a for a, b in pairwise(hours) if b > a]
+        return sum(step in (1, 100) for step in steps) <= 0.8 * len(steps)
+
+    def measure(self, rows: Sequence[Row], headed: Iterable[str]) -> str:
+        """Of the series in these rows, by its headings and by a column such as "Unit"."""
+        cells = () if self.measures is None else (str(at(row, self.measures) or "") for row in rows)
+        if len(stated := {*headed, *cells} - {""}) > 1:
+            cause = f"its series is given in both {' and '.join(map(repr, sorted(stated)[:2]))}; give it in one measure"
+            raise InputError(f"{self.grid.source}, row {rows[0].label}: {cause}")
+        return "".join(stated)
+
     def naming_columns(self) -> list[int]:
         named = (k for k, text in enumerate(self.titles) if names_series(text))
         return [k for k in named if self.samples[k] is not None and not self.is_taken(self.titles[k])]
@@ -51,9 +73,23 @@ class Layout:
     def series_column(self) -> int | None:
         """Of several, such as a region and its zones, the one that tells the most rows apart."""
         counts = {k: len({str(at(row, k)) for row in self.body}) for k in self.naming_columns()}
-        return max(counts, key=counts.__getitem__, default=None)
+        return max(counts, key=lambda k: (counts[k], not is_zone(self.titles[k])), default=None)
 
-    def rows_of_data(self, times: Sequence[int]) -> list[Row]:
+    def check_other_names(self, named: int | None) -> None:
+        """Beside the zones, a column such as "Type" may say that the rows are no loads at all."""
+        for k in self.naming_columns():
+            words = {str(at(row, k)) for row in self.body if at(row, k) is not None}
+            if k != named and not is_zone(self.titles[k]) and not all(map(is_load, words)):
+                self.leave_out(k, "which names the rows a second time")
+
+    def is_lone_zone(self, index: int) -> bool:
+        """Whether the column has one zone in every row, as ENTSO-E's "Area" does, and that is none of the case's."""
+        name, title = self.samples[index], self.titles[index]
+        if not is_zone(title) or key(title).startswith(("bus", "node")) or self.claim(as_word(name)):
+            return False
+        return isinstance(name, str) and all(at(row, index) in (name, None) for row in self.body)
+
+    def rows_of_data(self, times: Sequence[int], doubts: Doubts) -> list[Row]:
         """Without comments, and without the totals that stand where a date should."""
         rows = []
         for row in self.body:
@@ -62,9 +98,7 @@ class Layout:
             if isinstance(first, str) and re.match(r"#+(\s|$)", first):
                 continue
             if isinstance(word, str) and word[0].isalpha() and _is_summary(word):
-                self.doubts.add(
-                    "total", f"{self.grid.source}, row {row.label}: {shown(word)} is no date, and is left out"
-                )
+                doubts.add("total", f"{self.grid.source}, row {row.label}: {shown(word)} is no date, and is left out")
             else:
                 rows.append(row)
         return rows

@@ -39,7 +39,8 @@ class Sources:
         self.table, self.option, get = table, option, table.columns.get
         self.date = get("date") or get("day") or get("month")
         self.clock, self.end = get("timestamp") or get("hour"), get("end")
-        self.within, self.count = get("minute"), None
+        self.within = get("minute")
+        self.count: Column | None = None
         self._take_days_from_timestamps()
         self._take_period()
         if self.end is not None and self._ends_suffice():
@@ -62,9 +63,10 @@ class Sources:
         if self.date is not None or clock is None or clock.field != "timestamp":
             return
         is_days = _repeats(clock) and len(set(map(str, clock.cells))) * 2 <= len(clock.cells) + 1
+        is_days = is_days and form(clock) in (Form.DATED, Form.SERIAL) and not heading_of(clock).is_label
         if hour is not None and (is_days or clock.cells[0] in clock.cells[1:2]):
             self.date, self.clock = clock, hour
-        elif hour is None and period is not None and is_days and self._needs_widths:
+        elif hour is None and period is not None and is_days and is_number(period.cells[0]) and self._needs_widths:
             self.date, self.clock = clock, None
 
     @property
@@ -74,15 +76,17 @@ class Sources:
     def _take_period(self) -> None:
         if (period := self.table.columns.get("period")) is None:
             return
-        is_numbered = is_number(period.cells[0]) or (self.date is not None and form(period) is Form.NUMBER)
         untimed = self.clock is None and self.end is None
         of_day = self.date is not None and _repeats(self.date) and self._needs_widths
-        if not is_numbered or (untimed and of_day):
+        if not is_number(period.cells[0]) or (untimed and of_day):
             self.clock = self.clock or period
         elif untimed and "hours" not in self.table.columns and numbering.stated_span(period) is not None:
             self.clock = period
-        elif self.date and self.clock and self.clock.field == "hour" and numbering.divides_hours(period, self.clock):
-            self.within = period
+        elif of_day and self.clock and self.clock.field == "hour" and self.within is None and _repeats(self.clock):
+            if numbering.divides_hours(period):
+                self.within = period
+            else:
+                self.clock = period
         else:
             self.count = period
 
@@ -114,7 +118,9 @@ class Sources:
             zone = UTC if heading.is_epoch else named_zone(heading.zone) if heading.zone else None
             if zone is None and heading.zone:
                 self._check_unknown_zone(column, heading.zone)
-            elif zone is not None and (first := first or (column, zone))[1] != zone:
+            elif zone is not None and first is None:
+                first = column, zone
+            elif zone is not None and first is not None and first[1] != zone:
                 raise column.fail(None, f"is in another time zone than column {first[0].label}; ignore one of them")
         return None if first is None else first[1]
 

@@ -44,7 +44,7 @@ def _holds_values(column: Column) -> bool:
 def _spare(table: Table, option: tzinfo | None, rows: list[int], values: Column) -> set[int]:
     readings = []
     for day_first in (True, False):
-        with suppress(InputError, Unreadable):
+        with suppress(InputError, Unreadable, OverflowError):
             if (sources := Sources(table, option)).column is not None and is_dated(sources):
                 readings.append((Dated(sources).walls(day_first, as_written=True)[0], sources.zone))
     spare = [{row for row in rows if _is_spare(walls, row, zone)} for walls, zone in readings]

@@ -143,7 +143,7 @@ def _stamp(cell: Any, day_first: bool) -> tuple[datetime, Mark] | None:
             return (day + as_delta(clock.hours), clock.mark) if day.year < 9999 else None
         moment = _day(cell, day_first)
     if moment is None or (offset := moment.utcoffset()) is None:
-        return moment and (moment, None)
+        return None if moment is None else (moment, None)
     return moment.replace(tzinfo=None, fold=0), fixed(offset)
 
 

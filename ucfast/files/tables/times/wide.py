@@ -19,7 +19,6 @@ from ucfast.files.tables.times.stamps import REPEAT, Clock, halves, read_clock
 from ucfast.files.unmodelled import Unmodelled
 
 _SUMMARY = re.compile(r"(daily|day)?(total|sum|peak|max(imum)?|min(imum)?|average|avg|mean|energy)(load|demand|hour)?")
-_MEASURES = ("unit", "units", "uom", "measure")
 
 
 class _Slot(NamedTuple):
@@ -32,8 +31,6 @@ class _Slot(NamedTuple):
 
 def a_day_a_row(grid: Grid, doubts: Doubts, unmodelled: Unmodelled, claim: Claim | None) -> Reshaped | None:
     for start, top in enumerate(grid.rows[: min(HEADER_WITHIN, len(grid.rows) - 1)]):
-        if any(isinstance(cell, str) and field_of(cell, "demand") == "demand" for cell in top.cells[1:]):
-            return None
         slots = _slots(top.cells) if len(top.cells) > 4 else []
         if (per_day := _per_day(slots)) is None:
             continue
@@ -103,7 +100,7 @@ def _reshape(layout: Layout, slots: list[_Slot], per_day: int) -> Reshaped:
     dates = [k for k, field in layout.fields.items() if field in ("date", "timestamp", "year", "month", "day")]
     named, source = layout.series_column(), layout.grid.source
     days: dict[tuple[str, ...], dict[str, Row]] = {}
-    for row in layout.rows_of_data(dates):
+    for row in layout.rows_of_data(dates, layout.doubts):
         _check_row(layout, row, named)
         name = "" if named is None else as_word(at(row, named))
         if (first := days.setdefault(tuple(str(at(row, k)) for k in dates), {}).setdefault(name, row)) is not row:
@@ -111,16 +108,19 @@ def _reshape(layout: Layout, slots: list[_Slot], per_day: int) -> Reshaped:
             raise InputError(f"{source}, row {row.label}: {cause}; a column 'zone' or 'series' tells such rows apart")
     firsts = {name: row for of_day in reversed(days.values()) for name, row in of_day.items()}
     names = list(dict.fromkeys(name for of_day in days.values() for name in of_day))
-    measures, left_out = _other_columns(layout, slots, named)
+    layout.check_other_names(named)
+    left_out = _other_columns(layout, slots, named)
     heading, times = _time_column(slots, per_day)
     top: list[Any] = ["date" if layout.fields[k] in ("date", "timestamp") else layout.titles[k] for k in dates]
     if (stated := without_measure(layout.titles[dates[0]])[1]) and top[0] == "date":
         top[0] = f"date ({stated})"
     top.append(heading)
     for name in names:
-        measure = _measure(layout, slots, measures, [of_day[name] for of_day in days.values() if name in of_day])
+        measure = layout.measure(
+            [of_day[name] for of_day in days.values() if name in of_day], (s.measure for s in slots)
+        )
         of_zone = named is not None and is_zone(layout.titles[named])
-        is_lone = named is None or (len(names) == 1 and of_zone)
+        is_lone = named is None or layout.is_lone_zone(named)
         top.append(series_heading("demand" if is_lone else name, of_zone and not is_lone, measure))
     labels = [column_label(slot.index_, layout.top.cells[slot.index_]) for slot in slots]
     rows = [*layout.grid.rows[: layout.start], Row(layout.top.label, top)]
@@ -150,29 +150,19 @@ def _check_row(layout: Layout, row: Row, named: int | None) -> None:
         raise InputError(f"{place}, column {column_label(named, layout.top.cells[named])}: is empty")
 
 
-def _other_columns(layout: Layout, slots: Sequence[_Slot], named: int | None) -> tuple[int | None, list[str]]:
-    """The column of measures, and the headings of those that only sum up the day or remark on it."""
-    measures, left_out = None, []
-    used = {named, *(slot.index_ for slot in slots), *layout.naming_columns()}
+def _other_columns(layout: Layout, slots: Sequence[_Slot], named: int | None) -> list[str]:
+    """The headings of those that only sum up the day or remark on it."""
+    left_out = []
+    used = {named, layout.measures, *(slot.index_ for slot in slots), *layout.naming_columns()}
     for k, text in enumerate(layout.titles):
         if k in used or layout.samples[k] is None or not text or layout.fields.get(k, "notes") != "notes":
             continue
-        if key(text) in _MEASURES and parse_measure(str(layout.samples[k])):
-            measures = k
-        elif k in layout.fields or field_of(text, "demand") == "notes" or _SUMMARY.fullmatch(key(_bare(text))):
+        if k in layout.fields or field_of(text, "demand") == "notes" or _SUMMARY.fullmatch(key(_bare(text))):
             left_out.append(text)
         else:
             layout.leave_out(k, "which has one value for a whole day")
-    return measures, left_out
+    return left_out
 
 
 def _bare(text: str) -> str:
     return re.sub(r"(?i)[ _][kmg]wh?$", "", without_measure(text)[0])
-
-
-def _measure(layout: Layout, slots: Sequence[_Slot], column: int | None, rows: Sequence[Row]) -> str:
-    stated = {slot.measure for slot in slots} | {str(at(row, column) or "") for row in rows if column is not None}
-    if len(stated := stated - {""}) > 1:
-        cause = f"its series is given in both {' and '.join(map(repr, sorted(stated)[:2]))}; give it in one measure"
-        raise InputError(f"{layout.grid.source}, row {rows[0].label}: {cause}")
-    return "".join(stated)
