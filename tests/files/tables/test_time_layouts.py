@@ -246,7 +246,7 @@ LONG = "Time,Series,Value\n2025-01-01 00:00,Load,5\n2025-01-01 00:00,Reserve,1\n
         (f"Date,Heat,{HOURS}\n" + day("2025-01-01", "5"), "'Heat' (column B of demand.csv, which has one value for"),
         (f"Date,Series,{HOURS}\n" + day("2025-01-01", "Load") + day("2025-01-02", "Wind"), "has no row for 'Wind'"),
         (LONG + "2025-01-01 01:00,Reserve,x\n", "row 5, column C (Value): 'x' is not a number"),
-        (f"Date,Zone,Type,{HOURS}\n" + day("2025-01-01", "N", "Price"), "the column 'demand' is missing"),
+        (f"Date,Series,Type,{HOURS}\n" + day("2025-01-01", "Load", "Price"), "names the rows a second time"),
         (LONG, "row 4: 'Reserve' has no row for this time"),
         (LONG.replace("Reserve", "Sun") + "2025-01-01 01:00,Sun,1\n", "column C (Value) for 'Sun'"),
         (
