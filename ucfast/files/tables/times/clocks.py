@@ -61,7 +61,7 @@ def is_repeated(wall: datetime, zone: tzinfo) -> bool:
 
 def on_clock(wall: datetime, zone: tzinfo, fold: int = 0) -> datetime:
     """With a bare offset, so that sums and differences are of the time that passes."""
-    return wall.replace(tzinfo=fixed(_offset(wall.replace(fold=1) if fold else wall, zone)))
+    return wall.replace(tzinfo=fixed(_offset(wall.replace(fold=fold), zone)))
 
 
 def _offset(wall: datetime, zone: tzinfo) -> timedelta:
@@ -78,8 +78,8 @@ def instants(walls: Walls, zone: tzinfo, on_doubt: Callable[[int], None]) -> lis
         if len(offsets) == 1 and max(walls.times[rows[0] : rows[-1] + 1]) <= midnight + DAY:
             clock = fixed(offsets.pop())
             for row in rows:
-                mark = walls.marks[row]
-                found.append(walls.times[row].replace(tzinfo=mark if isinstance(mark, tzinfo) else clock))
+                wall, mark = walls.times[row], walls.marks[row]
+                found.append(datetime.combine(wall, wall.time(), mark if isinstance(mark, tzinfo) else clock))
             continue
         is_counted, moments = _best_reading(walls, rows, zone, width, midnight)
         by_wall |= not is_counted and day_length(day, zone) < DAY and len(rows) > 3

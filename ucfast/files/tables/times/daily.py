@@ -131,7 +131,8 @@ def _settlement_periods(column: Column, hours: Hours, days: Sequence[datetime], 
     if len(groups) > 1 and all(b == a + 1 for a, b in pairwise(hours.values)):  # One count through all the days.
         groups = [(day, [k + 1.0 for k in range(len(numbers))]) for day, numbers in groups]
     numbers = [number for _, of_day in groups for number in of_day]
-    counts = [(day, max(of_day) + (min(numbers) == 0)) for day, of_day in groups]
+    from_zero = min(numbers) == 0
+    counts = [(day, max(of_day) + from_zero) for day, of_day in groups]
     found = Counter(n for day, count in counts[:-1] or counts for n in _PER_DAY if _is_full(day, count, n, zone))
     if not found:
         raise column.fail(

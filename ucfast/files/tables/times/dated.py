@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cached_property
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from ucfast.errors import InputError
 from ucfast.files.tables import numbering
 from ucfast.files.tables.cells import Column
-from ucfast.files.tables.grid import shown
+from ucfast.files.tables.grid import as_word, shown
 from ucfast.files.tables.moments import month_number
 from ucfast.files.tables.times import clocks, daily, serials
 from ucfast.files.tables.times.clocks import DAY, HOUR, Walls
 from ucfast.files.tables.times.marks import row_marks
 from ucfast.files.tables.times.sources import Sources, heading_of
 from ucfast.files.tables.times.stamps import (
+    Known,
     Stamps,
     as_delta,
     halves,
@@ -28,6 +31,8 @@ from ucfast.files.tables.times.stamps import (
     read_stamps,
 )
 from ucfast.files.tables.times.zones import OPTION, name_of
+
+_TWO_ORDERS = re.compile(r"^(?:(?i:mon|tue|wed|thu|fri|sat|sun)\w*,? )?\d\d?[-/ ] ?\d", re.MULTILINE)
 
 
 class Unreadable(Exception):
@@ -55,16 +60,16 @@ def is_dated(sources: Sources) -> bool:
     cells = sources.clock.cells
     first = (halves(cells[0]) or cells)[0] if holds_intervals(cells) else cells[0]
     if is_number(first):
-        return _numbered_dates(sources.clock) is not None
+        return _numbered_dates(sources.clock, 3) is not None
     return read_clock(first) is None
 
 
-def _numbered_dates(column: Column) -> list[Any] | None:
+def _numbered_dates(column: Column, count: int | None = None) -> list[Any] | None:
     if heading_of(column).is_epoch:
-        return serials.from_epoch(column.cells)
+        return serials.from_epoch(column.cells[:count])
     if not is_number(column.cells[0]) or column.field in ("hour", "period") or numbering.stated_span(column):
         return None
-    return serials.as_dates(column.cells)
+    return serials.as_dates(column.cells[:count])
 
 
 class Dated:
@@ -73,6 +78,7 @@ class Dated:
     def __init__(self, sources: Sources) -> None:
         assert sources.column is not None
         self._sources, self._column = sources, sources.column
+        self._known: dict[bool, Known] = {True: {}, False: {}}
         self.dates = sources.days or sources.column
         self._cells, self._ends = self._split(self._column)
         if sources.end is not None:
@@ -81,8 +87,9 @@ class Dated:
 
     @property
     def has_one_order(self) -> bool:
-        """ISO dates, and those that are no text, read the same either way."""
-        return all(not isinstance(cell, str) or cell[:4].isdigit() for cell in self._days)
+        """ISO dates, those with dots or the name of a month, and those that are no text read the same either way."""
+        text = "\n".join([cell for cell in self._days if isinstance(cell, str)])
+        return text.isascii() and _TWO_ORDERS.search(text) is None
 
     def _split(self, column: Column) -> tuple[list[Any], list[Any] | None]:
         if column.field in ("day", "month"):
@@ -96,8 +103,8 @@ class Dated:
         parts = [self._sources.table.columns.get(part) for part in ("year", "month", "day")]
         found: dict[tuple[str, ...], datetime] = {}
         days = []
-        for row in range(len(self._column.cells)):
-            words = tuple(str(part.word(row)) if part else "1" for part in parts)
+        cells = [map(as_word, part.cells) if part else repeat("1") for part in parts]
+        for row, words in enumerate(zip(*cells, strict=False)):
             if words not in found:
                 try:
                     found[words] = datetime(int(words[0]), month_number(words[1].lower()), int(words[2]))
@@ -113,7 +120,7 @@ class Dated:
     def walls(self, day_first: bool, *, as_written: bool = False) -> tuple[Walls, bool, float | None]:
         """The starts on the wall, whether the table gives the ends instead, and the width of numbered periods."""
         sources, span = self._sources, None
-        times, marks = _stamps(self.dates, self._days, day_first)
+        times, marks = self._stamps(self.dates, self._days, day_first)
         is_ending = heading_of(self._column).is_ending and self._ends is None
         if sources.days is None:
             if is_ending and all(
@@ -145,6 +152,13 @@ class Dated:
             if walls.times[0] - datetime(2, 1, 1) > step:
                 walls = walls._replace(times=[wall - step for wall in walls.times], lead=step)
         return walls._replace(marks=row_marks(sources, walls)), is_ending, span
+
+    def _stamps(
+        self, column: Column, cells: Sequence[Any], day_first: bool, days: Sequence[datetime] | None = None
+    ) -> Stamps:
+        if isinstance(stamps := read_stamps(cells, day_first, days, self._known[day_first]), int):
+            raise Unreadable(column, stamps)
+        return stamps
 
     def read(self, day_first: bool) -> Instants:
         walls, is_ending, span = self.walls(day_first)
@@ -190,13 +204,14 @@ class Dated:
     def _end_instants(self, walls: Walls, starts: list[datetime], day_first: bool) -> list[datetime]:
         assert self._ends is not None
         column, zone = self._sources.end or self._column, self._sources.zone
-        stamps = _stamps(column, self._ends, day_first, walls.times)
+        stamps = self._stamps(column, self._ends, day_first, walls.times)
         marks = row_marks(self._sources, Walls(*stamps), of_ends=True)
         ends = []
         for row, (start, wall, mark) in enumerate(zip(starts, stamps.walls, marks, strict=True)):
-            end = wall.replace(tzinfo=mark if isinstance(mark, tzinfo) and start.tzinfo else start.tzinfo)
             follows = starts[row + 1] if row + 1 < len(starts) else None
-            if not isinstance(mark, tzinfo) and not (end == follows and end - start <= HOUR):
+            own = mark if isinstance(mark, tzinfo) and start.tzinfo else None
+            end = datetime.combine(wall, wall.time(), own or start.tzinfo)
+            if start.tzinfo and own is None and not (end == follows and end - start <= HOUR):
                 end = _end_on_clock(start, wall, follows, zone) or end
             ends.append(end)
         # An end such as 00:59, or the last of several days, belongs to the period.
@@ -216,12 +231,6 @@ def _end_on_clock(start: datetime, wall: datetime, follows: datetime | None, zon
             return follows
         return min(later)
     return None
-
-
-def _stamps(column: Column, cells: Sequence[Any], day_first: bool, days: Sequence[datetime] | None = None) -> Stamps:
-    if isinstance(stamps := read_stamps(cells, day_first, days), int):
-        raise Unreadable(column, stamps)
-    return stamps
 
 
 def unreadable(errors: Sequence[Unreadable]) -> InputError:

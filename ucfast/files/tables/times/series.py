@@ -47,7 +47,7 @@ class Layout:
 
     def is_taken(self, text: str) -> bool:
         """Whether the heading is that of a bus or the like, or the user has left it out by name."""
-        return bool(self.claim(text)) or text.strip().casefold() in self.unmodelled._ignored
+        return bool(self.claim(text)) or self.unmodelled.names(text)
 
     def _is_name(self, text: str) -> bool:
         """A heading as short as "SP" or "HE" may be that of a plant, unless its numbers count up."""

@@ -19,6 +19,8 @@ from ucfast.files.tables.times.zones import OFFSETS, PARTNERED, fixed, named_zon
 REPEAT = "repeat"
 #: A clock, the abbreviation of one, REPEAT or nothing.
 Mark: TypeAlias = tzinfo | str | None
+#: The texts that have been read. A date comes many times, and most ends are also starts.
+Known: TypeAlias = dict[str, tuple[datetime, Mark] | None]
 
 _TIMED = re.compile(r"(.*?\d日?)[Tt, ]+(\d{1,2}[ABab]?:\d\d.*|\d{1,2} ?[AaPp]\.?[Mm].*)")
 _CLOCK = re.compile(
@@ -68,6 +70,9 @@ def form_of(cell: Any) -> Form:
 
 
 def halves(cell: Any) -> tuple[str, str] | None:
+    if isinstance(cell, str) and cell.count(" - ") == 1:
+        start, _, end = cell.partition(" - ")
+        return start, end
     match = isinstance(cell, str) and len(cell) < 120 and (_INTERVAL.fullmatch(cell) or _TIGHT.fullmatch(cell))
     return (match[1], match[2]) if match else None
 
@@ -114,11 +119,18 @@ def read_mark(text: str) -> Mark:
     return word if word in OFFSETS or word in PARTNERED else named_zone(text)
 
 
-def read_stamps(cells: Sequence[Any], day_first: bool, days: Sequence[datetime] | None = None) -> Stamps | int:
+def read_stamps(
+    cells: Sequence[Any], day_first: bool, days: Sequence[datetime] | None = None, known: Known | None = None
+) -> Stamps | int:
     """The stamps, or else the first row that holds none. A bare time of day is the next such after that of ``days``."""
-    stamps = Stamps([], [])
+    stamps, known = Stamps([], []), {} if known is None else known
     for row, cell in enumerate(cells):
-        stamp = _stamp(cell, day_first)
+        if not isinstance(cell, str):
+            stamp = _stamp(cell, day_first)
+        elif cell in known:
+            stamp = known[cell]
+        else:
+            stamp = known[cell] = _stamp(cell, day_first)
         if stamp is None and days is not None and (clock := read_clock(cell)) and not clock.is_count:
             wall = datetime.combine(days[row], time()) + as_delta(clock.hours)
             stamp = wall + timedelta(days=days[row] - wall > timedelta(hours=1)), clock.mark
@@ -144,7 +156,8 @@ def _stamp(cell: Any, day_first: bool) -> tuple[datetime, Mark] | None:
         moment = _day(cell, day_first)
     if moment is None or (offset := moment.utcoffset()) is None:
         return None if moment is None else (moment, None)
-    return moment.replace(tzinfo=None, fold=0), fixed(offset)
+    wall = moment.replace(tzinfo=None, fold=0) if moment.fold else datetime.combine(moment, moment.time())
+    return wall, fixed(offset)
 
 
 def _iso(text: str) -> datetime | None:
