@@ -220,6 +220,35 @@ def test_zones_become_columns(demand):
     assert table.periods["timestamps"] == list(map(str, naive("2025-01-01", 24)))
 
 
+@pytest.mark.parametrize("zone", ["North", "D"])
+def test_the_zones_of_a_long_table_are_added_up_or_go_to_their_buses(zone):
+    units = f"name,bus,p_min,p_max,linear_cost\nG,{zone},0,300,10\nH,South,0,300,20\n"
+    demand = f"Hour,Zone,Load (GW)\n1,{zone},0.1\n2,{zone},0.2\n1,South,0.03\n2,South,0.04\n"
+    assert read_files(units=units.replace("bus", "zone"), demand=demand).demand.tolist() == [130, 240]
+    problem = read_files(units=units, buses=f"bus\n{zone}\nSouth\n", demand=demand)
+    assert [bus.demand.tolist() for bus in problem.buses] == [[100, 200], [30, 40]]
+    problem = read_files(units=units, buses=f"bus\n{zone}\nSouth\n", demand="Hour,Zone,Load\n1,South,5\n2,South,6\n")
+    assert problem.buses[1].demand.tolist() == [5, 6]
+
+
+@pytest.mark.parametrize(
+    ("text", "index"),
+    [
+        ("Year,Month,Day,Hour,Load\n2025,1,1,1,100\n2025,1,1,2,101\n", ["Year", "Month", "Day", "Hour"]),
+        ("Interval End,Load\n2025-01-01 01:00,100\n2025-01-01 02:00,101\n", ["Interval End"]),
+        ("Date,HE,Load\n2025-01-01,1,100\n2025-01-01,2,101\n", ["Date", "HE"]),
+        (
+            "Time,Zone,Load\n2025-01-01 00:00,N,40\n2025-01-01 00:00,S,60\n"
+            "2025-01-01 01:00,N,40\n2025-01-01 01:00,S,61\n",
+            ["Time", "Zone"],
+        ),
+    ],
+)
+def test_the_index_of_a_frame_may_hold_any_of_these(text, index):
+    units, demand = pd.read_csv(io.StringIO(UNITS)), pd.read_csv(io.StringIO(text), index_col=index)
+    assert_periods(ucfast.from_dataframes(units, demand), naive("2025-01-01", 2))
+
+
 def test_a_long_table_through_the_repeated_hour(read_any):
     units = "name,kind,p_min,p_max,linear_cost\nA,,0,200,20\nWind,renewable,,99,\n"
     moments = starts("2025-10-26", 1, BERLIN)
@@ -257,6 +286,21 @@ LONG = "Time,Series,Value\n2025-01-01 00:00,Load,5\n2025-01-01 00:00,Reserve,1\n
 )
 def test_errors_name_the_cell_as_the_user_has_it(refusal, demand, message):
     assert message in refusal(demand=demand)
+
+
+def test_advice_names_a_heading_that_the_table_has(read, caplog):
+    assert read(demand=f"Hourly figures in kW\nUTC date,{HOURS}\n" + day("2025-01-01", value=5000)).timezone == "UTC"
+    assert "column B to Y: is read as MW, although row 1 says 'kW'; state the column's measure, as in '1 (MW)'" in (
+        caplog.text
+    )
+    assert read(demand=f"Date,1 (kW){HOURS[1:]}\n" + day("2025-01-01", value=5000)).demand.tolist() == [5] * 24
+
+
+def test_the_finest_of_several_zones_names_the_rows(read):
+    rows = [f"1/13/2025 {h + 5}:00,1/13/2025 {h}:00,R,{area},50\n" for h in (1, 2) for area in ("A,A1", "A,A2", "B,B1")]
+    top = "datetime_beginning_utc,datetime_beginning_ept,mkt_region,zone,load_area,mw\n"
+    problem = read(demand=top + "".join(rows))
+    assert (problem.demand.tolist(), problem.timestamps[0]) == ([150, 150], "2025-01-13 01:00:00-05:00")
 
 
 def test_numbered_buses_are_no_hours():

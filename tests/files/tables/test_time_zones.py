@@ -206,6 +206,18 @@ def test_times_that_do_not_fit_the_zone_are_refused(refusal, heading, cells, mes
     assert message in refusal(demand=table(heading, cells), timezone=BERLIN)
 
 
+@pytest.mark.parametrize("name", ["case.csv", "case.xlsx"])
+def test_a_written_case_keeps_its_zone(read, name):
+    problem = read(UNITS, SPRING, timezone=BERLIN)
+    ucfast.write(problem, name)
+    assert ucfast.read(name) == replace(problem, name="case")
+
+
+def test_labels_of_any_kind_keep_their_zone(read):
+    problem = read(demand=table('"timestamp (Europe/Berlin, label)",hours', ["night,8", "day,16"]))
+    assert (problem.timestamps, problem.timezone) == (("night", "day"), BERLIN)
+
+
 def test_a_misspelt_zone_is_refused(refusal):
     assert "Europe/Berlin" in refusal(timezone="Europe/Berln")
 

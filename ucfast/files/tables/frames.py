@@ -34,7 +34,7 @@ def frame_grid(frame: Any, role: str) -> Grid:
     ):
         _doubt_prices(getattr(frame, "name", None))
         frame = pd.Series(frame).to_frame("demand")
-    if role == "emission_prices" and isinstance(frame, Mapping | pd.Series):
+    if role in ("emission_prices", "fuels") and isinstance(frame, Mapping | pd.Series):
         frame = pd.Series(frame).to_frame("price")
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"{role} must be a pandas DataFrame, not {type(frame).__name__}")
@@ -43,7 +43,7 @@ def frame_grid(frame: Any, role: str) -> Grid:
     given = {field_of(heading, role) for heading in headings}
     for level in reversed(range(frame.index.nlevels)):
         index = frame.index.get_level_values(level)
-        heading = _index_heading(index, role, given, pd)
+        heading = _index_heading(index, role, given, {key(str(name)) for name in frame.index.names}, pd)
         if heading is not None:
             headings.insert(0, heading)
             columns.insert(0, index)
@@ -78,23 +78,28 @@ def _cells(column: Any, pd: Any) -> list[Any]:
     return cells
 
 
-def _tells_time_or_series(index: Any, given: set[str | None], pd: Any) -> bool:
+def _tells_time_or_series(index: Any, given: set[str | None], levels: set[str], pd: Any) -> bool:
     """Whether the name of an index says more than that it holds the times, as "Interval End" and "Zone" do."""
     if pd.api.types.is_numeric_dtype(index):
-        return "timestamp" not in given and key(index.name) in ("he", "settlementperiod", "tradingperiod")
+        is_part = key(index.name) in ("year", "month", "day") and {"year", "month"} <= levels
+        return "timestamp" not in given and (is_part or key(index.name) in ("he", "settlementperiod", "tradingperiod"))
     heading = time_heading(index.name)
     is_telling = heading is not None and bool(heading.is_ending or heading.zone or heading.day_first is not None)
     return (is_telling and "timestamp" not in given) or (names_series(index.name) and not index.is_unique)
 
 
-def _index_heading(index: Any, role: str, given: set[str | None], pd: Any) -> str | None:
+def _index_heading(index: Any, role: str, given: set[str | None], levels: set[str], pd: Any) -> str | None:
     if index.name is not None and (field := field_of(str(index.name), role)) is not None:
         return None if field in given else str(index.name)
     if role in NETWORK | RULES and pd.api.types.is_numeric_dtype(index) and (role != "buses" or given & set(NAMES)):
         return None  # It only counts the rows.
+    if role == "fuels" and pd.api.types.is_numeric_dtype(index):
+        return None
+    if role == "fuels" and isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        return None if "date" in given else "date"
     if role != "demand":
         return None if "name" in given else "name"
-    if isinstance(index.name, str) and _tells_time_or_series(index, given, pd):
+    if isinstance(index.name, str) and _tells_time_or_series(index, given, levels, pd):
         return index.name
     if not pd.api.types.is_numeric_dtype(index):
         return None if "timestamp" in given else "timestamp"

@@ -124,7 +124,7 @@ def holds_measures(row: Row, top: Row, role: str) -> bool:
     stated = [(cell, field) for cell, field in zip(row.cells, fields, strict=False) if cell and not _is_dash(cell)]
     if not stated:  # Where periods have no labels, a row of dashes may be one whose values are missing.
         return role != "demand" or any(field in columns.TIMES for field in fields) or top.cells[0] is None
-    return all(field != "name" and _is_measure(cell, field) for cell, field in stated)
+    return all(field not in columns.NAMES and _is_measure(cell, field) for cell, field in stated)
 
 
 def _is_measure(cell: str, field: str | None) -> bool:

@@ -85,7 +85,8 @@ def _zone(sources: Sources, times: Times | None, labels: list[str] | None) -> di
     if sources.option is not None and not is_zoned:
         reading = f"the time zone {name_of(sources.option)} is not used, since the table tells no dates"
         sources.table.doubts.add("times", f"{sources.table.source}: {reading}; add a column 'date' or 'timestamp'")
-    name = name_of(sources.shown) if is_zoned else None
+    is_kept = heading_of(sources.column).is_label and sources.option is None  # As ucfast.write heads any labels.
+    name = name_of(sources.shown) if is_zoned or is_kept else None
     if name == "UTC" and times and times.starts and times.starts[0].utcoffset() and labels is times.labels:
         return {}  # A column of local times has given the offsets.
     return {} if name is None else {"timezone": name}

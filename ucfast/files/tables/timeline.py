@@ -95,6 +95,10 @@ class DemandTable(Table):
         self.columns = {field: moved(column) for field, column in self.columns.items()}
         for group in (self.owned, self.claimed, self.notes, self.unknown):
             group[:] = map(moved, group)
+        found = self.doubts.found
+        for message in [m for m, topic in found.items() if topic == "title" and m.startswith(f"{self.source},")]:
+            del found[message]
+        header.check_titles(self.titles, self.read)  # Again, now that the columns know their homes.
 
 
 def _with_stand_ins(layout: Layout, fields: Mapping[int, str]) -> Grid:

@@ -117,7 +117,8 @@ def _reshape(
             title = f"{text} ({below})" if below and below not in text else layout.top.cells[index]
             headings = _beside(layout, index, title, periods, names)
         for k, heading in enumerate(headings):
-            homes[len(top)] = Home(k, column_label(index, layout.top.cells[index]), names[k] * (len(headings) > 1))
+            label = column_label(index, layout.top.cells[index])
+            homes[len(top)] = Home(k, label, names[k] * (len(headings) > 1), title=text)
             top.append(heading)
             picks.append((k, index))
     rows = [*layout.grid.rows[: layout.start], Row(layout.top.label, top)]

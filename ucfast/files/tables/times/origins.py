@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.grid import Grid, as_word, letters
+from ucfast.files.tables.headings import without_measure
 from ucfast.files.tables.legend import as_written
 
 
@@ -23,12 +24,16 @@ class Origin:
 
 
 class Home(NamedTuple):
-    """Of a new column: the series whose rows hold it, and the user's column, or else those it comes ``across``."""
+    """Of a new column: the series whose rows hold it, and the user's column, or else those it comes ``across``.
+
+    ``title`` is the heading of the user's in which a measure could be stated.
+    """
 
     series: int
     column: str | None
     name: str = ""
     across: str = ""
+    title: str = ""
 
 
 class Reshaped(NamedTuple):
@@ -45,6 +50,9 @@ class MovedColumn(Column):
     @property
     def label(self) -> str:
         return (self.home.column or self.home.across) + (f" for {self.home.name!r}" if self.home.name else "")
+
+    def headed(self, measure: str) -> str:
+        return f"{without_measure(self.home.title)[0]} ({measure})" if self.home.title else super().headed(measure)
 
     def place(self, row: int | None) -> str:
         if row is None or not isinstance(origin := self.table.rows[row].label, Origin):

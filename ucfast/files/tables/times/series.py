@@ -68,7 +68,8 @@ class Layout:
 
     def naming_columns(self) -> list[int]:
         named = (k for k, text in enumerate(self.titles) if names_series(text))
-        return [k for k in named if self.samples[k] is not None and not self.is_taken(self.titles[k])]
+        named = (k for k in named if self.samples[k] is not None and not self.unmodelled.names(self.titles[k]))
+        return [k for k in named if not (self.claim(self.titles[k]) and is_number(self.samples[k]))]
 
     def series_column(self) -> int | None:
         """Of several, such as a region and its zones, the one that tells the most rows apart."""

@@ -15,10 +15,11 @@ from ucfast.files.tables.headings import HEADER_WITHIN, Claim, field_of, key, wi
 from ucfast.files.tables.measures import parse_measure
 from ucfast.files.tables.times.origins import Home, Origin, Reshaped, column_label
 from ucfast.files.tables.times.series import Layout, at, is_zone, series_heading
-from ucfast.files.tables.times.stamps import REPEAT, Clock, halves, read_clock
+from ucfast.files.tables.times.stamps import REPEAT, Clock, Form, form_of, halves, read_clock
 from ucfast.files.unmodelled import Unmodelled
 
 _SUMMARY = re.compile(r"(daily|day)?(total|sum|peak|max(imum)?|min(imum)?|average|avg|mean|energy)(load|demand|hour)?")
+_OF_DAY = ("date", "timestamp", "year", "month", "day", "time_zone")
 
 
 class _Slot(NamedTuple):
@@ -35,7 +36,7 @@ def a_day_a_row(grid: Grid, doubts: Doubts, unmodelled: Unmodelled, claim: Claim
         if (per_day := _per_day(slots)) is None:
             continue
         layout = Layout(grid, start, doubts, unmodelled, claim)
-        if not layout.fields and not layout.titles[0]:
+        if not layout.fields and not layout.titles[0] and form_of(layout.samples[0]) in (Form.DATED, Form.SERIAL):
             layout.fields[0] = "date"
         fields = set(layout.fields.values())
         if fields & {"hour", "period"} or all(layout.claim(layout.titles[slot.index_]) for slot in slots):
@@ -93,52 +94,61 @@ def _time_column(slots: Sequence[_Slot], per_day: int) -> tuple[str, list[str]]:
         return heading, [f"{slot.clock.hours:g}{star}" for slot, star in zip(slots, stars, strict=True)]
     minutes = [round(slot.clock.hours * 60) for slot in slots]
     cells = [f"{minute // 60:02}:{minute % 60:02}{star}" for minute, star in zip(minutes, stars, strict=True)]
-    return "hour ending" if first.hours else "hour beginning", cells
+    zone = f" ({first.mark})" if first.mark else ""
+    return ("hour ending" if first.hours else "hour beginning") + zone, cells
 
 
 def _reshape(layout: Layout, slots: list[_Slot], per_day: int) -> Reshaped:
-    dates = [k for k, field in layout.fields.items() if field in ("date", "timestamp", "year", "month", "day")]
-    named, source = layout.series_column(), layout.grid.source
-    days: dict[tuple[str, ...], dict[str, Row]] = {}
-    for row in layout.rows_of_data(dates, layout.doubts):
-        _check_row(layout, row, named)
-        name = "" if named is None else as_word(at(row, named))
-        if (first := days.setdefault(tuple(str(at(row, k)) for k in dates), {}).setdefault(name, row)) is not row:
-            cause = f"gives the same day as row {first.label}" + (f", for {name!r} too" if name else "")
-            raise InputError(f"{source}, row {row.label}: {cause}; a column 'zone' or 'series' tells such rows apart")
-    firsts = {name: row for of_day in reversed(days.values()) for name, row in of_day.items()}
-    names = list(dict.fromkeys(name for of_day in days.values() for name in of_day))
+    dates = sorted(k for k, field in layout.fields.items() if field in _OF_DAY)
+    named = layout.series_column()
+    names, days = _days(layout, dates, named)
     layout.check_other_names(named)
-    left_out = _other_columns(layout, slots, named)
+    left_out = _other_columns(layout, {named, *dates, *(slot.index_ for slot in slots)})
     heading, times = _time_column(slots, per_day)
-    top: list[Any] = ["date" if layout.fields[k] in ("date", "timestamp") else layout.titles[k] for k in dates]
-    if (stated := without_measure(layout.titles[dates[0]])[1]) and top[0] == "date":
-        top[0] = f"date ({stated})"
-    top.append(heading)
-    for name in names:
-        measure = layout.measure(
-            [of_day[name] for of_day in days.values() if name in of_day], (s.measure for s in slots)
-        )
-        of_zone = named is not None and is_zone(layout.titles[named])
-        is_lone = named is None or layout.is_lone_zone(named)
-        top.append(series_heading("demand" if is_lone else name, of_zone and not is_lone, measure))
+    top = [*(layout.top.cells[k] or "date" for k in dates), heading]
+    for k, name in enumerate(names):
+        measure = layout.measure([lines[k] for lines in days], (slot.measure for slot in slots))
+        if named is None or layout.is_lone_zone(named):
+            top.append(series_heading("demand", False, measure))
+        else:
+            top.append(series_heading(name, is_zone(layout.titles[named]), measure))
     labels = [column_label(slot.index_, layout.top.cells[slot.index_]) for slot in slots]
     rows = [*layout.grid.rows[: layout.start], Row(layout.top.label, top)]
-    for of_day in days.values():
-        first = next(iter(of_day.values()))
-        if missing := [name for name in names if name not in of_day]:
-            cause = f"its day has no row for {missing[0]!r}, which row {firsts[missing[0]].label} has"
-            raise InputError(f"{source}, row {first.label}: {cause}")
-        lines, date = [of_day[name] for name in names], [at(first, k) for k in dates]
-        origins = [line.label for line in lines]
+    for lines in days:
+        origins, date = [line.label for line in lines], [at(lines[0], k) for k in dates]
         for slot, time, label in zip(slots, times, labels, strict=True):
             rows.append(Row(Origin(origins, label), [*date, time, *(at(line, slot.index_) for line in lines)]))
-    across = f"{letters(min(s.index_ for s in slots))} to {letters(max(s.index_ for s in slots))}"
-    homes = {k: Home(0, column_label(index, layout.top.cells[index])) for k, index in enumerate(dates)}
-    homes[len(dates)] = Home(0, None, across=across)
-    homes |= {len(dates) + 1 + k: Home(k, None, name, across) for k, name in enumerate(names)}
     account = "a day a row" + (f", without {', '.join(map(repr, left_out))}" if left_out else "")
-    return Reshaped(replace(layout.grid, rows=rows), homes, account)
+    return Reshaped(replace(layout.grid, rows=rows), _homes(layout, dates, slots, names), account)
+
+
+def _days(layout: Layout, dates: Sequence[int], named: int | None) -> tuple[list[str], list[list[Row]]]:
+    """The names of the series, and for each day the row of each."""
+    days: dict[tuple[str, ...], dict[str, Row]] = {}
+    firsts: dict[str, Row] = {}
+    for row in layout.rows_of_data(dates, layout.doubts):
+        _check_row(layout, row, named)
+        firsts.setdefault(name := "" if named is None else as_word(at(row, named)), row)
+        if (first := days.setdefault(tuple(str(at(row, k)) for k in dates), {}).setdefault(name, row)) is not row:
+            cause = f"gives the same day as row {first.label}" + (f", for {name!r} too" if name else "")
+            mend = "a column 'zone' or 'series' tells such rows apart"
+            raise InputError(f"{layout.grid.source}, row {row.label}: {cause}; {mend}")
+    for of_day in days.values():
+        if (missing := next((name for name in firsts if name not in of_day), None)) is not None:
+            cause = f"its day has no row for {missing!r}, which row {firsts[missing].label} has"
+            raise InputError(f"{layout.grid.source}, row {next(iter(of_day.values())).label}: {cause}")
+    if not days:
+        raise InputError(f"{layout.grid.source}: has a header but no rows")
+    return list(firsts), [[of_day[name] for name in firsts] for of_day in days.values()]
+
+
+def _homes(layout: Layout, dates: Sequence[int], slots: Sequence[_Slot], names: Sequence[str]) -> dict[int, Home]:
+    first, last = min(slot.index_ for slot in slots), max(slot.index_ for slot in slots)
+    across = f"{letters(first)} to {letters(last)}"
+    homes = [Home(0, column_label(k, layout.top.cells[k])) for k in dates]
+    homes.append(Home(0, None, "", across, layout.titles[dates[0]] or "date"))
+    homes += [Home(k, None, name, across, layout.titles[first]) for k, name in enumerate(names)]
+    return dict(enumerate(homes))
 
 
 def _check_row(layout: Layout, row: Row, named: int | None) -> None:
@@ -150,12 +160,11 @@ def _check_row(layout: Layout, row: Row, named: int | None) -> None:
         raise InputError(f"{place}, column {column_label(named, layout.top.cells[named])}: is empty")
 
 
-def _other_columns(layout: Layout, slots: Sequence[_Slot], named: int | None) -> list[str]:
+def _other_columns(layout: Layout, used: set[int | None]) -> list[str]:
     """The headings of those that only sum up the day or remark on it."""
-    left_out = []
-    used = {named, layout.measures, *(slot.index_ for slot in slots), *layout.naming_columns()}
+    left_out, used = [], used | {layout.measures, *layout.naming_columns()}
     for k, text in enumerate(layout.titles):
-        if k in used or layout.samples[k] is None or not text or layout.fields.get(k, "notes") != "notes":
+        if k in used or layout.samples[k] is None or not text:
             continue
         if k in layout.fields or field_of(text, "demand") == "notes" or _SUMMARY.fullmatch(key(_bare(text))):
             left_out.append(text)
