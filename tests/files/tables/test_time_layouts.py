@@ -47,12 +47,14 @@ def day(*first, value=5):
         ("Date,Hour", ["2025-01-01,HE07", "2025-01-01,HE08"], "2025-01-01 06:00", 60),
         ("Date,Hour ending", ["2025-01-01,7", "2025-01-01,8"], "2025-01-01 06:00", 60),
         ("Date,Hour,Period", [f"2025-01-01,{n // 2 + 1},{n + 1}" for n in range(48)], "2025-01-01", 30),
+        ("Date,Hour", [f"2025-01-0{1 + n // 24},{n + 1}" for n in range(50)], "2025-01-01", 60),
         ("Date,Hour beginning", ["2025-01-01,1", "2025-01-01,2"], "2025-01-01 01:00", 60),
         ("Date,Hour ending", ["2025-01-01,23:00", "2025-01-01,00:00", "2025-01-02,01:00"], "2025-01-01 22:00", 60),
         ("Year,Month,Day,Hour,Weekday", ["2024,2,29,23,Thu", "2024,3,1,0,Fri"], "2024-02-29 23:00", 60),
         ("Timestamp,Year,Month", ["2025-01-01 00:00,2025,1", "2025-01-01 01:00,2025,1"], "2025-01-01", 60),
         ("Timestamp", ["45720.9166666667", "45720.9583333333", "45721"], "2025-03-04 22:00", 60),
         ("Timestamp", ["45720.917", "45720.927", "45720.938"], "2025-03-04 22:00", 15),
+        ("Start,End", ["45720.5,45720.75"], "2025-03-04 12:00", 360),
         ("Date,Hour", ["45720,24", "45721,1"], "2025-03-04 23:00", 60),
         ("Date,Time", ["45720,0.5", "45720,0.520833"], "2025-03-04 12:00", 30),
         ("Date", ["45720", "45721"], "2025-03-04", 1440),
@@ -293,7 +295,7 @@ def test_advice_names_a_heading_that_the_table_has(read, caplog):
     assert "column B to Y: is read as MW, although row 1 says 'kW'; state the column's measure, as in '1 (MW)'" in (
         caplog.text
     )
-    assert read(demand=f"Date,1 (kW){HOURS[1:]}\n" + day("2025-01-01", value=5000)).demand.tolist() == [5] * 24
+    assert read(demand=f"Jour,1 (kW){HOURS[1:]}\n" + day("2025-01-01", value=5000)).demand.tolist() == [5] * 24
 
 
 def test_the_finest_of_several_zones_names_the_rows(read):
@@ -301,6 +303,20 @@ def test_the_finest_of_several_zones_names_the_rows(read):
     top = "datetime_beginning_utc,datetime_beginning_ept,mkt_region,zone,load_area,mw\n"
     problem = read(demand=top + "".join(rows))
     assert (problem.demand.tolist(), problem.timestamps[0]) == ([150, 150], "2025-01-13 01:00:00-05:00")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [
+        ("Year,Month,Day,Hour", [f"2025,{month},15,{hour}" for month in (1, 7) for hour in range(1, 25)]),
+        ("Trade date,Hour", [f"2025-0{month}-15,{hour}" for month in (1, 7) for hour in range(1, 25)]),
+        ("Year,Month,Hour", [f"2025,{month},{hour}" for month in (1, 7) for hour in range(1, 25)]),
+        ("Type,Hour", [f"{kind},{hour}" for kind in ("weekday", "Sunday") for hour in range(1, 25)]),
+        ("Epoch,Time period,Hour", [f"{n},1,{n}" for n in range(1, 49)]),
+    ],
+)
+def test_typical_days_whose_other_columns_are_ignored_follow_one_another(read, heading, cells):
+    assert read(demand=table(heading, cells), ignore=True).hours.tolist() == [1] * 48
 
 
 def test_numbered_buses_are_no_hours():

@@ -45,6 +45,7 @@ HOURLY = {
     "Trade Date,HE": lambda t: f"{t:%Y%m%d},{number(t, 60)}",
     "Date,Hr": lambda t: f"{t:%Y-%m-%d},HE{t.hour + 1:02}{'*' * t.fold}",
     "OperDay,HourEnding,DSTFlag": lambda t: f"{t:%m/%d/%Y},{t.hour + 1:02}:00,{'NY'[t.fold]}",
+    "Date,Hour,DST": lambda t: f"{t:%Y-%m-%d},{number(t, 60)},{bool(t.dst())}",
     "Hour Ending": lambda t: f"{t:%m/%d/%Y} {t.hour + 1:02}:00{' DST' * t.fold}",
     "Date,Hour beginning": lambda t: f"{t:%Y-%m-%d},{t.hour}{'B' * t.fold}",
 }

@@ -33,6 +33,7 @@ _NEEDED = {
     "budgets": "name, of, maximum",
     "emission_prices": "pollutant, price",
 }
+_DAY_A_ROW = ". A day a row is read if it has a date, and a heading such as 1 to 24 for every period of a day"
 #: What a row of measures says of columns that hold no amounts.
 _FORMS = re.compile(
     r"[(\[]?(y(es)?/no?|true/false|[01]/[01]|bool(ean)?|text|hh:?mm|utc|[ymd]{2,4}[-/.][ymd/.h: -]+)[)\]]?"
@@ -73,7 +74,7 @@ def find(grid: Grid, role: str, doubts: Doubts, claim: Claim | None = None) -> i
         each = columns.row_of(role)
         raise InputError(
             f"{grid.source}: has a column for each {each}; transpose it, so that each {each} has a row and the "
-            "headings are at the top"
+            "headings are at the top" + (_DAY_A_ROW if role == "demand" else "")
         )
     for row in rows[:index]:
         if sum(map(is_numeral, _filled(row))) >= min(best, 2):
@@ -123,7 +124,7 @@ def holds_measures(row: Row, top: Row, role: str) -> bool:
         return False
     stated = [(cell, field) for cell, field in zip(row.cells, fields, strict=False) if cell and not _is_dash(cell)]
     if not stated:  # Where periods have no labels, a row of dashes may be one whose values are missing.
-        return role != "demand" or any(field in columns.TIMES for field in fields) or top.cells[0] is None
+        return role != "demand" or any(map(_is_about_time, top.cells)) or top.cells[0] is None
     return all(field not in columns.NAMES and _is_measure(cell, field) for cell, field in stated)
 
 

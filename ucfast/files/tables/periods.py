@@ -11,6 +11,7 @@ from ucfast.errors import InputError
 from ucfast.files.tables import numbering
 from ucfast.files.tables.cells import Column
 from ucfast.files.tables.grid import shown
+from ucfast.files.tables.headings import field_of
 from ucfast.files.tables.table import Table
 from ucfast.files.tables.times.reading import read_times
 from ucfast.files.tables.times.sources import Sources, form, heading_of
@@ -30,7 +31,8 @@ def read_periods(table: Table, option: tzinfo | None = None) -> Periods:
     """A column of hours comes first; the times are then only labels. ``option`` is the zone that the user names."""
     sources = Sources(table, option)
     column, hours = sources.column, table.columns.get("hours")
-    if sources.count is not None:
+    is_remark = sources.count is not None and field_of(sources.count.text or "period", "demand") is None
+    if sources.count is not None and not (is_remark and (column or hours)):
         dated = column is not None and form(sources.date or column) in (Form.DATED, Form.SERIAL)
         numbering.check_count(sources.count, sets_widths=column is None and hours is None, beside_dates=dated)
     fields: dict[str, Any] = {} if hours is None else {"hours": _given_hours(hours)}

@@ -37,6 +37,9 @@ class DemandTable(Table):
         grid = grid if reshaped is None else reshaped.grid
         layout = Layout(grid, header.find(grid, "demand", doubts, claim), doubts, unmodelled, claim)
         fields = layout.fields | {k: "notes" for k in layout.naming_columns() if layout.is_lone_zone(k)}
+        if reshaped is None and timezone is None and any(unmodelled.ignores(layout.titles[k]) for k in fields):
+            for index in layout.scattered_dates():  # Left out with all else that is unknown, they stretch no period.
+                del fields[index]
         super().__init__(_with_stand_ins(layout, fields), "demand", doubts, unmodelled, claim)
         if reshaped is not None:
             self._name_origins(reshaped.homes)

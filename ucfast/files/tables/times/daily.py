@@ -70,6 +70,8 @@ def hours_of_days(sources: Sources, hours: Hours, days: Sequence[datetime]) -> t
     assert column is not None
     assert sources.days is not None
     heading = heading_of(column)
+    if hours.is_count and hours.span is None and max(hours.values) > 25 and days[0] != days[-1]:
+        hours = _within_days(hours, days)
     if column.field == "period" and hours.is_count and hours.span is None:
         hours = _settlement_periods(column, hours, days, sources.zone)
     elif hours.is_count and column.field != "hour" and form(sources.days) is Form.SERIAL and max(hours.values) <= 1:
@@ -96,6 +98,13 @@ def hours_of_days(sources: Sources, hours: Hours, days: Sequence[datetime]) -> t
         late = [k > 0 and value == 0 and days[k] == days[k - 1] for k, value in enumerate(values)]
         hours = hours._replace(values=[value + 24 * is_late for value, is_late in zip(values, late, strict=True)])
     return _with_parts(sources, hours), 0.0, is_ending
+
+
+def _within_days(hours: Hours, days: Sequence[datetime]) -> Hours:
+    """One count through all the days starts again with each."""
+    if any(b != a + 1 for a, b in pairwise(hours.values)):
+        return hours
+    return hours._replace(values=[k + 1.0 for _, rows in groupby(days) for k, _ in enumerate(rows)])
 
 
 def _is_next(before: float, hour: float) -> bool:
@@ -128,10 +137,7 @@ def _with_parts(sources: Sources, hours: Hours) -> Hours:
 def _settlement_periods(column: Column, hours: Hours, days: Sequence[datetime], zone: tzinfo | None) -> Hours:
     """The width follows from the last number of a full day."""
     groups = [(day, [hours.values[row] for row in rows]) for day, rows in groupby(range(len(days)), days.__getitem__)]
-    if len(groups) > 1 and all(b == a + 1 for a, b in pairwise(hours.values)):  # One count through all the days.
-        groups = [(day, [k + 1.0 for k in range(len(numbers))]) for day, numbers in groups]
-    numbers = [number for _, of_day in groups for number in of_day]
-    from_zero = min(numbers) == 0
+    from_zero = min(hours.values) == 0
     counts = [(day, max(of_day) + from_zero) for day, of_day in groups]
     found = Counter(n for day, count in counts[:-1] or counts for n in _PER_DAY if _is_full(day, count, n, zone))
     if not found:
@@ -144,7 +150,7 @@ def _settlement_periods(column: Column, hours: Hours, days: Sequence[datetime], 
     if len(groups) == 1 and span == 1 and "market" in heading_of(column).words:
         mend = f"head the column {column.headed('1 h')!r} or {column.headed('30 min')!r}"
         column.doubt(None, "times", f"the periods are read as the hours of a day, but may be half of one; {mend}")
-    return hours._replace(values=[number * span for number in numbers], span=span)
+    return hours._replace(values=[number * span for number in hours.values], span=span)
 
 
 def _is_full(day: datetime, count: float, per_day: int, zone: tzinfo | None) -> bool:

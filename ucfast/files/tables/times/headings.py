@@ -91,12 +91,13 @@ def time_fields(titles: Sequence[str], samples: Sequence[Any], is_taken: Callabl
     forms = [form_of(sample) for sample in samples]
     calendar = _calendar({k: key(titles[k]) for k in free}, samples)
     for k in free:
-        if k not in calendar and (heading := time_heading(titles[k])) and (field := _field(heading, forms[k])):
+        if k not in calendar and (heading := time_heading(titles[k])) and (field := _field(heading, samples[k])):
             found[k] = field
     headings = {k: time_heading(titles[k]) or TimeHeading(frozenset()) for k in found}
     _settle_rivals(found, headings, forms)
     is_dated = any(forms[k] in (Form.DATED, Form.SERIAL) or headings[k].is_epoch for k in found)
-    if is_dated or {"year", "month"} <= set(calendar.values()):
+    parts = {"year", "month", "day"} if found else {"year", "month"}
+    if is_dated or parts <= set(calendar.values()):
         has_clock = any(field == "timestamp" or forms[k] is Form.CLOCK for k, field in found.items())
         for k, part in calendar.items():
             is_needed = "hour" in found.values() and not has_clock if part == "minute" else not is_dated
@@ -105,13 +106,13 @@ def time_fields(titles: Sequence[str], samples: Sequence[Any], is_taken: Callabl
     return found
 
 
-def _field(heading: TimeHeading, form: Form) -> str | None:
-    words = heading.words
-    if heading.is_epoch:
-        return "end" if heading.is_ending else "timestamp"
+def _field(heading: TimeHeading, sample: Any) -> str | None:
+    words, form = heading.words, form_of(sample)
+    if heading.is_epoch:  # An epoch may also be a stage of a plan.
+        return None if not re.match(r"\d{9}", str(sample)) else "end" if heading.is_ending else "timestamp"
     if form is Form.NUMBER:
         return "hour" if "hour" in words else "period" if "period" in words else None
-    if form is Form.OTHER or (form is Form.SERIAL and words.isdisjoint({"date", "timestamp"})):
+    if form is Form.OTHER or (form is Form.SERIAL and words.isdisjoint({"date", "timestamp", "start", "end"})):
         return None
     if "hour" in words and form is Form.CLOCK:
         return "hour"

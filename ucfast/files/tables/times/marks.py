@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import UTC, timedelta, timezone, tzinfo
 
 from ucfast.files.tables.grid import shown
-from ucfast.files.tables.times.clocks import Walls
+from ucfast.files.tables.times.clocks import Walls, is_repeated
 from ucfast.files.tables.times.sources import Sources
 from ucfast.files.tables.times.stamps import REPEAT, Mark, read_mark
 from ucfast.files.tables.times.zones import OFFSETS, OPTION, PARTNERED, abbreviations, fixed
@@ -15,13 +15,13 @@ def row_marks(sources: Sources, walls: Walls, *, of_ends: bool = False) -> list[
     """For each row a bare offset, REPEAT or nothing. The columns beside the times speak of their starts."""
     marks = walls.marks
     if not of_ends:
-        marks = [own or beside for own, beside in zip(marks, _beside(sources), strict=False)] or marks
+        marks = [own or beside for own, beside in zip(marks, _beside(sources, walls), strict=False)] or marks
     found = set(marks) - {None, REPEAT}
     clocks = {mark: _clock(sources, mark, found, walls.times[0].year, marks.index(mark)) for mark in found}
     return [clocks.get(mark, mark) for mark in marks] if clocks else marks
 
 
-def _beside(sources: Sources) -> list[Mark]:
+def _beside(sources: Sources, walls: Walls) -> list[Mark]:
     columns = sources.table.columns
     if (column := columns.get("time_zone")) is not None and sources.stated is None:
         marks: list[Mark] = []
@@ -32,11 +32,11 @@ def _beside(sources: Sources) -> list[Mark]:
                 raise column.fail(row, f"{shown(word)} is no time zone; write it like Europe/Berlin, CEST or +02:00")
             marks.append(mark)
         return marks
-    if (column := columns.get("repeated_hour")) is not None:
+    if (column := columns.get("repeated_hour")) is not None and (zone := sources.zone) is not None:
         flags = [bool(column.flag(row)) for row in range(len(column.cells))]
-        # A flag on all of the summer says nothing that the order of the rows does not.
-        if not flags[0] or not any(flags[1:2]):
-            return [REPEAT if flag else None for flag in flags] if sum(flags) * 24 <= len(flags) + 288 else []
+        # Some exports flag all of the summer, which says nothing that the order of the rows does not.
+        if all(is_repeated(wall, zone) for wall, flag in zip(walls.times, flags, strict=True) if flag):
+            return [REPEAT if flag else None for flag in flags]
     return []
 
 

@@ -12,6 +12,7 @@ from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.grid import Grid, Row, as_word, letters, shown
 from ucfast.files.tables.headings import Claim, field_of, key, without_measure
 from ucfast.files.tables.measures import parse_measure
+from ucfast.files.tables.moments import read_moment
 from ucfast.files.tables.times.headings import time_fields
 from ucfast.files.tables.times.stamps import is_number, read_clock
 from ucfast.files.tables.totals import is_called_total
@@ -22,6 +23,7 @@ _ZONE = re.compile(
     r"(zone|area|region|country|bus|node|location|authority)(name|id|code)?|mapcode|respondent"
 )
 _SERIES = re.compile(r"(series|variable|data|production)?(name|type)|series|variable|item|category|quantity|profile")
+_DATE = {"date": 0, "year": 1, "month": 2, "day": 3}
 
 
 class Layout:
@@ -48,6 +50,17 @@ class Layout:
     def is_taken(self, text: str) -> bool:
         """Whether the heading is that of a bus or the like, or the user has left it out by name."""
         return bool(self.claim(text)) or self.unmodelled.names(text)
+
+    def scattered_dates(self) -> list[int]:
+        """The columns of dates under other headings than ucfast's own, if they skip days as typical days do."""
+        dates = sorted((k for k, field in self.fields.items() if field in _DATE), key=lambda k: _DATE[self.fields[k]])
+        if not dates or any(field_of(self.titles[k], "demand") for k in dates) or self.fields.keys() <= set(dates):
+            return []
+        days = list(dict.fromkeys("/".join([as_word(at(row, k)) for k in dates]) for row in self.body))
+        orders = ([day for text in days if (day := read_moment(text, day_first=first))] for first in (True, False))
+        is_own = any(field_of(self.titles[k], "demand") in ("hour", "period") for k in self.fields)
+        skips = all(len(order) > 1 and any((b - a).days != 1 for a, b in pairwise(order)) for order in orders)
+        return dates if is_own and skips else []
 
     def _is_name(self, text: str) -> bool:
         """A heading as short as "SP" or "HE" may be that of a plant, unless its numbers count up."""

@@ -13,6 +13,7 @@ from ucfast.files.tables.doubts import Doubts
 from ucfast.files.tables.grid import Grid, Row, as_word, letters, shown
 from ucfast.files.tables.headings import HEADER_WITHIN, Claim, field_of, key, without_measure
 from ucfast.files.tables.measures import parse_measure
+from ucfast.files.tables.times.headings import time_heading
 from ucfast.files.tables.times.origins import Home, Origin, Reshaped, column_label
 from ucfast.files.tables.times.series import Layout, at, is_zone, series_heading
 from ucfast.files.tables.times.stamps import REPEAT, Clock, Form, form_of, halves, read_clock
@@ -36,7 +37,8 @@ def a_day_a_row(grid: Grid, doubts: Doubts, unmodelled: Unmodelled, claim: Claim
         if (per_day := _per_day(slots)) is None:
             continue
         layout = Layout(grid, start, doubts, unmodelled, claim)
-        if not layout.fields and not layout.titles[0] and form_of(layout.samples[0]) in (Form.DATED, Form.SERIAL):
+        is_dated = form_of(layout.samples[0]) is Form.DATED and form_of(top.cells[0]) is Form.OTHER
+        if is_dated and not layout.fields and not layout.is_taken(layout.titles[0]):
             layout.fields[0] = "date"
         fields = set(layout.fields.values())
         if fields & {"hour", "period"} or all(layout.claim(layout.titles[slot.index_]) for slot in slots):
@@ -105,7 +107,7 @@ def _reshape(layout: Layout, slots: list[_Slot], per_day: int) -> Reshaped:
     layout.check_other_names(named)
     left_out = _other_columns(layout, {named, *dates, *(slot.index_ for slot in slots)})
     heading, times = _time_column(slots, per_day)
-    top = [*(layout.top.cells[k] or "date" for k in dates), heading]
+    top = [*(_date_heading(layout, k) for k in dates), heading]
     for k, name in enumerate(names):
         measure = layout.measure([lines[k] for lines in days], (slot.measure for slot in slots))
         if named is None or layout.is_lone_zone(named):
@@ -120,6 +122,12 @@ def _reshape(layout: Layout, slots: list[_Slot], per_day: int) -> Reshaped:
             rows.append(Row(Origin(origins, label), [*date, time, *(at(line, slot.index_) for line in lines)]))
     account = "a day a row" + (f", without {', '.join(map(repr, left_out))}" if left_out else "")
     return Reshaped(replace(layout.grid, rows=rows), _homes(layout, dates, slots, names), account)
+
+
+def _date_heading(layout: Layout, index: int) -> Any:
+    """The dates in the first column need no heading that is known."""
+    is_known = layout.fields[index] != "date" or time_heading(layout.titles[index]) is not None
+    return layout.top.cells[index] if is_known else "date"
 
 
 def _days(layout: Layout, dates: Sequence[int], named: int | None) -> tuple[list[str], list[list[Row]]]:
