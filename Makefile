@@ -7,7 +7,7 @@ BENCHMARKS := $(BIN)/pytest bench --benchmark-only --benchmark-columns=min,media
 .PHONY: demo test lint test-checked bench-smoke bench-save bench-compare clean
 
 demo: .venv/built
-	$(BIN)/ucfast solve --example kazarlis
+	$(BIN)/ucfast study examples/study/fleet.csv --demand examples/study/load.csv --out build/demo
 
 test: .venv/tools
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
@@ -44,7 +44,7 @@ clean:
 	$(PYTHON) -m venv .venv
 
 .venv/built: pyproject.toml setup.py $(KERNELS) | .venv/pyvenv.cfg
-	$(BIN)/pip install -q --no-compile -e .
+	$(BIN)/pip install -q --no-compile -e '.[report]'
 	touch $@
 
 .venv/tools: pyproject.toml setup.py $(KERNELS) | .venv/pyvenv.cfg

@@ -4,6 +4,7 @@ UCFAST_CHECKED=1 adds bounds checks and the address and undefined-behaviour sani
 compiler after all other flags.
 """
 
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -41,6 +42,8 @@ setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build/checked" if checked else "build/fast",
+        # A process that is not forked would run this file again.
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
         shared_utility_qualified_name=SHARED,
         compiler_directives={
             "language_level": 3,

@@ -172,5 +172,5 @@ def _calendar(fields: dict[str, Any]) -> tuple[list[datetime], float | None]:
     widths = set(np.ravel(fields.get("hours", 1.0)).tolist())
     if len(widths) == 1 and fields.get("timestamps"):
         with suppress(ValueError):
-            return [datetime.fromisoformat(stamp) for stamp in fields["timestamps"]], widths.pop()
+            return [datetime.fromisoformat(t).replace(tzinfo=None) for t in fields["timestamps"]], widths.pop()
     return [], None

@@ -12,6 +12,7 @@ from ucfast.files.tables.grid import as_word, letters
 from ucfast.files.tables.rates.headings import TERMS, rate_heading
 from ucfast.files.tables.rates.points import PointHeading, point_heading
 from ucfast.files.tables.table import Table
+from ucfast.files.tables.times.origins import MovedColumn
 
 _WORDS = {
     "ramp_limit": "ramp_up and ramp_down",
@@ -48,7 +49,8 @@ def readings(table: Table) -> Iterator[Reading]:
         else:
             meaning, measure = _meaning(column), _measure(column)
         named = "" if column.written == column.text else f", as named: {column.text}"
-        yield Reading(letters(column.index), column.written, meaning + named, measure, example)
+        place = ("", column.label) if isinstance(column, MovedColumn) else (letters(column.index), column.written)
+        yield Reading(*place, meaning + named, measure, example)
 
 
 def _meaning(column: Column) -> str:

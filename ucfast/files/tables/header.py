@@ -21,6 +21,7 @@ from ucfast.files.tables.times.headings import time_heading
 from ucfast.files.tables.times.zones import ZONE
 
 _NEEDED = {
+    "fuels": "fuel, price",
     "demand": "demand",
     "storage": "name, charge_max, discharge_max, energy_max",
     "renewables": "name, p_max",

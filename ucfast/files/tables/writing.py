@@ -125,7 +125,7 @@ def _laid_out(problem: Problem, path: Path, *, explicit: bool) -> dict[str, Rows
         if (quantity := columns.quantity(field)) and (explicit or field in columns.FLOWS or quantity is m.DELAY):
             text = f"{'duration' if field == 'hours' else text} ({_STATED.get(quantity, quantity.measure)})"
         if field == "timestamp" and (problem.timezone or explicit):
-            return f"timestamp ({problem.timezone or 'label'})"
+            return f"timestamp ({', '.join(filter(None, (problem.timezone, 'label' * explicit)))})"
         return text
 
     by_period = {heading(field): values for field, values in _system_columns(problem, explicit).items()}
