@@ -59,7 +59,7 @@ def _loading(result: Result, shares: Floats, rows: Sequence[int]) -> View:
     lines = [Series(result.line_names[k], c, "line", 100 * shares[k]) for k, c in zip(rows, LINES, strict=False)]
     limit = Series("Limit", INK, "dashed", np.full(period_count(result), 100.0))
     note = f"The {MOST_LINES} most loaded of {len(rows):,} lines with a limit." * (len(rows) > MOST_LINES)
-    return View("Loading", "% of the limit", [*lines, limit], note)
+    return View("Loading", "% of the limit", [*lines, limit], note, peaks=True)
 
 
 def _shadow_prices(result: Result, limits: Sequence[Limit]) -> View:

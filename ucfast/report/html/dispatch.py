@@ -35,7 +35,7 @@ def dispatch_section(result: Result, groupings: Sequence[Grouping]) -> Section:
         Series("Surplus", "#f59aa3", "below", -_part(result.surplus, 1)),
     ]
     has_demand = result.demand is not None and not is_self_schedule(result)
-    demand = [Series("Demand", INK, "line", np.asarray(result.demand), extremes=True)] if has_demand else []
+    demand = [Series("Demand", INK, "line", np.asarray(result.demand))] if has_demand else []
 
     def view(grouping: Grouping) -> View:
         layers = [layer for layer in (*_layers(own, grouping), *others) if np.abs(layer.values).max() > noise]

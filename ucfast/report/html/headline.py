@@ -70,9 +70,9 @@ def cost_figures(result: Result, report: Report | None = None) -> Iterator[Figur
     detail = f"{money(cost / energy)} per MWh of demand" if energy and energy > 0 else ""
     yield Figure("Total cost", money(cost), f"a profit of {money(-cost)}" if is_self_schedule(result) else detail)
     if bound is None:
-        yield Figure("Proven gap", "None", "there is no bound on the least cost", "doubt")
+        yield Figure("Proven gap", "Not proven", "there is no bound on the least cost", "doubt")
     elif report is not None and not report.ok:
-        yield Figure("Proven gap", "None", f"the check failed; the bound claimed is {money(bound)}", "bad")
+        yield Figure("Proven gap", "Not proven", f"the check failed; the bound claimed is {money(bound)}", "bad")
     else:
         gap = "unknown" if result.gap is None else percent(result.gap)
         yield Figure("Proven gap", gap, f"lower bound {money(bound)}")

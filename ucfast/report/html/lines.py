@@ -18,7 +18,8 @@ def top_lines(name: str, measure: str, names: Sequence[str], table: Floats, rank
     rows = np.arange(len(names))
     if len(rows) > MOST_LINES:
         rows = np.argsort(-np.nan_to_num(rank, nan=-np.inf), kind="stable")[:MOST_LINES]
-    series = [Series(names[row], colour, "line", table[row]) for row, colour in zip(rows, LINES, strict=False)]
+    pairs = zip(rows, LINES, strict=False)
+    series = [Series(names[row], colour, "line", table[row], extremes=len(rows) == 1) for row, colour in pairs]
     return View(name, measure, series, f"The {len(rows)} of {len(names):,} {which}." * (len(rows) < len(names)))
 
 

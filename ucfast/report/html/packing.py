@@ -55,7 +55,7 @@ def _deflated(data: bytes) -> str:
 def _chart(chart: Chart, rows: _Rows) -> dict[str, Any]:
     views = [
         {"measure": view.measure, "note": view.note, "series": view.series}
-        | {"first": view.rows.start, "end": view.rows.stop}
+        | {"first": view.rows.start, "end": view.rows.stop, "peaks": view.peaks}
         for view in chart.views
     ]
     plain: dict[str, Any] = _plain({"kind": chart.kind, "views": views, **chart.more}, rows)

@@ -45,13 +45,17 @@ class Bars(NamedTuple):
 
 
 class View(NamedTuple):
-    """One of the things that a chart can show. ``note`` says what it leaves out; ``rows`` are those of a commitment."""
+    """One of the things that a chart can show. ``note`` says what it leaves out, and ``rows`` are a commitment's.
+
+    With ``peaks``, a bin of several periods shows their highest value instead of their mean.
+    """
 
     name: str
     measure: str
     series: Sequence[Series | Bars] = ()
     note: str = ""
     rows: range = range(0)
+    peaks: bool = False
 
 
 @dataclass(frozen=True)

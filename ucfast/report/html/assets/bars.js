@@ -5,7 +5,7 @@ function rowLayout(names, width) {
   return {
     height: 44 * names.length + 44,
     margin: { l: 7 * letters + 16, r: 24, t: 8, b: 32 },
-    xaxis: valueAxis({ tickformat: ",~r", nticks: width < NARROW ? 3 : 8, tickangle: 0 }),
+    xaxis: valueAxis({ nticks: width < NARROW ? 3 : 8, tickangle: 0 }),
     yaxis: nameAxis(names, letters),
     hovermode: "closest",
     dragmode: !IS_TOUCH && "zoom",
@@ -58,7 +58,7 @@ class CostChart extends RowChart {
     const known = [...costs.amounts, ...bounds.amounts].filter((amount) => amount !== null);
     const [low, high] = [Math.min(...known), Math.max(...known)];
     const room = 0.08 * Math.max(high - low, 1e-5 * Math.abs(high)) || 1;
-    Object.assign(layout.xaxis, { range: [low - room, high + room], tickformat: ",.10~r" });
+    layout.xaxis.range = [low - room, high + room];
     return { traces: [ranges, points], layout };
   }
 }

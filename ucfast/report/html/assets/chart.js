@@ -85,7 +85,7 @@ function legendEntry(tag, { name, colour, style }) {
 }
 
 function valueAxis(more) {
-  return { type: "linear", gridcolor: GRID, zerolinecolor: "#aeb8c2", tickformat: ",~g", ...more };
+  return { type: "linear", gridcolor: GRID, zerolinecolor: "#aeb8c2", tickformat: ",.10~r", ...more };
 }
 
 /** Rows are numbered and names only label them, or plotly would take "1" for a number and "2025-01-01" for a date. */

@@ -14,11 +14,10 @@ class TimeChart extends Chart {
   /** The bins of the span in view, and the layout of the time axis. */
   timeFrame(width) {
     const { time, span } = this.page;
-    const margin = { l: this.leftMargin(width), r: width < NARROW ? 12 : 20, t: 8, b: 40 };
+    const margin = { l: this.leftMargin(width), r: width < NARROW ? 12 : 20, t: 8, b: 42 };
     const pixels = width - margin.l - margin.r;
     const { spans, hours } = time.bins(span, Math.max(200, Math.min(750, 0.7 * pixels)));
-    const each = `${figure(hours)} ${time.timed ? "h" : "periods"}`;
-    this.frame.querySelector(".binning").textContent = hours ? `Means over ${each}; zoom in to see each period.` : "";
+    this.frame.querySelector(".binning").textContent = hours ? this.binning(hours) : "";
     const ticks = time.ticks(span, pixels);
     const xaxis = {
       ...{ type: "linear", range: time.range(span), gridcolor: GRID, zeroline: false, tickangle: 0 },
@@ -29,6 +28,13 @@ class TimeChart extends Chart {
     };
     const titles = spans.map((bin) => time.describe(bin).map(literal).join("<br>"));
     return { spans, titles, pixels, isBinned: hours > 0, layout: { margin, xaxis, dragmode: !IS_TOUCH && "zoom" } };
+  }
+
+  binning(hours) {
+    const each = `${figure(hours)} ${this.page.time.timed ? "h" : "periods"}`;
+    const hasBand = this.shown.some((series) => series.extremes || series.style === "band");
+    const shown = this.view.peaks ? `The highest in each ${each}` : `Means over ${each}`;
+    return `${shown}${hasBand ? ", and a band from the least to the most" : ""}; zoom in to see each period.`;
   }
 
   leftMargin(width) {
@@ -53,7 +59,7 @@ class SeriesChart extends TimeChart {
       layout: {
         ...layout,
         height: HEIGHTS[this.spec.size][Number(width < NARROW)],
-        yaxis: valueAxis({ fixedrange: true, rangemode: "tozero", ticklabelstandoff: 4, tickformat: ",~r" }),
+        yaxis: valueAxis({ fixedrange: true, rangemode: "tozero", ticklabelstandoff: 4, automargin: true }),
         hovermode: "x unified",
         hoverdistance: -1,
         legend: { traceorder: "reversed" },
@@ -65,8 +71,8 @@ class SeriesChart extends TimeChart {
     const { rows, time } = this.page;
     const [values, { spans }] = [rows[series.values], steps];
     if (series.style === "band") return this.band(series.name, series.colour, rows[series.lows], values, steps);
-    const means = spans.map((bin) => time.mean(values, bin));
-    const trace = this.trace(series.name, means, means.map(figure), steps);
+    const levels = this.view.peaks ? extremes(values, spans, Math.max) : spans.map((bin) => time.mean(values, bin));
+    const trace = this.trace(series.name, levels, levels.map(figure), steps);
     if (series.style === "above" || series.style === "below") {
       const line = { width: 0, color: series.colour, simplify: false };
       return [{ ...trace, stackgroup: series.style, fillcolor: series.colour, line }];
@@ -79,8 +85,7 @@ class SeriesChart extends TimeChart {
 
   /** From the least of `lows` to the greatest of `highs` in each bin, so that a spike is not lost in a mean. */
   band(name, colour, lows, highs, steps) {
-    const ends = (values, pick) => steps.spans.map((bin) => values.subarray(bin.first, bin.end).reduce((a, b) => pick(a, b)));
-    const [low, high] = [ends(lows, Math.min), ends(highs, Math.max)];
+    const [low, high] = [extremes(lows, steps.spans, Math.min), extremes(highs, steps.spans, Math.max)];
     const texts = low.map((value, k) => `${figure(value)} to ${figure(high[k])}`);
     const line = { width: 0, color: colour };
     return [
@@ -97,6 +102,10 @@ class SeriesChart extends TimeChart {
       hovertemplate: `%{text} ${literal(this.view.measure)}`,
     };
   }
+}
+
+function extremes(values, spans, pick) {
+  return spans.map(({ first, end }) => values.subarray(first, end).reduce((a, b) => pick(a, b)));
 }
 
 function twice(values) {
