@@ -14,7 +14,6 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -22,7 +21,6 @@ from typing import Any
 import numpy as np
 from playwright.sync_api import Browser, Page, sync_playwright
 
-import ucfast
 from bench.record import Record, Row, print_table
 from ucfast import Bus, Line, Problem, Renewable, Result, Storage, Unit
 from ucfast.problem.fields import Floats
@@ -30,10 +28,11 @@ from ucfast.report.html import write_report
 
 _PLANTS = (("Uranium", "Nuclear"), ("Lignite", "Steam"), ("Coal", "Steam"), ("Gas", "CCGT"), ("Gas", "OCGT"))
 _BUSES, _ZONES, _STORES = 50, 20, 20
+_NO_LOAD_COST, _START_COST = 50, 500
 
 
 def year(units: int = 1000, periods: int = 8760, noisy: bool = True) -> Result:
-    """A checked schedule with a tenth as many renewables as units, stores, and a chain of buses.
+    """A schedule with a tenth as many renewables as units, stores, and a chain of buses. Its report checks it.
 
     The schedule is drawn first, and each bus's demand is what it leaves. If ``noisy``, every state and figure is
     random, so that nothing compresses; otherwise the units follow a daily and a yearly wave.
@@ -56,10 +55,9 @@ def year(units: int = 1000, periods: int = 8760, noisy: bool = True) -> Result:
     fields |= {"flow": flow, "flow_limit": np.full(flow.shape, 20.0), "bus_demand": demand, "bus_price": prices}
     fields |= {"price": prices.mean(axis=0), "reserve_price": rng.exponential(size=periods)}
     fields |= {"demand": problem.demand, "hours": problem.hours, "timestamps": problem.timestamps}
-    result = Result(status="feasible", method="given", problem=problem, **fields)
-    report = ucfast.check(problem, result)
-    assert report.ok, report
-    return replace(result, cost=report.cost)
+    fuel = _NO_LOAD_COST * on.sum() + power.sum(axis=1) @ [unit.linear_cost for unit in problem.units]
+    costs = {"fuel": float(fuel), "start": _START_COST * float((on[:, 1:] > on[:, :-1]).sum())}
+    return Result(status="feasible", method="given", cost=sum(costs.values()), costs=costs, problem=problem, **fields)
 
 
 def _at_buses(power: Floats) -> Floats:
@@ -75,8 +73,8 @@ def _problem(units: int, renewables: int, demand: Floats) -> Problem:
         return {"bus": f"B{k % _BUSES}", "tags": {"fuel": fuel, "technology": technology, "zone": f"Z{k % _ZONES}"}}
 
     def unit(k: int) -> Unit:
-        own = placed(k, *_PLANTS[len(_PLANTS) * k // units])
-        return Unit(f"Station {k}", 40, 100, 50, 10 + 0.05 * k, start_cost=500, emissions={"CO2": 0.5}, **own)
+        own: dict[str, Any] = placed(k, *_PLANTS[len(_PLANTS) * k // units]) | {"emissions": {"CO2": 0.5}}
+        return Unit(f"Station {k}", 40, 100, _NO_LOAD_COST, 10 + 0.05 * k, start_cost=_START_COST, **own)
 
     sizes: dict[str, Any] = {"charge_max": 100, "discharge_max": 100, "energy_max": 100}
     first = datetime(2024, 12, 31, 23, tzinfo=UTC)

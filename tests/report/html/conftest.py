@@ -25,7 +25,7 @@ def autumn():
     """Two days in Berlin, the second of 25 hours: periods 27 and 28 both begin at 02:00."""
 
     def tags(fuel, technology, zone):
-        return {"fuel": fuel, "technology": technology, "zone": zone, "measure of CO2": "t"}
+        return {"fuel": fuel, "technology": technology, "zone": zone}
 
     hours, first = np.arange(49), datetime(2025, 10, 24, 22, tzinfo=UTC)
     units = [
@@ -42,6 +42,7 @@ def autumn():
         timestamps=[(first + timedelta(hours=int(t))).isoformat() for t in hours],
         timezone="Europe/Berlin",
         name="Autumn",
+        measures={"CO2": "t"},
         warnings=["row 4: the ramp is doubtful"],
         ignored=["the column 'Notes'"],
     )
@@ -72,6 +73,7 @@ def awkward():
         budgets=[Budget(a, of=a, maximum=1e6)],
         timestamps=["<b>night", "%{y} &amp;", "</script>"],
         name=a,
+        measures={"money": "<i>%{x}"},
         warnings=AWKWARD,
         ignored=["<script>alert(1)</script>", "<!-- line\nbreak \ud800"],
     )

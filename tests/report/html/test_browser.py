@@ -66,7 +66,13 @@ def test_names_stay_text(opened, awkward):
     for name in AWKWARD[:6]:
         assert tab.hover("Commitment", 0.5, (rows.index(name) + 0.5) / len(rows))[0].startswith(f"{name}: on, ")
     assert f"{a} : 100 % of the limit" in tab.hover("Congestion", 0.5)
+    low, high = awkward.bus_price[:, 1].min(), awkward.bus_price[:, 1].max()
+    assert f"Lowest to highest bus : {low:g} to {high:g} <i>%{{x}} per MWh" in tab.hover("Price of energy", 0.5)
     assert f"{b} : 10 {a} an hour" in tab.hover("Emissions", 0.5)
+    tab.drag("Commitment", 0.85, 0.99)
+    assert tab.span("Dispatch") == [5, 5.5]
+    tab.press("[data-zoom=earlier]")
+    assert tab.span("Dispatch") == [1, 5]
     assert tab.page.locator("svg a, td *, .legend span *, .messages li *").count() == 0
 
     table = tab.page.locator("[data-name=units]")
@@ -101,6 +107,8 @@ def test_a_comparison_on_a_phone(opened, autumn, taxed, none):
     assert tab.page.locator("h1:visible").all_inner_texts() == [names[1]]
     tab.press("[data-zoom=day]")
     assert tab.steps("Dispatch")["Coal"] == pytest.approx(taxed.power[0, :24])
+    tab.page.touchscreen.tap(*tab.point("Dispatch", 12.5 / 24))
+    tab.chart("Dispatch").locator(".hoverlayer", has_text="period 13 (1 h)").wait_for(state="attached")
     assert tab.page.evaluate("document.documentElement.scrollWidth") == 390
 
     # Printing draws for the width of the paper, and afterwards for the screen again.

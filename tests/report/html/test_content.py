@@ -7,7 +7,7 @@ import pytest
 
 import ucfast
 from tests.report.html.reading import AWKWARD, text_of
-from ucfast import Problem, Unit
+from ucfast import Problem, Storage, Unit
 from ucfast.report.comparison import compare
 from ucfast.report.html.colours import Palette
 
@@ -26,6 +26,13 @@ def test_headline_figures_and_tables_are_the_results(markup, autumn):
             assert sum(table[heading][:-1]) == pytest.approx(total) == table[heading][-1]
     assert page.table("By unit")["Capacity factor (%)"][0] == pytest.approx(autumn.power[0].mean() / 2)
     assert page.texts("messages") == ["Warnings row 4: the ramp is doubtful Ignored in the input the column 'Notes'"]
+
+
+@pytest.mark.parametrize(("currency", "shown"), [("€", "€{:,.2f}"), ("NOK", "{:,.2f} NOK")])
+def test_money_has_its_measure(markup, autumn, currency, shown):
+    page = markup(replace(autumn, problem=replace(autumn.problem, measures={"money": currency})))
+    assert page.figures["Total cost"][0] == shown.format(autumn.cost)
+    assert page.charts["Price of energy"]["views"][0]["measure"] == f"{currency} per MWh"
 
 
 def test_a_saved_result_gives_the_same_report(markup, autumn, tmp_path):
@@ -66,11 +73,18 @@ def test_too_many_groups_are_merged_and_that_is_said(markup):
     assert "15 with the most energy" in page.charts["Dispatch"]["views"][0]["note"]
 
 
+def test_many_stores_charge_in_one_layer(markup):
+    stores = [Storage(f"S{k}", charge_max=2, discharge_max=2, energy_max=2) for k in range(4)]
+    layers = markup(ucfast.solve(Problem([Unit("G", 0, 10, 0, 1)], [1, 18], storage=stores))).series("Dispatch")
+    assert [*layers] == ["Demand", "G", "S0", "S1", "S2", "S3", "All charging"]
+    assert layers["All charging"] == pytest.approx([-8, 0])
+
+
 def test_fuels_keep_their_colours_and_differ():
     names = ["Natural Gas", "Biogas", "LNG", "Hydro", "Hydrogen", "Pumped hydro", "Lignite", "Hard coal", "X", "Y"]
-    colours = list(map(Palette().colour, names))
+    colours = Palette().colours(names)
     assert len(set(colours)) == len(names)
-    assert (colours[0], colours[7]) == (Palette().colour("gas"), Palette().colour("COAL_1"))
+    assert [colours[0], colours[7]] == Palette().colours(["gas", "COAL_1"])
 
 
 @pytest.mark.parametrize("fault", [5.0, np.nan])

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 INK, BLUE, ORANGE, RED = "#1c2733", "#2f6fa8", "#d9782d", "#d81e35"
@@ -33,6 +33,8 @@ _FUELS = (
 )
 #: Shares of white, or of black if negative, for the second gas and those after it.
 _SHADES = (0.0, -0.2, 0.35, -0.38, 0.6)
+#: How far apart two colours have to be, in red, green and blue from 0 to 255.
+_DISTINCT = 45.0
 
 
 class Palette:
@@ -41,19 +43,28 @@ class Palette:
     def __init__(self, conventional: bool = True) -> None:
         self._fuels = _FUELS if conventional else ()
         self._given: dict[str, str] = {}
-        self._uses: Counter[str] = Counter()
 
-    def colour(self, name: str) -> str:
-        if name not in self._given:
-            words = re.sub(r"[\d_]", " ", name.lower())
-            usual = [colour for pattern, colour in self._fuels if re.search(pattern, words)]
-            self._given[name] = self._shade(usual[:1] or _AREAS)
-        return self._given[name]
+    def colours(self, names: Sequence[str]) -> list[str]:
+        """Fuels choose first, so that no other name takes a colour like theirs."""
+        for name in sorted(names, key=lambda name: self._usual(name) is None):
+            if name not in self._given:
+                self._given[name] = self._free(self._usual(name))
+        return [self._given[name] for name in names]
 
-    def _shade(self, choices: Sequence[str]) -> str:
-        base = min(choices, key=self._uses.__getitem__)
-        self._uses[base] += 1
-        return tinted(base, _SHADES[(self._uses[base] - 1) % len(_SHADES)])
+    def _usual(self, name: str) -> str | None:
+        words = re.sub(r"[\d_]", " ", name.lower())
+        return next((colour for pattern, colour in self._fuels if re.search(pattern, words)), None)
+
+    def _free(self, usual: str | None) -> str:
+        """The first choice that can be told from those given, or else the one that differs most."""
+        taken = [bytes.fromhex(colour[1:]) for colour in self._given.values()]
+        if usual and usual not in self._given.values():
+            return usual
+
+        def distance(colour: str) -> float:
+            return min([_DISTINCT, *(math.dist(bytes.fromhex(colour[1:]), other) for other in taken)])
+
+        return max((tinted(base, shade) for shade in _SHADES for base in ([usual] if usual else _AREAS)), key=distance)
 
 
 class Palettes(dict[str, Palette]):

@@ -9,7 +9,7 @@ import numpy as np
 from ucfast.problem.fields import Floats
 from ucfast.report.html.cells import figures, words
 from ucfast.report.html.colours import INK, LINES
-from ucfast.report.html.lines import MOST_LINES, top_lines
+from ucfast.report.html.lines import MOST_LINES, per_mwh, top_lines
 from ucfast.report.html.parts import Section, Series, Table, View, charts
 from ucfast.report.network import Limit, binding_limits, loading
 from ucfast.report.network_summary import network_facts
@@ -52,7 +52,7 @@ def _most_loaded(result: Result, shares: Floats) -> list[int]:
     """The lines that have a limit, by their highest loading and then by their mean."""
     known = np.nan_to_num(shares, posinf=1e9)
     order = np.lexsort((-time_mean(result, known), -known.max(axis=1).round(6)))
-    return [int(row) for row in order[~np.isnan(shares).all(axis=1)[order]]]
+    return [int(row) for row in order[~np.isnan(shares[order]).all(axis=1)]]
 
 
 def _loading(result: Result, shares: Floats, rows: Sequence[int]) -> View:
@@ -69,7 +69,7 @@ def _shadow_prices(result: Result, limits: Sequence[Limit]) -> View:
     pairs = zip(limits, LINES, strict=False)
     series = [Series(name(own), colour, "line", own.shadow_prices(period_count(result))) for own, colour in pairs]
     note = f"The {MOST_LINES} costliest of {len(limits):,} limits that bind." * (len(limits) > MOST_LINES)
-    return View("Shadow prices", "per MWh", series, note)
+    return View("Shadow prices", per_mwh(result), series, note)
 
 
 def _line_table(result: Result, shares: Floats, rows: Sequence[int]) -> Table:

@@ -22,6 +22,9 @@ _MOST_NAMED_ROWS = 60
 _ROWS_A_PART = 50
 #: Beyond this many units times periods, the commitment chart tells on and off, but no output.
 _MOST_OUTPUTS = 400_000
+#: Where more groups than these charge, sell or take power, they share one layer below 0.
+_MOST_TAKERS = 3
+_TAKEN_COLOURS = ("#e6b9ce", "#cfd0a0", "#9fc3c1")
 
 
 def dispatch_section(result: Result, groupings: Sequence[Grouping]) -> Section:
@@ -39,7 +42,7 @@ def dispatch_section(result: Result, groupings: Sequence[Grouping]) -> Section:
 
     def view(grouping: Grouping) -> View:
         layers = [layer for layer in (*_layers(own, grouping), *others) if np.abs(layer.values).max() > noise]
-        layers.sort(key=lambda layer: layer.style)
+        layers.sort(key=lambda layer: layer.style == "below")
         return View(grouping.name, "MW", [*demand, *layers], grouping.note)
 
     return Section("Dispatch", charts("Dispatch", list(map(view, groupings)), size="tall"))
@@ -50,10 +53,16 @@ def _part(power: Floats | None, sign: int) -> Floats:
 
 
 def _layers(own: Sequence[Flow], grouping: Grouping) -> Iterator[Series]:
-    for group in grouping.groups:
-        if given := [group.total(flow.names, flow.power) for flow in own if not flow.taken]:
-            yield Series(group.name, group.colour, "above", np.sum(given, axis=0))
-        for place, flow in enumerate(flow for flow in own if flow.taken):
+    if given := [flow for flow in own if not flow.taken]:
+        for group in grouping.groups:
+            power = np.sum([group.total(flow.names, flow.power) for flow in given], axis=0)
+            yield Series(group.name, group.colour, "above", power)
+    for place, flow in enumerate(flow for flow in own if flow.taken):
+        takers = [group for group in grouping.groups if not group.members.isdisjoint(flow.names)]
+        if len(takers) > _MOST_TAKERS:
+            yield Series(f"All {flow.taken}", _TAKEN_COLOURS[place], "below", -flow.power.sum(axis=0))
+            continue
+        for group in takers:
             colour = tinted(group.colour, 0.45 - 0.15 * place)
             yield Series(f"{group.name}, {flow.taken}", colour, "below", -group.total(flow.names, flow.power))
 
@@ -67,7 +76,7 @@ def commitment_section(result: Result, grouping: Grouping) -> Section:
     place = {member: k for k, group in enumerate(groups) for member in group.members}
     share = time_mean(result, on).round(12)
     # In a large fleet, the units that never run come last, and the first view leaves them out.
-    idle = ~on.any(axis=1) & (len(names) > _MOST_NAMED_ROWS and on.any())
+    idle = (on.sum(axis=1) == 0) & (len(names) > _MOST_NAMED_ROWS and on.any())
     order = sorted(range(len(names)), key=lambda unit: (idle[unit], place[names[unit]], -share[unit]))
     power = result.power if on.size <= _MOST_OUTPUTS else None
     units = [

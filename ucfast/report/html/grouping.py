@@ -110,7 +110,8 @@ def _grouping(
     kept = ranked if len(ranked) <= _MOST_GROUPS else ranked[: _MOST_GROUPS - 1]
     found = [Group(name, "", frozenset(members[name])) for name in kept]
     found.sort(key=lambda group: _height(result, own, group))
-    found = [group._replace(colour=palettes[tag].colour(group.name)) for group in found]
+    colours = palettes[tag].colours([group.name for group in found])
+    found = [group._replace(colour=colour) for group, colour in zip(found, colours, strict=True)]
     if not (rest := ranked[len(kept) :]):
         return Grouping(f"By {title}", found, "")
     others = Group(counted(len(rest), "other"), _REST, frozenset().union(*(members[name] for name in rest)))

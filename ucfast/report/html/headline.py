@@ -64,11 +64,13 @@ def cost_figures(result: Result, report: Report | None = None) -> Iterator[Figur
     cost, bound = cost_of(result), finite(result.bound)
     if cost is None:
         if bound is not None:
-            yield Figure("Lower bound", money(bound), "no schedule can cost less")
+            yield Figure("Lower bound", _in_currency(result, bound), "no schedule can cost less")
         return
     energy = _demand_energy(result)
-    detail = f"{money(cost / energy)} per MWh of demand" if energy and energy > 0 else ""
-    yield Figure("Total cost", money(cost), f"a profit of {money(-cost)}" if is_self_schedule(result) else detail)
+    detail = f"{money(_cents(cost / energy))} per MWh of demand" if energy and energy > 0 else ""
+    yield Figure(
+        "Total cost", _in_currency(result, cost), f"a profit of {money(-cost)}" if is_self_schedule(result) else detail
+    )
     if bound is None:
         yield Figure("Proven gap", "Not proven", "there is no bound on the least cost", "doubt")
     elif report is not None and not report.ok:
@@ -86,14 +88,26 @@ def total_figures(result: Result) -> Iterator[Figure]:
         return
     if result.unserved is not None and (short := int((result.unserved > power_noise(result)).sum())):
         size = f"{_whole(result.unserved.max())} MW at most"
-        size = size if result.hours is None else f"{_whole(result.unserved @ result.hours)} MWh"
+        size = size if result.hours is None else f"{_whole(float(result.unserved @ result.hours))} MWh"
         yield Figure("Unserved", size, f"in {counted(short, 'period')}", "bad")
     if result.price is not None and math.isfinite(mean := float(time_mean(result, result.price))):
-        yield Figure("Mean price", money(round(mean, 2) if abs(mean) >= 1 else mean), _prices(result.price))
+        yield Figure("Mean price", _in_currency(result, _cents(mean)), _prices(result.price))
     if result.emissions:
         (pollutant, table), *others = result.emissions.items()
         total = f"{_whole(float(np.sum(table)))} {measures(result).get(pollutant, '')}".strip()
         yield Figure(f"{pollutant} emitted", total, f"and {counted(len(others), 'other pollutant')}" * bool(others))
+
+
+def _in_currency(result: Result, value: float) -> str:
+    """A sign such as $ goes before the digits, and a code such as EUR after them."""
+    text, currency = money(value), measures(result).get("money", "")
+    if len(currency) != 1:
+        return f"{text} {currency}".strip()
+    return f"-{currency}{text[1:]}" if text.startswith("-") else currency + text
+
+
+def _cents(price: float) -> float:
+    return round(price, 2) if abs(price) >= 1 else price
 
 
 def _prices(price: Floats) -> str:

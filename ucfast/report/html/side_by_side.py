@@ -45,7 +45,7 @@ class SideBySide:
             *_costs(names, rows["cost"], np.where(failed, np.nan, rows["bound"])),
             *_energy(names, rows, palettes),
         ]
-        figures = _table(items, [heading for heading, _ in columns], table, len(names))
+        figures = _table(list(items), [heading for heading, _ in columns], table, len(names))
         self.sections = [Section("Charts", charts), Section("Figures", tables=[figures])]
         self.data = packed(charts)
 
@@ -67,11 +67,13 @@ def _energy(names: list[str], rows: dict[str, Floats], palettes: Palettes) -> li
     fuels = [(found[1], mwh) for item, mwh in rows.items() if (found := _ENERGY.fullmatch(item))]
     fuels = [(KIND_NAMES.get(fuel, fuel), mwh) for fuel, mwh in fuels if np.nan_to_num(mwh).any()]
 
-    def view(name: str, is_change: bool, note: str) -> View:
-        bars = [_bars(f, palettes["fuel"].colour(f), mwh - mwh[0] if is_change else mwh, 1, " MWh") for f, mwh in fuels]
-        return View(name, "MWh", bars, note)
-
-    views = [view("Total", False, "Storage and markets count net."), view("Change", True, f"Against {names[0]!r}.")]
+    coloured = list(zip(fuels, palettes["fuel"].colours([fuel for fuel, _ in fuels]), strict=True))
+    totals = [_bars(fuel, colour, mwh, 1, " MWh") for (fuel, mwh), colour in coloured]
+    changes = [_bars(fuel, colour, mwh - mwh[0], 1, " MWh") for (fuel, mwh), colour in coloured]
+    views = [
+        View("Total", "MWh", totals, "Storage and markets count what they give less what they take."),
+        View("Change", "MWh", changes, f"Against {names[0]!r}."),
+    ]
     return [Chart("Energy by fuel", views, "bars", {"names": names})] if fuels else []
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ucfast.report.html.colours import INK
-from ucfast.report.html.lines import MOST_LINES, is_nonzero, top_lines
+from ucfast.report.html.lines import MOST_LINES, is_nonzero, per_mwh, top_lines
 from ucfast.report.html.parts import Section, Series, View, charts
 from ucfast.report.noise import power_noise
 from ucfast.result import Result
@@ -28,5 +28,7 @@ def storage_section(result: Result) -> Section:
     if result.spill is not None and result.spill.max(initial=0.0) > power_noise(result):
         views.append(top_lines("Spill", "MW", names, result.spill, result.spill.sum(axis=1), "stores that spill most"))
     if is_nonzero(result.water_value):
-        views.append(top_lines("Value", "per MWh in store", names, np.asarray(result.water_value), size, which))
+        views.append(
+            top_lines("Value", f"{per_mwh(result)} in store", names, np.asarray(result.water_value), size, which)
+        )
     return Section("Storage", charts("Storage", views))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ucfast.report.accounts import Accounts, tags_of, totals
+from ucfast.report.accounts import Accounts, measures, tags_of, totals
 from ucfast.report.html.cells import figures, words
 from ucfast.report.html.parts import Column, Section, Table
 from ucfast.report.tables import Columns
@@ -38,7 +38,12 @@ def _cost_parts(result: Result) -> list[Table]:
         return []
     columns = [
         words("Part", [part.capitalize() for part in parts], "Total"),
-        figures("Cost", list(parts.values()), 2, result.cost),
+        figures(
+            f"Cost ({currency})" if (currency := measures(result).get("money")) else "Cost",
+            list(parts.values()),
+            2,
+            result.cost,
+        ),
     ]
     return [Table("Cost by part", "costs", columns)]
 

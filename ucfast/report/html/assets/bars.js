@@ -4,7 +4,7 @@ function rowLayout(names, width) {
   const letters = Math.min(Math.max(...names.map((name) => name.length)), width < NARROW ? 12 : 28);
   return {
     height: 44 * names.length + 44,
-    margin: { l: 7 * letters + 16, r: 24, t: 8, b: 32 },
+    margin: { l: LETTER_WIDTH * letters + 16, r: 24, t: 8, b: 32 },
     xaxis: valueAxis({ nticks: width < NARROW ? 3 : 8, tickangle: 0 }),
     yaxis: nameAxis(names, letters),
     hovermode: "closest",
@@ -40,14 +40,16 @@ class CostChart extends RowChart {
   plotted(width) {
     const { names } = this.spec;
     const [costs, bounds] = this.view.series;
+    const figures = (k) => `cost ${costs.texts[k]}<br>bound ${bounds.texts[k]}`;
+    const gap = (cost, k) => (cost === null || bounds.amounts[k] === null ? null : cost - bounds.amounts[k]);
     const hover = {
-      hovertext: names.map((name, k) => `<b>${literal(name)}</b><br>cost ${costs.texts[k]}<br>bound ${bounds.texts[k]}`),
+      hovertext: names.map((name, k) => `<b>${literal(name)}</b><br>${figures(k)}`),
       hovertemplate: "%{hovertext}<extra></extra>",
     };
     const ranges = {
       ...{ type: "bar", orientation: "h", name: bounds.name, y: [...names.keys()], width: 0.3, ...hover },
       base: bounds.amounts.map((bound, k) => bound ?? costs.amounts[k]),
-      x: bounds.amounts.map((bound, k) => (bound === null || costs.amounts[k] === null ? null : costs.amounts[k] - bound)),
+      x: costs.amounts.map(gap),
       marker: { color: bounds.colour },
     };
     const points = {

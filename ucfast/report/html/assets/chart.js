@@ -10,6 +10,7 @@ const PLOTLY_CONFIG = {
   typesetMath: false,
 };
 const NARROW = 600;
+const LETTER_WIDTH = 7;
 // A finger that drags has to scroll the page, so touch screens zoom with the buttons.
 const IS_TOUCH = matchMedia("(pointer: coarse)").matches;
 

@@ -11,7 +11,7 @@ class CommitmentChart extends TimeChart {
   }
 
   leftMargin(width) {
-    return width < NARROW ? 84 : this.page.margin;
+    return width < NARROW ? 92 : this.page.margin;
   }
 
   /** The units of each row. No row mixes groups. */
@@ -34,7 +34,8 @@ class CommitmentChart extends TimeChart {
     const shareOn = (row, bin) => row.reduce((sum, unit) => sum + time.mean(flags[unit.flags], bin), 0) / row.length;
     const shares = rows.map((row) => spans.map((bin) => shareOn(row, bin)));
     const isNamed = rows.length <= MOST_NAMED_ROWS && rows.every((row) => row.length === 1);
-    const names = rows.map((row) => (row.length > 1 ? `${row.length} units, ${row[0].name} to ${row.at(-1).name}` : row[0].name));
+    const several = (row) => `${row.length} units, ${row[0].name} to ${row.at(-1).name}`;
+    const names = rows.map((row) => (row.length > 1 ? several(row) : row[0].name));
     if (rows.some((row) => row.length > 1)) {
       const most = Math.max(...rows.map((row) => row.length));
       this.frame.querySelector(".binning").append(` A row holds up to ${most} units; choose a part to see each.`);
@@ -52,7 +53,7 @@ class CommitmentChart extends TimeChart {
       customdata: rows.map(() => titles),
       hovertemplate: "<b>%{hovertext}</b>: %{text}<br>%{customdata}<extra></extra>",
     };
-    const yaxis = nameAxis(isNamed ? names : this.groupNames(rows), Math.floor((layout.margin.l - 8) / 6.4));
+    const yaxis = nameAxis(isNamed ? names : this.groupNames(rows), Math.floor((layout.margin.l - 8) / LETTER_WIDTH));
     const height = isNamed ? Math.max(rows.length * (rows.length > 25 ? 15 : 20), 40) : 450;
     return { traces: [trace], layout: { ...layout, yaxis, height: height + 48, hovermode: "closest" } };
   }

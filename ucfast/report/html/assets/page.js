@@ -16,7 +16,8 @@ async function redraw(charts) {
   const distance = ({ frame }) => Math.abs(frame.getBoundingClientRect().top - innerHeight / 4);
   for (;;) {
     await new Promise((resume) => setTimeout(resume));
-    const [next] = [...waiting].filter((chart) => !chart.page.article.hidden).sort((a, b) => distance(a) - distance(b));
+    const inView = [...waiting].filter((chart) => !chart.page.article.hidden);
+    const [next] = inView.sort((a, b) => distance(a) - distance(b));
     if (!next) break;
     waiting.delete(next);
     try {
@@ -49,8 +50,9 @@ class Page {
       this.rows = await unpackRows(data.rows, this.time.periods);
       this.flags = await unpackFlags(data.flags, this.time.periods);
       // The time axes line up, so all leave the room that the units' names need.
-      const letters = data.charts.flatMap((chart) => chart.units ?? []).reduce((most, unit) => Math.max(most, unit.name.length), 0);
-      this.margin = Math.min(Math.max(6.4 * letters + 12, 64), 140);
+      const units = data.charts.flatMap((chart) => chart.units ?? []);
+      const letters = units.reduce((most, unit) => Math.max(most, unit.name.length), 0);
+      this.margin = Math.min(Math.max(LETTER_WIDTH * letters + 8, 64), 150);
       this.enableZoom();
     }
     const frames = this.article.querySelectorAll(".chart");
@@ -59,23 +61,27 @@ class Page {
 
   enableZoom() {
     const { time } = this;
-    const whole = time.length(time.whole);
-    // The length and the start of the new range, from those of the old.
+    const periods = (first, count) => {
+      const start = Math.max(Math.min(first, time.periods - count), 0);
+      return { first: start, end: Math.min(start + count, time.periods) };
+    };
+    const hours = (first, length) => {
+      const start = Math.max(Math.min(time.edges[first], time.length(time.whole) - length), 0);
+      return time.spanOf(start, start + length);
+    };
+    // The new span, from the first period and the count of the old.
     const moves = {
-      earlier: (length, from) => [length, from - length],
-      later: (length, from) => [length, from + length],
-      in: (length, from) => [length / 2, from + length / 4],
-      out: (length, from) => [3 * length, from - length],
-      day: (_, from) => [24, from],
-      week: (_, from) => [168, from],
-      all: () => [whole, 0],
+      earlier: (first, count) => periods(first - count, count),
+      later: (first, count) => periods(first + count, count),
+      in: (first, count) => periods(first + Math.floor(count / 4), Math.ceil(count / 2)),
+      out: (first, count) => periods(first - Math.floor(count / 2), 2 * count),
+      day: (first) => hours(first, 24),
+      week: (first) => hours(first, 168),
+      all: () => time.whole,
     };
     for (const button of this.article.querySelectorAll("[data-zoom]")) {
-      button.addEventListener("click", () => {
-        const [length, from] = moves[button.dataset.zoom](time.length(this.span), time.edges[this.span.first]);
-        const start = Math.max(Math.min(from, whole - length), 0);
-        this.zoom(time.spanOf(start, start + length));
-      });
+      const move = moves[button.dataset.zoom];
+      button.addEventListener("click", () => this.zoom(move(this.span.first, this.span.end - this.span.first)));
     }
     this.zoom(time.whole);
   }
@@ -85,7 +91,9 @@ class Page {
     const [isFirst, isLast] = [span.first === 0, span.end === this.time.periods];
     const isWhole = isFirst && isLast;
     const idle = { earlier: isFirst, later: isLast, in: span.end === span.first + 1, out: isWhole, all: isWhole };
-    for (const button of this.article.querySelectorAll("[data-zoom]")) button.disabled = Boolean(idle[button.dataset.zoom]);
+    for (const button of this.article.querySelectorAll("[data-zoom]")) {
+      button.disabled = Boolean(idle[button.dataset.zoom]);
+    }
     for (const note of this.article.querySelectorAll(".zoomed")) {
       note.textContent = isWhole ? "" : `Showing ${this.time.describe(span).reverse().join(", from ")}.`;
     }
@@ -99,7 +107,9 @@ async function turnPage() {
   const page = pages.find(({ article }) => article.contains(target)) ?? pages[0];
   const wasHidden = page.article.hidden;
   for (const { article } of pages) article.hidden = article !== page.article;
-  for (const tab of document.querySelectorAll(".tabs a")) tab.setAttribute("aria-current", tab.hash === `#${page.article.id}`);
+  for (const tab of document.querySelectorAll(".tabs a")) {
+    tab.setAttribute("aria-current", tab.hash === `#${page.article.id}`);
+  }
   if (target === page.article) scrollTo(0, 0);
   else if (wasHidden) target?.scrollIntoView();
   document.body.dataset.charts = "drawing";

@@ -91,7 +91,8 @@ class Timeline {
   ticks(span, pixels) {
     const room = ((pixels > 700 ? 88 : 60) * this.length(span)) / pixels;
     if (!this.clock && !this.labels && this.timed) return this.hourMarks(span, room);
-    return (this.clock && this.calendarMarks(span, room)) || this.periodMarks(span, (this.clock || this.labels ? 1.7 : 1) * room);
+    if (!this.clock && !this.labels) return this.periodMarks(span, room);
+    return (this.clock && this.calendarMarks(span, room)) || this.periodMarks(span, 1.7 * room);
   }
 
   hourMarks(span, room) {
