@@ -115,18 +115,16 @@ def picture(report: Path, out: Path) -> None:
         page.screenshot(path=out)
 
 
-def _opened(running: Browser, path: Path) -> tuple[float, float, float]:
-    """Seconds until the first chart is drawn, until all are, and to draw all again for a week."""
+def _opened(running: Browser, path: Path) -> tuple[float, float]:
+    """Seconds until all charts are drawn, and to draw all again for a week."""
     with running.new_page(viewport={"width": 1400, "height": 900}, offline=True) as page:
         began = time.perf_counter()
         page.goto(path.as_uri(), wait_until="commit")
-        page.wait_for_selector(".plot .trace", state="attached")
-        first = time.perf_counter()
         wait_for_charts(page)
         drawn = time.perf_counter()
         page.dispatch_event("[data-zoom=week]", "click")
         wait_for_charts(page)
-        return first - began, drawn - began, time.perf_counter() - drawn
+        return drawn - began, time.perf_counter() - drawn
 
 
 def _measured(units: int, noisy: bool) -> Row:
@@ -137,18 +135,15 @@ def _measured(units: int, noisy: bool) -> Row:
         row = {"write": time.perf_counter() - began, "megabytes": path.stat().st_size / 1e6}
         with browser() as running:
             times = zip(*(_opened(running, path) for _ in range(3)), strict=True)
-            return row | dict(zip(("first", "all", "zoom"), map(statistics.median, times), strict=True))
+            return row | dict(zip(("open", "zoom"), map(statistics.median, times), strict=True))
 
 
 def run(record: Record) -> None:
     cases = {"100 units": (100, False), "1,000 units": (1000, False), "1,000 units, all random": (1000, True)}
     rows = {name: record.row(name, _measured, *case) for name, case in cases.items()}
     print_table(
-        ["a year of", "MB", "check and write, s", "first chart, s", "all charts, s", "zoom, s"],
-        [
-            [name, *(f"{r[key]:.1f}" for key in ("megabytes", "write", "first", "all", "zoom"))]
-            for name, r in rows.items()
-        ],
+        ["a year of", "MB", "check and write, s", "open, s", "zoom, s"],
+        [[name, *(f"{r[key]:.1f}" for key in ("megabytes", "write", "open", "zoom"))] for name, r in rows.items()],
     )
 
 

@@ -109,6 +109,8 @@ def test_a_comparison_on_a_phone(opened, autumn, taxed, none):
     assert tab.steps("Dispatch")["Coal"] == pytest.approx(taxed.power[0, :24])
     tab.page.touchscreen.tap(*tab.point("Dispatch", 12.5 / 24))
     tab.chart("Dispatch").locator(".hoverlayer", has_text="period 13 (1 h)").wait_for(state="attached")
+    wait_for_charts(tab.page)
+    assert tab.span("Dispatch") == [0, 24]
     assert tab.page.evaluate("document.documentElement.scrollWidth") == 390
 
     # Printing draws for the width of the paper, and afterwards for the screen again.

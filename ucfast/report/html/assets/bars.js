@@ -14,7 +14,7 @@ function rowLayout(names, width) {
 
 class RowChart extends Chart {
   listen() {
-    this.plot.on("plotly_doubleclick", () => redraw([this]));
+    this.onDoubleClick(() => redraw([this]));
   }
 }
 

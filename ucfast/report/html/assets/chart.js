@@ -14,7 +14,7 @@ const LETTER_WIDTH = 7;
 // A finger that drags has to scroll the page, so touch screens zoom with the buttons.
 const IS_TOUCH = matchMedia("(pointer: coarse)").matches;
 
-/** A kind of chart adds `plotted(width)`, which gives plotly's traces and the layout that is its own. */
+/** A kind of chart adds `listen()`, and `plotted(width)`, which gives plotly's traces and its own layout. */
 class Chart {
   constructor(frame, spec, page) {
     Object.assign(this, { frame, spec, page, plot: frame.querySelector(".plot") });
@@ -75,7 +75,10 @@ class Chart {
     return drawn;
   }
 
-  listen() {}
+  /** Plotly takes one tap, with the click that the browser makes of it, for a double click. */
+  onDoubleClick(action) {
+    if (!IS_TOUCH) this.plot.on("plotly_doubleclick", action);
+  }
 }
 
 function legendEntry(tag, { name, colour, style }) {

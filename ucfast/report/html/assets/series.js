@@ -8,7 +8,7 @@ class TimeChart extends Chart {
       const [from, to] = change["xaxis.range"] ?? [change["xaxis.range[0]"], change["xaxis.range[1]"]];
       if (from !== undefined && to !== undefined) this.page.zoom(this.page.time.spanOf(from, to));
     });
-    this.plot.on("plotly_doubleclick", () => this.page.zoom(this.page.time.whole));
+    this.onDoubleClick(() => this.page.zoom(this.page.time.whole));
   }
 
   /** The bins of the span in view, and the layout of the time axis. */
