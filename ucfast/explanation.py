@@ -41,7 +41,7 @@ def dry_run(reader: Callable[[], Problem], width: int = 100, rows: int | None = 
 def _lines(table: Table, is_read: bool) -> Iterator[str]:
     yield printable(f"{table.source}: {table.role.replace('_', ' ')}, {counted(len(table.rows), 'row')}")
     try:
-        rows = [row._replace(example=_short(row.example)) for row in readings(table)]
+        rows = [row._replace(example=_short(row.example)) for row in readings(table, is_read)]
         if is_read and (time := getattr(table, "time_account", "")):
             yield printable(f"  time: {time}")
     except InputError:  # It is the one that ends the dry run.

@@ -193,7 +193,7 @@ def test_a_dry_run_tells_how_each_column_was_read():
     Path("f.demand.csv").write_text("Load (North),Load (South),Gas price ($/GJ)\n70,80,4\n")
     rows = rows_of(ucfast.explain("f.csv", columns={"Block": "name"}))
     starts = [
-        "A Block name, as named: name",
+        "A Block name A",
         "B Fuel tag fuel",
         "C Pmin (%) p_min % of p_max",
         "D Capacity (kW) p_max kW to MW",

@@ -37,18 +37,18 @@ class Reading(NamedTuple):
     example: str
 
 
-def readings(table: Table) -> Iterator[Reading]:
-    """In the order of the file. Empty columns have none."""
+def readings(table: Table, is_read: bool) -> Iterator[Reading]:
+    """In the order of the file. Empty columns have none. Unless the case ``is_read``, it was refused."""
     tagged = {column: tag for tag, column in tags.tag_columns(table).items()} if table.role in columns.FLEET else {}
     for column in sorted({*table.read, *table.notes, *table.unknown}, key=lambda column: column.index):
         example = as_word(next((cell for cell in column.cells if cell is not None), ""))
         if column in table.unknown:
-            meaning, measure = "NOT READ", ""
+            meaning, measure = "IGNORED" if is_read else "NOT READ", ""
         elif column in table.notes or column.field == "notes":
             meaning, measure = f"tag {tagged[column]}" if column in tagged else "a remark; no part of the model", ""
         else:
             meaning, measure = _meaning(column), _measure(column)
-        named = "" if column.written == column.text else f", as named: {column.text}"
+        named = "" if column.text in (column.written, column.field) else f", as named: {column.text}"
         place = ("", column.label) if isinstance(column, MovedColumn) else (letters(column.index), column.written)
         yield Reading(*place, meaning + named, measure, example)
 

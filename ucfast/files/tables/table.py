@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -122,6 +123,8 @@ class Table:
     def no_column(self, field: str) -> InputError:
         close = next((column for column in self.unknown if meant_field(column) == field), None)
         hint = f"; is it column {close.label}?" if close else ""
+        if not close and self.unknown:
+            hint = f"; if it has another heading, say so with --column 'HEADING={field}', or columns= in Python"
         return InputError(f"{self.source}: the column {field!r} is missing or empty{hint}")
 
     def report_unknown(self, hints: dict[Column, str] | None = None) -> None:
@@ -226,7 +229,8 @@ class Table:
 
     def _enter(self, column: Column) -> None:
         if (first := self.columns.setdefault(column.field, column)) is not column:
-            raise column.fail(None, f"gives {column.field} a second time, after column {first.label}")
+            mend = f"--column {shlex.quote(f'{column.written}=notes')} passes over it"
+            raise column.fail(None, f"gives {column.field} a second time, after column {first.label}; {mend}")
 
 
 def _disagree(stated: str, below: str, heading: Heading) -> bool:
