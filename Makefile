@@ -4,6 +4,9 @@ BIN := .venv/bin
 KERNELS := $(wildcard ucfast/*.pyx ucfast/*.pxd ucfast/*.h ucfast/kernels/*/*.pyx ucfast/kernels/*/*.pxd)
 BENCHMARKS := $(BIN)/pytest bench --benchmark-only --benchmark-columns=min,median,rounds --benchmark-sort=name
 
+export PIP_COMPILE := false
+export PIP_DISABLE_PIP_VERSION_CHECK := true
+
 .PHONY: demo test lint test-checked bench-smoke bench-save bench-compare clean
 
 demo: .venv/built
@@ -40,13 +43,15 @@ bench-compare: .venv/tools
 clean:
 	rm -rf .venv build ucfast.egg-info ucfast/*.so ucfast/kernels/*.so ucfast/kernels/*/*.so
 
+# The interpreter's own pip, if it has a recent one, sets up the environment's much sooner than ensurepip does.
 .venv/pyvenv.cfg:
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv --without-pip .venv
+	$(PYTHON) -m pip --python .venv install -q pip 2>/dev/null || $(PYTHON) -m venv .venv
 
 .venv/built: pyproject.toml setup.py $(KERNELS) | .venv/pyvenv.cfg
-	$(BIN)/pip install -q --no-compile -e '.[report]'
+	$(BIN)/pip install -q -e '.[report]'
 	touch $@
 
 .venv/tools: pyproject.toml setup.py $(KERNELS) | .venv/pyvenv.cfg
-	$(BIN)/pip install -q --no-compile -e '.[test,lint]'
+	$(BIN)/pip install -q -e '.[test,lint]'
 	touch .venv/built $@

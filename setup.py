@@ -31,12 +31,13 @@ extensions = [
         include_dirs=[source.parent.as_posix()],
         **options,
     )
-    for source in sorted(Path("ucfast").rglob("*.pyx"))
+    # The largest come first, so that no core is left waiting for one at the end.
+    for source in sorted(Path("ucfast").rglob("*.pyx"), key=lambda source: (-source.stat().st_size, source))
 ]
 # Cython's support for memoryviews is most of a kernel's C code, so it is built once, for all of them. Cython also
 # enters that module in sys.modules without its package, so its last name must not be one that a user might have.
 SHARED = "ucfast.kernels._ucfast_cython"
-extensions.append(Extension(SHARED, [SHARED.replace(".", "/") + ".c"], **options))
+extensions.insert(0, Extension(SHARED, [SHARED.replace(".", "/") + ".c"], **options))
 
 setup(
     ext_modules=cythonize(

@@ -23,6 +23,7 @@ SUITES = (
     "rules",
     "settings",
     "reading",
+    "report",
 )
 
 

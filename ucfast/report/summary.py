@@ -42,7 +42,16 @@ _MOST_STORES_NAMED = 5
 def summary(result: Result, width: int, rows: int | None) -> str:
     if width < 40 or (rows is not None and rows < 0):
         raise InputError(f"summary needs a width of at least 40 and rows of at least 0, not {width} and {rows}")
-    parts = (_verdict, _money, _operation, product_facts, emission_facts, budget_facts, network_facts, _overlaps)
+    parts = (
+        status_facts,
+        _money,
+        operation_facts,
+        product_facts,
+        emission_facts,
+        budget_facts,
+        network_facts,
+        overlap_facts,
+    )
     lines = labelled((fact for part in parts for fact in part(result)), width)
     if result.on is not None and result.on.size and rows != 0:
         lines += ["", *chart(result, result.on, width, rows)]
@@ -54,11 +63,11 @@ def one_line(result: Result) -> str:
     if result.cost is None or result.status in ("infeasible", "no_solution"):
         return f"{result.status:11}  {printable(result.reason)}".rstrip()
     gap = "unknown" if result.gap is None else percent(result.gap)
-    seconds = "" if result.seconds is None else _duration(result.seconds)
+    seconds = "" if result.seconds is None else duration(result.seconds)
     return f"{result.status:11}  cost {money(result.cost):>16}  gap {gap:>8}  {seconds:>9}".rstrip()
 
 
-def _verdict(result: Result) -> Iterator[tuple[str, str]]:
+def status_facts(result: Result) -> Iterator[tuple[str, str]]:
     partial = result.status == "no_solution" and result.on is not None
     yield (
         "status",
@@ -66,10 +75,10 @@ def _verdict(result: Result) -> Iterator[tuple[str, str]]:
     )
     if result.reason:
         yield "reason", result.reason
-    yield "method", result.method + ("" if result.seconds is None else f", {_duration(result.seconds)}")
+    yield "method", result.method + ("" if result.seconds is None else f", {duration(result.seconds)}")
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
     return f"{seconds * 1000:.1f} ms" if seconds < 0.1 else f"{seconds:,.2f} s"
 
 
@@ -90,7 +99,7 @@ def _money(result: Result) -> Iterator[tuple[str, str]]:
         yield label, figure.rjust(max(map(len, figures.values())))
 
 
-def _operation(result: Result) -> Iterator[tuple[str, str]]:
+def operation_facts(result: Result) -> Iterator[tuple[str, str]]:
     if result.on is None or not period_count(result):
         return
     length = "" if result.hours is None else f", {result.hours.sum():,.10g} h"
@@ -128,7 +137,7 @@ def _operation(result: Result) -> Iterator[tuple[str, str]]:
             yield label, energy_and_peak(slack, result.hours, noise)
 
 
-def _overlaps(result: Result) -> Iterator[tuple[str, str]]:
+def overlap_facts(result: Result) -> Iterator[tuple[str, str]]:
     """The stores that charge and discharge in one period. The model allows it, but a real plant may not."""
     if result.charge is None or result.discharge is None or not result.charge.size:
         return

@@ -14,7 +14,7 @@ from ucfast.report.accounts import measures
 from ucfast.report.html.packing import utc_offset
 from ucfast.report.html.parts import Figure, Tone
 from ucfast.report.noise import power_noise
-from ucfast.report.summary import _duration, _verdict
+from ucfast.report.summary import duration, status_facts
 from ucfast.report.timeline import moments, period_count, time_mean
 from ucfast.report.trade import is_self_schedule
 from ucfast.report.verdicts import cost_of, finite
@@ -41,7 +41,7 @@ def is_partial(result: Result) -> bool:
 
 def status(result: Result, report: Report | None = None) -> Figure:
     """It is green only for a schedule that passed the check."""
-    (_, meaning), *_ = _verdict(result)
+    (_, meaning), *_ = status_facts(result)
     word, tone = _STATUSES[result.status]
     if report is not None and not report.ok:
         return Figure("Status", "Failed the check", f"the result claims to be {word.lower()}", "bad")
@@ -135,7 +135,7 @@ def outline(result: Result, dated: bool = True) -> list[str]:
     members |= {"market": result.market_names, "flexible load": result.load_names}
     parts.append(", ".join(counted(len(names), noun) for noun, names in members.items() if names))
     parts.append(network_size(result.bus_names, result.line_names, result.link_names))
-    parts.append(f"method {result.method}" + ("" if result.seconds is None else f", {_duration(result.seconds)}"))
+    parts.append(f"method {result.method}" + ("" if result.seconds is None else f", {duration(result.seconds)}"))
     return [part for part in parts if part]
 
 

@@ -22,7 +22,7 @@ from ucfast.report.html.prices import price_section
 from ucfast.report.html.reserves import reserve_section
 from ucfast.report.html.storage import storage_section
 from ucfast.report.html.totals import table_section
-from ucfast.report.summary import _operation, _overlaps
+from ucfast.report.summary import operation_facts, overlap_facts
 from ucfast.result import Result
 
 
@@ -45,7 +45,7 @@ class Study:
         self.figures += headline.total_figures(self.result)
         self.sections = [section for section in _sections(self.result, accounts, palettes) if section]
         self.data = packed([chart for section in self.sections for chart in section.charts], self.result)
-        notes = [*(text for _, text in _overlaps(result)), *accounts.notes] if headline.has_schedule(result) else []
+        notes = [*(text for _, text in overlap_facts(result)), *accounts.notes] if headline.has_schedule(result) else []
         messages = {"Warnings": result.warnings, "Ignored in the input": result.ignored, "Notes": notes}
         self.messages = {heading: texts for heading, texts in messages.items() if texts}
 
@@ -84,4 +84,4 @@ def _sections(result: Result, accounts: Accounts, palettes: Palettes) -> Iterato
     yield network_section(result)
     yield emission_section(result, stacks[0])
     yield budget_section(result)
-    yield replace(table_section(result, accounts), facts=list(_operation(result)))
+    yield replace(table_section(result, accounts), facts=list(operation_facts(result)))
