@@ -3,6 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard ucfast/*.pyx ucfast/*.pxd ucfast/*.h ucfast/kernels/*/*.pyx ucfast/kernels/*/*.pxd)
 BENCHMARKS := $(BIN)/pytest bench --benchmark-only --benchmark-columns=min,median,rounds --benchmark-sort=name
+LIST_NEEDS := import tomllib; p = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+	print(*p["dependencies"], *p["optional-dependencies"]["report"], sep="\n")
 
 export PIP_COMPILE := false
 export PIP_DISABLE_PIP_VERSION_CHECK := true
@@ -48,8 +50,10 @@ clean:
 	$(PYTHON) -m venv --without-pip .venv
 	$(PYTHON) -m pip --python .venv install -q pip 2>/dev/null || $(PYTHON) -m venv .venv
 
+# What the demo needs is installed while the kernels are built.
 .venv/built: pyproject.toml setup.py $(KERNELS) | .venv/pyvenv.cfg
-	$(BIN)/pip install -q -e '.[report]'
+	$(BIN)/python -c '$(LIST_NEEDS)' > .venv/needs.txt
+	$(BIN)/pip install -q -r .venv/needs.txt & $(BIN)/pip install -q --no-deps -e . && wait $$!
 	touch $@
 
 .venv/tools: pyproject.toml setup.py $(KERNELS) | .venv/pyvenv.cfg
