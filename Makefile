@@ -12,7 +12,8 @@ export PIP_DISABLE_PIP_VERSION_CHECK := true
 .PHONY: demo test lint test-checked bench-smoke bench-save bench-compare clean
 
 demo: .venv/built
-	$(BIN)/ucfast study examples/study/fleet.csv --demand examples/study/load.csv --out build/demo
+	$(BIN)/ucfast study examples/study/fleet.csv --demand examples/study/load.csv --out build/demo \
+		--title "A week in October"
 
 test: .venv/tools
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal

@@ -4,6 +4,7 @@ UCFAST_CHECKED=1 adds bounds checks and the address and undefined-behaviour sani
 compiler after all other flags.
 """
 
+import gc
 import multiprocessing
 import os
 import sys
@@ -12,6 +13,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
+gc.disable()  # A third of Cython's time would go to looking for garbage in its syntax trees.
 checked = os.environ.get("UCFAST_CHECKED") == "1"
 sanitizers = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if checked else []
 #: -O3 makes the group recursion and its dispatch up to 1.5 times as fast. Elsewhere it only makes the build slower.
