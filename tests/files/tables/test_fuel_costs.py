@@ -267,3 +267,17 @@ def test_a_price_of_co2_may_be_repeated_in_the_units_rows(read, refusal):
     fleet = "name,p_min,p_max,linear_cost,CO2 (kg/MWh),CO2 price ($/t)\nA,0,99,1,400,80\nB,0,9,1,0,\nC,0,9,1,900,{}\n"
     assert read(fleet.format(80)).emission_prices == {"CO2": 80}
     assert "row 4, column F (CO2 price ($/t)): differs from the price in row 2" in refusal(fleet.format(""))
+    assert read(fleet.replace("80", "-").format("-")).emission_prices is None
+
+
+def test_a_fuel_that_the_table_lacks_is_named_for_its_emissions():
+    fleet = "name,Fuel,p_min,p_max,Heat rate (GJ/MWh),Fuel price ($/GJ)\nA,Gas,0,200,7,\nB,Cole,0,200,10,2\n"
+    problem = read_files(units=fleet, demand=DEMAND, fuels="Fuel,Price ($/GJ),CO2 (kg/GJ)\nGas,4,50\nCoal,,95\n")
+    assert "has no row for the fuel of 'B'" in problem.warnings[0]
+
+
+def test_a_reserve_product_may_be_called_ramp():
+    problem = read_files(
+        units=unit("linear_cost,Ramp", "9,1"), demand=DEMAND, reserve_products="name,requirement\nRamp,5\n"
+    )
+    assert (problem.units[0].ramp_up, problem.reserve_products[0].members) == (None, ("A",))

@@ -18,9 +18,10 @@ from ucfast.files.tables.rates import Rates
 from ucfast.files.tables.table import Table
 
 
-def adopt_in_fleet(table: Table, rates: Rates, leaves_out: Callable[[str], bool]) -> None:
+def adopt_in_fleet(table: Table, rates: Rates, products: Names, leaves_out: Callable[[str], bool]) -> None:
+    """A column with the name of a reserve product, such as Ramp, marks its providers."""
     trade.adopt_fields(table)
-    for column in list(table.unknown):
+    for column in [column for column in table.unknown if not products.find(column.text)]:
         heading = read_heading(without_basis(column.text), "extras")
         if _prices_fuel(column) and "fuel_price" not in table.columns:
             if table.adopt(column, Heading("fuel_price", without_measure(without_basis(column.text))[1]), leaves_out):

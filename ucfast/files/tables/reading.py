@@ -166,9 +166,8 @@ def problem_from_grids(
     adopt_by_period(demand, plants, rates, ignores)
     rules.adopt_by_period(demand, plants, ignores)
     fuels = Table(grids["fuels"], "fuels", doubts, unmodelled) if "fuels" in grids else None
-    rates.adopt_fuels(
-        Fuels(fuels, _labels(fleet, "fuel")), demand, [c for c in unclaimed(demand, plants) if c in demand.unknown]
-    )
+    unknown = [column for column in unclaimed(demand, plants) if column in demand.unknown]
+    rates.adopt_fuels(Fuels(fuels, _labels(fleet, "fuel")), demand, unknown)
     has_market = any(plant.kind == "market" for plant in plants.values())
     price = None if network or has_market or of_zones else trade.adopt_lone_price(demand, unmodelled.ignores)
     of_network = network.read(demand) if network else {}
@@ -182,10 +181,7 @@ def problem_from_grids(
     members["renewables"] += map(profiles.build, unlisted)
     priced = [*fleet, demand, *rules.tables.values(), *filter(None, [fuels])]
     priced += network.tables.values() if network and not network.is_left_out else ()
-    read = [column for table in priced for column in table.read]
-    check_heating_values(read)
-    measures = {"money": check_currencies(read)} | {t.name: t.label for t in (*rates.pollutants.values(), rates.fuel)}
-    fields["measures"] = {name: measure for name, measure in measures.items() if measure} or None
+    fields["measures"] = _measures(priced, rates)
     if price is not None:
         members["markets"].append(trade.open_market(price, members))
     check_against_fleet(demand, fields, members, network.largest_demand if network else None)
@@ -198,6 +194,14 @@ def problem_from_grids(
     return rules.add_to(problem, plants, demand)
 
 
+def _measures(tables: Sequence[Table], rates: Rates) -> dict[str, str] | None:
+    """Of money, fuel and the pollutants, once it is sure that all columns agree on them."""
+    read = [column for table in tables for column in table.read]
+    check_heating_values(read)
+    measures = {"money": check_currencies(read)} | {t.name: t.label for t in (*rates.pollutants.values(), rates.fuel)}
+    return {name: measure for name, measure in measures.items() if measure} or None
+
+
 def _labels(fleet: Sequence[Table], field: str) -> list[str]:
     """The plants' names, or their words for a tag."""
     found = (table.columns.get("name") if field == "name" else tags.tag_columns(table).get(field) for table in fleet)
@@ -208,7 +212,7 @@ def _settle_columns(
     table: Table, rules: Rules, rates: Rates, ignores: Callable[[str], bool], *, has_network: bool
 ) -> None:
     """Of a table of plants: the unknown columns are adopted, or else reported."""
-    adopt_in_fleet(table, rates, ignores)
+    adopt_in_fleet(table, rates, Names(rules.product_names), ignores)
     rules.products.adopt_in_fleet(table)
     hints = {column: rules.products.hint(column, Names()) or rate_hint(column.text) for column in table.unknown}
     table.report_unknown(hints if has_network else hints | dict.fromkeys(bus_columns(table), _NO_BUSES))

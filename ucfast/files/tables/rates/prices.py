@@ -1,8 +1,9 @@
-"""The price of each unit's fuel: its own, or that of the fuel that it burns."""
+"""The price of each unit's fuel: its own, or that of the fuel that it burns. And those of pollutants in its row."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -11,22 +12,19 @@ from ucfast.files.tables.cells import Column
 from ucfast.files.tables.plant import Plant
 from ucfast.files.tables.rates.fuels import Fuels, Price
 from ucfast.files.tables.rates.tally import Amount, Tally, read_amount
+from ucfast.problem import Rate
 
 #: Says that MWh are those of electricity.
 ELECTRIC = re.compile(r"Wh[\s_(]?(?:e|el)\b", re.IGNORECASE)
 
 
 class FuelPrices:
-    """A unit's own price by period comes first, then that of its fuel, and last the price in its row.
-
-    Attributes:
-        used: The fuels whose price some unit pays.
-    """
+    """A unit's own price by period comes first, then that of its fuel, and last the price in its row."""
 
     def __init__(self, fuels: Fuels, tally: Tally) -> None:
         self._fuels, self._tally = fuels, tally
         self._known: dict[tuple[object, ...], Any] = {}
-        self.used: set[str] = set()
+        self._used: set[str] = set()
 
     def of(self, plant: Plant) -> Any:
         """Money for each measure of fuel, if the plant has such a price."""
@@ -45,7 +43,7 @@ class FuelPrices:
             raise plant.fail("fuel_price", f"states no measure of fuel, but {other} does; state it here too")
         if shared is None:
             return self._value(price, plant)
-        self.used.add(fuel)
+        self._used.add(fuel)
         if own is not None:
             reading = f"is not used for {fuel}, whose price is in {shared.amounts[0].column.place(None)}"
             own.amounts[0].column.doubt(None, "fuel price", f"{reading}; empty those cells, or name another fuel there")
@@ -54,6 +52,12 @@ class FuelPrices:
         if known not in self._known:
             self._known[known] = self._value(shared, plant)
         return self._known[known]
+
+    def doubt_unused(self, pollutants: Collection[str]) -> None:
+        for name, price in self._fuels.prices.items():
+            if name not in self._used and name not in pollutants:
+                unused = f"the price of {name!r} is not used, since no unit with a heat rate has that fuel"
+                price.amounts[0].column.doubt(None, "fuel price", f"{unused}; check its spelling, or leave it out")
 
     def _own(self, plant: Plant) -> Price | None:
         if (column := plant.fuel_price) is None:
@@ -92,3 +96,17 @@ class FuelPrices:
         if measure is not None and measure.home != as_heat(amount.bottom).home:
             reading = f"is read as money for a MWh of fuel, and multiplies {other}; write 'MWh_th' in its measure"
             amount.column.doubt(None, "fuel price", f"{reading}, or head it 'fuel_cost' if it is for a MWh of output")
+
+
+def repeated_price(column: Column, plants: Sequence[Plant]) -> Price | None:
+    """Of a pollutant, from a column of a table of plants. All that emit it must agree."""
+    amounts = [read_amount(column, row) for row in range(len(column.cells))]
+    rates = {p.row: p.values.get("emissions", {}).get(column.owner) for p in plants if p.table is column.table}
+    emitting = [row for row, rate in rates.items() if rate not in (None, Rate())]
+    if (stated := next(filter(None, [*(amounts[row] for row in emitting), *amounts]), None)) is None:
+        return None
+    for row in emitting:
+        if (own := amounts[row]) is None or (own.figure, own.measure) != (stated.figure, stated.measure):
+            cause = f"differs from the price in row {column.table.rows[stated.row].label}"
+            raise column.fail(row, f"{cause}, but a pollutant has one price; give an exempt unit a rate of 0")
+    return Price([stated])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from ucfast.files.tables.rates.costs import work_out_costs
 from ucfast.files.tables.rates.fuels import Fuels, Price
 from ucfast.files.tables.rates.headings import TERMS, RateHeading, price_heading, rate_heading, usual_name
 from ucfast.files.tables.rates.points import PointHeading, as_rate, fuel_curve, point_heading
-from ucfast.files.tables.rates.prices import ELECTRIC, FuelPrices
+from ucfast.files.tables.rates.prices import ELECTRIC, FuelPrices, repeated_price
 from ucfast.files.tables.rates.tally import Amount, Tally, read_amount, read_amounts
 from ucfast.files.tables.table import Table
 from ucfast.files.tables.timeline import DemandTable
@@ -102,28 +101,18 @@ class Rates:
             self._give_emissions(plant, own[plant])
             if of_fuels and self.fuels.of(plant) in self.fuels.rows:
                 self._give_emissions(plant, of_fuels)
+            elif of_fuels and plant.name in self.burning and "emissions" not in plant.values:
+                reading = f"has no row for the fuel of {plant.name!r}, which so emits nothing; add one, if only with 0"
+                of_fuels[0].doubt(None, "rate", reading)
             work_out_costs(plant, prices)
-        for name, price in self.fuels.prices.items():
-            if name not in prices.used and name not in self.pollutants:
-                unused = f"the price of {name!r} is not used, since no unit with a heat rate has that fuel"
-                price.amounts[0].column.doubt(None, "fuel price", f"{unused}; check its spelling, or leave it out")
+        prices.doubt_unused(self.pollutants)
 
     def emission_prices(self, plants: Sequence[Plant]) -> Iterator[tuple[str, Price]]:
         """Those in the table of fuels, and those that a table of plants repeats in each row."""
         yield from ((name, price) for name, price in self.fuels.prices.items() if name in self.pollutants)
         for column in self._priced:
-            emitting = [p for p in plants if p.table is column.table and _emits(p, str(column.owner))]
-            amounts = [read_amount(column, plant.row) for plant in emitting]
-            stated = next(filter(None, amounts), None) or next(
-                filter(None, map(partial(read_amount, column), range(len(column.cells))))
-            )
-            for plant, amount in zip(emitting, amounts, strict=True):
-                if amount is None or (amount.figure, amount.measure) != (stated.figure, stated.measure):
-                    cause = (
-                        f"differs from the price in row {column.table.rows[stated.row].label}, but a pollutant has one"
-                    )
-                    raise column.fail(plant.row, f"{cause} price; give an exempt unit a rate of 0")
-            yield str(column.owner), Price([stated])
+            if (price := repeated_price(column, plants)) is not None:
+                yield str(column.owner), price
 
     def _give_fuel(self, plant: Plant, columns: Sequence[Column]) -> None:
         rate = self._rate(plant, columns, self.fuel)
@@ -213,11 +202,9 @@ class Rates:
             column.doubt(None, "rate", reading + ("(t/MWh)'" if pollutant else "(MMBtu/MWh)'"))
             return "per_mwh"
         top = amount.top if pollutant else as_heat(amount.top)
-        if (
-            term is None
-            or top.kind not in ("", *STUFF)
-            or (term == "per_fuel" and not pollutant and (top.kind or amount.bottom.kind != "fuel"))
-        ):
+        # Fuel goes by fuel only as "(per fuel)", which is the rate's share of the fuel cost.
+        is_circular = term == "per_fuel" and not pollutant and (top.kind, amount.bottom.kind) != ("", "fuel")
+        if term is None or top.kind not in ("", *STUFF) or is_circular:
             raise amount.fail(f"is not an amount of {pollutant or 'fuel'} {_PER}")
         if said not in (None, term):
             raise amount.fail(f"is {term}, but the words of the heading say {said}".replace("per_", "per "))
@@ -235,8 +222,3 @@ class Rates:
                 raise amount.fail(f"goes by fuel, but {plant.name!r} has no heat_rate; give one, or a rate per MWh")
             per = self.fuel.of_other(amount, amount.bottom)
         return amount.times(tally.of_rate(amount, as_heat(amount.top)) / per)
-
-
-def _emits(plant: Plant, pollutant: str) -> bool:
-    rate = plant.values.get("emissions", {}).get(pollutant)
-    return rate is not None and rate != Rate()
