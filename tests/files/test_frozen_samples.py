@@ -265,8 +265,8 @@ TAGGED = Problem(
 
 def test_problem_with_tags_opens():
     problem = ucfast.read(SAMPLES / "problem-v4.json")
-    assert (problem, problem.measures) == (TAGGED, TAGGED.measures)
-    assert problem_to_dict(TAGGED) == sample("problem-v4.json")
+    assert problem == TAGGED
+    assert problem_to_dict(problem) == problem_to_dict(TAGGED) == sample("problem-v4.json")
 
 
 def test_result_with_its_problem_opens_and_passes_the_check():

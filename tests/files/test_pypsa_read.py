@@ -64,6 +64,12 @@ def test_every_field_with_half_hour_snapshots(n, original):
     assert ucfast.from_pypsa(n, reserve=5) == dataclasses.replace(EXPECTED, reserve=5)
 
 
+def test_a_carrier_is_the_tag_fuel(n):
+    first, second = (unit.name for unit in EXPECTED.units)
+    n.generators.loc[[first, second], "carrier"] = ["gas", ""]
+    assert [unit.tags for unit in ucfast.from_pypsa(n).units] == [{"fuel": "gas"}, None]
+
+
 def test_attributes_are_refused_by_name_or_left_out(n, caplog):
     n.generators.loc["bus gas", ["p_nom_extendable", "maintainable"]] = True
     n.generators.loc["bus gas", ["e_sum_max", "p_set", "p_nom_mod", "capital_cost"]] = 50.0

@@ -120,6 +120,13 @@ class _Run:
         self._warm_start: Result | None = None
 
     def finish(self, progress: Callable[[RollingProgress], object] | None, record: Checkpoint | None) -> Result:
+        """The last window's result, which holds its problem, is let go before the whole is put together."""
+        return self._advance(progress, record) or self.result("the progress callback stopped the run")
+
+    def _advance(
+        self, progress: Callable[[RollingProgress], object] | None, record: Checkpoint | None
+    ) -> Result | None:
+        """Solves the windows that are left. Returns a result only if one has no schedule."""
         stitched, total = self._stitched, len(self._windows)
         if self._horizon.conflict:
             return self._conclude("infeasible", self._horizon.conflict)
@@ -140,7 +147,7 @@ class _Run:
             _log.debug("window %d of %d: %r", window.number, total, result)
             if progress is not None and progress(RollingProgress(stitched.done, total, self._seconds, stitched.cost)):
                 break
-        return self.result("the progress callback stopped the run")
+        return None
 
     def result(self, cause: str) -> Result:
         """The schedule so far. ``cause`` is why it goes no further, if it is not complete."""

@@ -212,7 +212,7 @@ class Fields:
         return values
 
     def tags(self) -> None:
-        """None stands for no tags, so that such members are equal."""
+        """None stands for no tags."""
         if self._values["tags"] is not None:
             self.store("tags", self.by_name("tags", "tag", Fields.as_text) or None)
 

@@ -57,9 +57,10 @@ class Problem(Record):
         emission_prices: By pollutant, the price of each measure; one value, or one a period.
         timezone: The IANA name of the zone in which tables and reports show ``timestamps`` that have a UTC offset.
         measures: What ``money``, ``fuel`` and each pollutant are counted in, for the headings of tables and reports.
-            ``==`` passes over them.
         warnings, ignored: What was doubtful when the problem was read or built, and what was left out of its input.
-            Results and reports repeat them. They are no part of the problem: ``==`` and its files pass over them.
+            Results and reports repeat them. Its files do not hold them.
+
+    ``==`` passes over the last four.
     """
 
     units: Sequence[Unit]
@@ -83,7 +84,7 @@ class Problem(Record):
     reserve_products: Sequence[ReserveProduct] = ()
     budgets: Sequence[Budget] = ()
     emission_prices: Mapping[str, Series] | None = None
-    timezone: str | None = None
+    timezone: str | None = dataclasses.field(default=None, compare=False)
     measures: Mapping[str, str] | None = dataclasses.field(default=None, compare=False)
     warnings: Sequence[str] = dataclasses.field(default=(), compare=False)
     ignored: Sequence[str] = dataclasses.field(default=(), compare=False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -25,7 +26,7 @@ class Renewable(Record):
     linear_cost: Series = 0.0
     bus: str | None = None
     emissions: Emissions | None = None
-    tags: Tags | None = None
+    tags: Tags | None = dataclasses.field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "renewable")
@@ -88,7 +89,7 @@ class Storage(Record):
     final_value: float = 0.0
     bus: str | None = None
     exclusive: bool = False
-    tags: Tags | None = None
+    tags: Tags | None = dataclasses.field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "storage")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Market(Record):
     sell_max: Series = 0.0
     emissions: Emissions | None = None
     bus: str | None = None
-    tags: Tags | None = None
+    tags: Tags | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "market")
@@ -59,7 +59,7 @@ class FlexibleLoad(Record):
     value: Series
     p_min: Series = 0.0
     bus: str | None = None
-    tags: Tags | None = None
+    tags: Tags | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "load")

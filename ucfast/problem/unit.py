@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import warnings
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -73,7 +74,7 @@ class Unit(Record):
             the fuel cost, ``fuel_price`` does not multiply it, and it counts as no fuel.
         start_time: The hours that a start takes. With one, the unit can hold reserve that is not spinning while off.
         tags: Text by which results can be grouped, such as ``{"fuel": "Gas", "technology": "CCGT", "zone": "South"}``.
-            No part of the model.
+            No part of the model, so ``==`` passes over them.
     """
 
     name: str
@@ -109,7 +110,7 @@ class Unit(Record):
     fuel_use: Rate | Series | None = None
     start_time: float | None = None
     vom: Series = 0.0
-    tags: Tags | None = None
+    tags: Tags | None = dataclasses.field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         fields = Fields.named(self, "unit")

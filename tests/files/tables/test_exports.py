@@ -1,6 +1,5 @@
 """Tags, loads by zone, renewables that have no row, named columns and the dry run."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -20,7 +19,7 @@ def test_labels_become_tags_and_survive_every_format(read_any):
     assert [member.tags for member in problem.units] == [tags, None]
     for name in ("back.json", "back.csv", "back.xlsx"):
         ucfast.write(problem, name)
-        assert replace(ucfast.read(name), name=problem.name) == problem
+        assert [member.tags for member in ucfast.read(name).units] == [tags, None]
 
 
 def test_a_zone_beside_a_bus_is_a_tag_that_is_written_back():
@@ -28,7 +27,8 @@ def test_a_zone_beside_a_bus_is_a_tag_that_is_written_back():
     problem = read_files(units=fleet, demand="demand\n50\n", buses="name,share\n1,1\n")
     assert (problem.units[0].bus, problem.units[0].tags) == ("1", {"zone": "North"})
     ucfast.write(problem, "case.csv")
-    assert ucfast.read("case.csv") == problem
+    back = ucfast.read("case.csv")
+    assert (back, back.units[0].tags) == (problem, {"zone": "North"})
 
 
 def test_a_column_of_numbers_called_fuel_is_no_tag(refusal):

@@ -212,6 +212,7 @@ def test_a_written_case_keeps_its_zone(read, name):
     problem = read(UNITS, SPRING, timezone=BERLIN)
     ucfast.write(problem, name)
     assert ucfast.read(name) == replace(problem, name="case")
+    assert ucfast.read(name).timezone == BERLIN
 
 
 def test_labels_of_any_kind_keep_their_zone(read):
