@@ -8,6 +8,7 @@ from tests.files.documents import SAMPLES
 from tests.files.test_rts import WHOLE, edit
 from tests.solving import solve
 from ucfast import Bus, InputError, Line, Link
+from ucfast.files import problem_to_dict
 
 GRID = replace(
     WHOLE,
@@ -33,6 +34,7 @@ def source(tmp_path):
 
 def test_gen_csv_or_its_folder(source, caplog):
     assert ucfast.read(source / "gen.csv") == ucfast.read(source) == GRID
+    assert problem_to_dict(ucfast.read(source)) == problem_to_dict(GRID)  # The tags too.
     assert ucfast.read(source, demand=source / "../series/load.csv") == GRID
     assert not caplog.records
 

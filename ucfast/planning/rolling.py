@@ -7,7 +7,7 @@ import os
 import re
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ucfast.checker.tolerances import mw_tolerance, system_size
@@ -120,13 +120,6 @@ class _Run:
         self._warm_start: Result | None = None
 
     def finish(self, progress: Callable[[RollingProgress], object] | None, record: Checkpoint | None) -> Result:
-        """The last window's result, which holds its problem, is let go before the whole is put together."""
-        return self._advance(progress, record) or self.result("the progress callback stopped the run")
-
-    def _advance(
-        self, progress: Callable[[RollingProgress], object] | None, record: Checkpoint | None
-    ) -> Result | None:
-        """Solves the windows that are left. Returns a result only if one has no schedule."""
         stitched, total = self._stitched, len(self._windows)
         if self._horizon.conflict:
             return self._conclude("infeasible", self._horizon.conflict)
@@ -147,7 +140,7 @@ class _Run:
             _log.debug("window %d of %d: %r", window.number, total, result)
             if progress is not None and progress(RollingProgress(stitched.done, total, self._seconds, stitched.cost)):
                 break
-        return None
+        return self.result("the progress callback stopped the run")
 
     def result(self, cause: str) -> Result:
         """The schedule so far. ``cause`` is why it goes no further, if it is not complete."""
@@ -168,7 +161,8 @@ class _Run:
             """A window may take several solves, which share its time limit."""
             if (left := self._options["time_limit"]) is not None:
                 left = max(left - (time.perf_counter() - began), 0.0)
-            return solve(variant, **self._options | {"time_limit": left}, warm_start=self._warm_start)
+            result = solve(variant, **self._options | {"time_limit": left}, warm_start=self._warm_start)
+            return replace(result, problem=None)  # A window's problem is not to outlive it.
 
         problem = self._horizon.problem(window, seam, self._stitched.ledger)
         try:
