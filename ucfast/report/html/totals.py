@@ -17,6 +17,7 @@ _HEADINGS = {
     "make_whole": "Loss left uncovered",
     "penalties_cost": "Penalties",
     "cost": "Total cost",
+    "fuel_cost": "Fuel and VOM",
     **{
         name: f"{name.capitalize()} (MWh)"
         for name in ("energy", "curtailed", "charged", "discharged", "bought", "sold")
@@ -37,7 +38,7 @@ def _cost_parts(result: Result) -> list[Table]:
     if result.cost is None or not (parts := {part: cost for part, cost in (result.costs or {}).items() if cost}):
         return []
     columns = [
-        words("Part", [part.capitalize() for part in parts], "Total"),
+        words("Part", [_HEADINGS.get(f"{part}_cost", part.capitalize()) for part in parts], "Total"),
         figures(
             f"Cost ({currency})" if (currency := measures(result).get("money")) else "Cost",
             list(parts.values()),
