@@ -12,7 +12,7 @@ from ucfast.files.tables.explaining import readings
 from ucfast.files.tables.table import Table
 from ucfast.problem import Problem
 from ucfast.report.overview import overview
-from ucfast.report.wording import counted, printable
+from ucfast.report.wording import counted, printable, shortened
 
 _TITLES = ("", "heading", "read as", "measure", "first cell")
 _LONGEST_EXAMPLE = 26
@@ -41,16 +41,12 @@ def dry_run(reader: Callable[[], Problem], width: int = 100, rows: int | None = 
 def _lines(table: Table, is_read: bool) -> Iterator[str]:
     yield printable(f"{table.source}: {table.role.replace('_', ' ')}, {counted(len(table.rows), 'row')}")
     try:
-        rows = [row._replace(example=_short(row.example)) for row in readings(table, is_read)]
+        rows = [row._replace(example=shortened(row.example, _LONGEST_EXAMPLE)) for row in readings(table, is_read)]
         if is_read and (time := getattr(table, "time_account", "")):
             yield printable(f"  time: {time}")
     except InputError:  # It is the one that ends the dry run.
         return
     yield from _aligned([_TITLES, *rows])
-
-
-def _short(text: str) -> str:
-    return text if len(text) <= _LONGEST_EXAMPLE else f"{text[: _LONGEST_EXAMPLE - 3]}..."
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:

@@ -15,6 +15,7 @@ from ucfast.cli.console import USER_ERRORS, complain, say, tell, width
 from ucfast.errors import InputError
 from ucfast.extras import require
 from ucfast.files import result_to_dict, write_result
+from ucfast.files.atomic import make_folder
 from ucfast.report.export import result_format, write_brief
 from ucfast.report.html import require_report
 from ucfast.report.plots import KINDS, picture_format
@@ -137,13 +138,6 @@ def _resolve(text: str, case: str, ending: str, several: bool) -> Path:
     if several and _CASE not in text:
         raise InputError(f"{text}: several cases need a folder, or {_CASE} in the name, as in '{_CASE}{path.suffix}'")
     return path
-
-
-def make_folder(path: Path, shown_as: str = "") -> None:
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{shown_as or path}: the folder cannot be made: {error.strerror}") from None
 
 
 def check_writable(path: Path) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from ucfast.cli.cases import Case, add_case_options, one_case, told_apart
@@ -16,6 +15,7 @@ from ucfast.notices import Notices
 from ucfast.report.comparison import compare
 from ucfast.report.html import require_report, write_report
 from ucfast.result import Result
+from ucfast.solver.origin import give_origin
 
 PURPOSE = "write the HTML report of a saved result, or of several with their comparison"
 
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     first, *others = map(Path, arguments.results)
-    own = first.with_name(f"{Path(first.name.removesuffix('.gz')).stem}.html")
+    own = first.with_name(f"{Case.of(str(first)).name}.html")
     path = Path(arguments.out or ("comparison.html" if others else own))
     case = one_case(arguments.case, arguments) if arguments.case or arguments.example or arguments.demand else None
     if case is not None and others:
@@ -40,10 +40,8 @@ def run(arguments: argparse.Namespace) -> int:
     protect([first, *others, *(case.files() if case else ())], [path])
     results = read_results(arguments.results)
     if case is not None:
-        problem = case.read()
-        results = {name: replace(result, problem=problem) for name, result in results.items()}
-        for result in results.values():
-            Notices([*problem.warnings], [*problem.ignored]).attach(result)
+        (result,) = results.values()
+        give_origin(result, case.read(), Notices())
     return save_report(results, path, arguments.title)
 
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from ucfast.cli import solve
 from ucfast.cli.cases import cases
-from ucfast.cli.console import BAD_INPUT, USER_ERRORS, complain
 from ucfast.cli.dry_run import dry_run
-from ucfast.cli.outputs import Outputs, add_rows_option, check_writable, make_folder
+from ucfast.cli.outputs import Outputs, add_rows_option, check_writable
 from ucfast.cli.report import save_report, show_comparison
 from ucfast.extras import require
+from ucfast.files.atomic import make_folder
 from ucfast.report.html import require_report
 
 PURPOSE = "solve and check one or several cases, and write their report and tables in a folder"
@@ -50,13 +50,9 @@ def run(arguments: argparse.Namespace) -> int:
         for path in made:  # A case that is refused leaves nothing behind.
             if path.is_dir() and not any(path.iterdir()):
                 path.rmdir()
-    try:
-        if len(results) > 1:
-            show_comparison(results, compared)
-        return max(status, save_report(results, report, arguments.title)) if results else status
-    except USER_ERRORS as error:
-        complain(error)
-        return BAD_INPUT
+    if len(results) > 1:
+        show_comparison(results, compared)
+    return max(status, save_report(results, report, arguments.title)) if results else status
 
 
 def _outputs(folder: Path, rows: int | None) -> Outputs:

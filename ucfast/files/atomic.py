@@ -15,6 +15,13 @@ from ucfast.errors import InputError
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
+def make_folder(path: Path, shown_as: str = "") -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{shown_as or path}: the folder cannot be made: {error.strerror}") from None
+
+
 @contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a temporary file beside ``path``, with the same suffix, which replaces ``path`` if the block succeeds.

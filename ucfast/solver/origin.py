@@ -32,17 +32,18 @@ def keeps_origin(solver: Callable[_Arguments, Result]) -> Callable[_Arguments, R
                 if result.storage_names and is_outermost:
                     warn_of_burning(result)
         except Interrupted as stop:
-            _attach(stop.result, problem, notices)
+            give_origin(stop.result, problem, notices)
             raise
         finally:
             _nested.reset(token)
-        _attach(result, problem, notices)
+        give_origin(result, problem, notices)
         return result
 
     return solving
 
 
-def _attach(result: Result, problem: object, notices: Notices) -> None:
+def give_origin(result: Result, problem: object, notices: Notices) -> None:
+    """To a result that nobody else holds yet. The problem's own notices come first."""
     assert isinstance(problem, Problem)
     vars(result)["problem"] = problem
     Notices([*problem.warnings, *notices.warnings], [*problem.ignored, *notices.ignored]).attach(result)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ucfast.errors import InputError
-from ucfast.files.atomic import atomic_write
+from ucfast.files.atomic import atomic_write, make_folder
 from ucfast.files.tables import columns, electrical, tags
 from ucfast.files.tables import measures as m
 from ucfast.files.tables.doubts import Doubts
@@ -53,10 +53,7 @@ def write_tables(problem: Problem, path: str | PathLike[str]) -> None:
 def write_folder(problem: Problem, folder: Path) -> None:
     """Write units.csv, demand.csv and the other tables of the case in a folder, which is made if need be."""
     tables = _tables(problem, folder)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: the folder cannot be made: {error.strerror}") from None
+    make_folder(folder)
     _save_texts(tables, text_files(folder, problem, folder=True))
 
 
